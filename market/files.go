@@ -1,0 +1,77 @@
+package market
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// tableExtensions are those of the files that a folder is searched for.
+var tableExtensions = []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xml", ".parquet"}
+
+// Files expands file names, glob patterns and folders into a sorted list of
+// files without repeats. A folder stands for the tables in it and below it,
+// known by their extensions, but not for hidden files or a spreadsheet's lock
+// files. A path that yields no file is an error.
+func Files(paths []string) ([]string, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("no price file was given")
+	}
+	var files []string
+	for _, path := range paths {
+		matches := []string{path}
+		if _, err := os.Stat(path); err != nil {
+			if !errors.Is(err, fs.ErrNotExist) {
+				return nil, err
+			}
+			// A malformed pattern matches nothing, like the name of a file that is not there.
+			if matches, _ = filepath.Glob(path); len(matches) == 0 {
+				return nil, fmt.Errorf("%s: %w", path, fs.ErrNotExist)
+			}
+		}
+		before := len(files)
+		for _, match := range matches {
+			found, err := tablesAt(match)
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, found...)
+		}
+		if len(files) == before {
+			return nil, fmt.Errorf("%s holds no price file; their names end in %s", path, strings.Join(tableExtensions, ", "))
+		}
+	}
+	slices.Sort(files)
+	return slices.Compact(files), nil
+}
+
+// tablesAt returns a file itself, or the tables under a folder.
+func tablesAt(root string) ([]string, error) {
+	info, err := os.Stat(root)
+	if err != nil {
+		return nil, err
+	}
+	if !info.IsDir() {
+		return []string{filepath.Clean(root)}, nil
+	}
+	var files []string
+	err = fs.WalkDir(os.DirFS(root), ".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return fmt.Errorf("%s: %w", root, err)
+		}
+		name := entry.Name()
+		hidden := path != "." && (strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX")
+		switch {
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case !hidden && !entry.IsDir() && slices.Contains(tableExtensions, strings.ToLower(filepath.Ext(name))):
+			files = append(files, filepath.Join(root, filepath.FromSlash(path)))
+		}
+		return nil
+	})
+	return files, err
+}

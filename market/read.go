@@ -1,0 +1,44 @@
+package market
+
+import (
+	"context"
+	"errors"
+)
+
+// ReadOptions settle what a price file leaves open. The zero value reads any
+// file that holds one node and is not ambiguous. Each field is the command
+// line's flag of the same name, and errors refer to it as that flag.
+type ReadOptions struct {
+	// Node chooses among several nodes, zones or price columns. Letter case does not matter.
+	Node string
+	// Market chooses among several markets in the files, such as "DAM" and "RTM".
+	Market string
+	// Timezone, in a form that ParseClock takes, is the clock of the market's
+	// day, and of the times for which the file gives no zone or offset.
+	Timezone string
+	// TimeColumn, PriceColumn and NodeColumn name the columns of a plain table.
+	// HourColumn names a column of hours or times of day, where TimeColumn holds only dates.
+	TimeColumn, HourColumn, PriceColumn, NodeColumn string
+	// DateOrder is "dmy" or "mdy", for dates such as 01/02/2024, or "ymd" for 24/02/01.
+	DateOrder string
+	// Stamp is "start" or "end": the side of its interval that a time marks.
+	Stamp string
+	// Decimal is "point" or "comma", for numbers such as 1,234.
+	Decimal string
+	// Encoding names a legacy code page, such as "windows-1250". UTF-8, UTF-16 and Windows-1252 need no name.
+	Encoding string
+	// Sheet chooses one sheet of a workbook. By default all that hold prices are read.
+	Sheet string
+	// Currency is an ISO 4217 code, for files that state none.
+	Currency string
+}
+
+// Read merges one node's prices from files, glob patterns and folders, which
+// [Files] expands, into one series.
+func Read(ctx context.Context, paths []string, options ReadOptions) (*Series, error) {
+	if _, err := Files(paths); err != nil {
+		return nil, err
+	}
+	_ = options
+	return nil, errors.Join(ctx.Err(), errors.New("the price file readers have not landed yet"))
+}
