@@ -1,0 +1,87 @@
+package tabulate
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+const (
+	// latexPageRows is the most rows in a float. Longer tables break across pages.
+	latexPageRows = 40
+	// latexCellWidth is the most characters in a column that does not wrap.
+	latexCellWidth = 40
+)
+
+// LaTeX returns a captioned table. Its first line names the packages that it needs.
+func (t Table) LaTeX() []byte {
+	caption := escapeLaTeX(t.Caption)
+	if t.Title != "" {
+		caption = strings.TrimSpace(escapeLaTeX(t.Title) + ". " + caption)
+	}
+	var body bytes.Buffer
+	header := t.header(func(c Column) string { return escapeLaTeX(c.Heading) })
+	head := fmt.Sprintf("\\toprule\n%s \\\\\n\\midrule\n", strings.Join(header, " & "))
+	for _, row := range t.Rows {
+		cells := t.cells(row, func(c Column, cell string) string {
+			if c.Numeric && isNumber(cell) {
+				return "$" + cell + "$"
+			}
+			return escapeLaTeX(cell)
+		})
+		fmt.Fprintf(&body, "%s \\\\\n", strings.Join(cells, " & "))
+	}
+	layout := `% Needs \usepackage{booktabs}.
+\begin{table}[htbp]
+\centering
+\caption{CAPTION}
+\begin{tabular}{COLUMNS}
+HEADBODY\bottomrule
+\end{tabular}
+\end{table}
+`
+	if len(t.Rows) > latexPageRows {
+		layout = `% Needs \usepackage{booktabs,longtable}.
+\begin{longtable}{COLUMNS}
+\caption{CAPTION} \\
+HEAD\endfirsthead
+HEAD\endhead
+BODY\bottomrule
+\end{longtable}
+`
+	}
+	fill := strings.NewReplacer("CAPTION", caption, "COLUMNS", t.latexColumns(), "HEAD", head, "BODY", body.String())
+	return []byte(fill.Replace(layout))
+}
+
+func (t Table) latexColumns() string {
+	kinds := t.header(func(c Column) string {
+		if c.Numeric {
+			return "r"
+		}
+		return "l"
+	})
+	for _, row := range t.Rows {
+		for i, cell := range row {
+			if utf8.RuneCountInString(cell) > latexCellWidth {
+				kinds[i] = `p{0.35\linewidth}`
+			}
+		}
+	}
+	return strings.Join(kinds, "")
+}
+
+// latexEscaper also spells the model's symbols, which pdfLaTeX does not know as characters.
+// Brackets and the star are braced because \\ would take them as its arguments at the start of a row.
+var latexEscaper = strings.NewReplacer(
+	"λ_opp", `$\lambda^{\mathrm{opp}}$`,
+	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
+	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
+	"[", "{[}", "]", "{]}", "*", "{*}",
+	"α", `$\alpha$`, "β", `$\beta$`, "γ", `$\gamma$`, "η", `$\eta$`, "θ", `$\theta$`, "κ", `$\kappa$`,
+	"λ", `$\lambda$`, "μ", `$\mu$`, "ν", `$\nu$`, "π", `$\pi$`, "σ", `$\sigma$`, "ω", `$\omega$`,
+	"−", "$-$", "±", `$\pm$`, "×", `$\times$`, "≤", `$\le$`, "≥", `$\ge$`, "→", `$\to$`, "–", "--", "€", `\texteuro{}`,
+)
+
+func escapeLaTeX(text string) string { return latexEscaper.Replace(oneLine(text)) }
