@@ -1,0 +1,97 @@
+package figure
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
+
+// longestDay is the longest horizon, in hours, that one row holds. Longer ones get a row per 24 hours.
+const longestDay = 25
+
+// Bids draws one result's bid curves against its price scenarios, above the
+// range of its state of charge. A horizon of several days gets a row per day.
+//
+// Start is the start of the first interval, on the clock that the axis is to
+// show. If it is zero, the axis counts hours from run.StartHour.
+func Bids(about About, run Run, start time.Time) *Figure {
+	band := bandOf(run.Problem.Prices, run.Problem.Weights)
+	priceAxis := numberAxis("Price ("+perMWh(about.Currency)+")", run.pricesToShow(band))
+
+	battery := run.Problem.Battery
+	lowest := run.charge(func(f bidding.Flow) float64 { return f.LowestSoCMWh })
+	highest := run.charge(func(f bidding.Flow) float64 { return f.HighestSoCMWh })
+	var charges span
+	charges.add(battery.MinSoCMWh, battery.CapacityMWh)
+	for _, p := range slices.Concat(lowest, highest) {
+		charges.add(p.Y)
+	}
+	chargeAxis := numberAxis("State of charge (MWh)", charges)
+
+	reading := run.slotReading() + " The shaded width at a price is the power that clears at that price."
+	if slices.ContainsFunc(run.Result.Bids, func(b bidding.Bid) bool { return b.Price < priceAxis.min || b.Price > priceAxis.max }) {
+		reading += " Some steps are priced beyond the axis."
+	}
+	f := about.figure(reading)
+	bandPen, chargePen := pen{colour: softInk, width: 0.5}, pen{colour: palette[0], width: 1.5}
+	f.legend = slices.Concat(shadedKeys, []key{
+		{name: "Mean price", pen: meanPen}, {name: bandName, pen: bandPen},
+		{name: "Expected charge and its range over scenarios", pen: chargePen, fill: bandFill}, {name: "Storage bounds", pen: limitPen},
+	})
+
+	prices, charge := row{height: 230, joined: true}, row{height: 100}
+	rowHours := run.end() - run.StartHour
+	if rowHours > longestDay {
+		rowHours, prices.height, charge.height = 24, 110, 60
+		chargeAxis.label = "Charge (MWh)"
+	}
+	for from := run.StartHour; from < run.end()-run.hours()/2; from += rowHours {
+		x, title := timeAxis(start, run.StartHour, from, from+rowHours)
+		prices.panels = []panel{{title: title, x: x, y: priceAxis, backdrop: run.shade, content: func(a area) {
+			a.lines(bandPen, run.midway(band.low), run.midway(band.high))
+			a.lines(meanPen, run.midway(band.mean))
+			run.outline(a)
+		}}}
+		charge.panels = []panel{{
+			x: x, y: chargeAxis,
+			backdrop: func(a area) { a.fill(bandFill, between(lowest, highest)) },
+			content: func(a area) {
+				a.level(limitPen, battery.MinSoCMWh)
+				a.level(limitPen, battery.CapacityMWh)
+				a.lines(chargePen, run.charge(expectedSoC))
+			},
+		}}
+		f.rows = append(f.rows, prices, charge)
+	}
+	return f
+}
+
+// pricesToShow covers the band and the steps. It leaves out steps beyond every
+// scenario, such as those at a market's cap, which would flatten all the rest.
+func (r Run) pricesToShow(band priceBand) span {
+	var sampled, shown span
+	for _, scenario := range r.Problem.Prices {
+		sampled.add(scenario...)
+	}
+	shown.add(slices.Concat(band.low, band.mean, band.high)...)
+	for _, b := range r.Result.Bids {
+		if !sampled.any || sampled.low <= b.Price && b.Price <= sampled.high {
+			shown.add(b.Price)
+		}
+	}
+	return shown
+}
+
+// timeAxis returns the axis and the title of the row between two hours, where start is the time at hour first.
+func timeAxis(start time.Time, first, from, to float64) (x *axis, title string) {
+	if start.IsZero() {
+		return hourAxis("Hour", from, to, hourNumber), ""
+	}
+	at := func(hour float64) time.Time {
+		return start.Add(time.Duration(math.Round((hour-first)*60)) * time.Minute)
+	}
+	x = hourAxis("Time ("+start.Location().String()+")", from, to, func(hour float64) string { return at(hour).Format("15:04") })
+	return x, at(from).Format("Monday 2 January 2006")
+}

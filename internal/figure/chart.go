@@ -1,0 +1,168 @@
+package figure
+
+import (
+	"slices"
+	"time"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Chart describes a line or bar chart: one or more panels, stacked over one horizontal axis.
+type Chart struct {
+	Title, Caption string
+	// XLabel names the horizontal axis, with its unit.
+	XLabel string
+	Panels []Panel
+
+	// Groups names the groups of a bar chart.
+	Groups []string
+	// LogX makes the horizontal axis of a line chart logarithmic. Dates makes it a calendar; see [Date].
+	LogX, Dates bool
+}
+
+// Panel is one vertical axis and its series.
+type Panel struct {
+	// YLabel names the axis, with its unit.
+	YLabel string
+	// LogY makes the axis of a line chart logarithmic.
+	LogY   bool
+	Series []Series
+}
+
+// Series is a line, or one bar in each group. Series of one name look the same
+// in every panel. A NaN leaves a gap, as does a value that a logarithmic axis cannot show.
+type Series struct {
+	Name string
+	// X has a value for each of Y. Bar charts ignore it.
+	X, Y []float64
+}
+
+// Date returns the X of a time on a chart with Dates. The axis shows the time's own clock.
+func Date(t time.Time) float64 {
+	_, offset := t.Zone()
+	return float64(t.Unix() + int64(offset))
+}
+
+// maxMarkedPoints is the most points of a line that are marked. Charts with longer lines use dashes.
+const maxMarkedPoints = 30
+
+// Lines draws a line chart.
+func Lines(c Chart) *Figure {
+	var xs span
+	penOf := markedPen
+	for _, p := range c.Panels {
+		for _, s := range p.Series {
+			xs.add(showable(s.X, c.LogX)...)
+			if len(s.Y) > maxMarkedPoints {
+				penOf = dashedPen
+			}
+		}
+	}
+	x := scaledAxis(c.XLabel, xs, c.LogX)
+	if c.Dates {
+		x = dateAxis(c.XLabel, xs)
+	}
+	names := c.names()
+	f := c.figure(func(p Panel) panel {
+		return panel{x: x, y: scaledAxis(p.YLabel, p.span(p.LogY), p.LogY), content: func(a area) {
+			for _, s := range p.Series {
+				points := make([]xy, min(len(s.X), len(s.Y)))
+				for i := range points {
+					points[i] = xy{X: s.X[i], Y: s.Y[i]}
+				}
+				a.series(penOf(slices.Index(names, s.Name)), points)
+			}
+		}}
+	})
+	for i, name := range names {
+		if name != "" {
+			f.legend = append(f.legend, key{name: name, pen: penOf(i)})
+		}
+	}
+	return f
+}
+
+// Bars draws a grouped bar chart. The bars of a group are in the legend's order.
+func Bars(c Chart) *Figure {
+	const groupWidth, maxBarWidth = 0.8, 0.1 // of the distance between groups, and of the axis
+	x, names := groupAxis(c.XLabel, c.Groups), c.names()
+	width := min(groupWidth/float64(max(len(names), 1)), maxBarWidth*(x.max-x.min))
+	f := c.figure(func(p Panel) panel {
+		values := p.span(false)
+		values.add(0)
+		y := numberAxis(p.YLabel, values)
+		if values.low == 0 {
+			y.startAtZero()
+		}
+		return panel{x: x, y: y, content: func(a area) {
+			for _, s := range p.Series {
+				i := slices.Index(names, s.Name)
+				var bars [][]xy
+				for group, value := range s.Y {
+					if left := float64(group) + (float64(i)-float64(len(names))/2)*width; finite(value) {
+						bars = append(bars, box(left+width/20, left+width*19/20, 0, value))
+					}
+				}
+				a.fill(palette[i%len(palette)], bars...)
+			}
+			a.level(axisPen, 0)
+		}}
+	})
+	for i, name := range names {
+		if name != "" {
+			f.legend = append(f.legend, key{name: name, fill: palette[i%len(palette)]})
+		}
+	}
+	return f
+}
+
+// startAtZero removes the padding below an axis of values that are never negative.
+func (a *axis) startAtZero() {
+	a.min = 0
+	for i, ticks := range a.choices {
+		for len(ticks) > 0 && ticks[0].Value < 0 {
+			ticks = ticks[1:]
+		}
+		a.choices[i] = ticks
+	}
+}
+
+func (c Chart) figure(build func(Panel) panel) *Figure {
+	f := &Figure{Title: c.Title, Caption: c.Caption}
+	height := max(280/vg.Length(max(len(c.Panels), 1)), 120)
+	for i, p := range c.Panels {
+		f.rows = append(f.rows, row{height: height, panels: []panel{build(p)}, joined: i+1 < len(c.Panels)})
+	}
+	return f
+}
+
+// names returns the names of the series, each once, in order.
+func (c Chart) names() []string {
+	var names []string
+	for _, p := range c.Panels {
+		for _, s := range p.Series {
+			if !slices.Contains(names, s.Name) {
+				names = append(names, s.Name)
+			}
+		}
+	}
+	return names
+}
+
+func (p Panel) span(log bool) (values span) {
+	for _, s := range p.Series {
+		values.add(showable(s.Y, log)...)
+	}
+	return values
+}
+
+func showable(values []float64, log bool) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return log && v <= 0 })
+}
+
+func scaledAxis(label string, values span, log bool) *axis {
+	if log {
+		return logAxis(label, values)
+	}
+	return numberAxis(label, values)
+}

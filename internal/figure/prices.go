@@ -1,0 +1,92 @@
+package figure
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// The band around a mean price holds the middle 90% of the probability.
+const (
+	bandTail = 0.05
+	bandName = "5th to 95th percentile"
+)
+
+// priceBand summarises scenarios in each interval.
+type priceBand struct{ low, mean, high []float64 }
+
+// bandOf summarises prices, which have a row per scenario. Nil weights are equal.
+func bandOf(prices [][]float64, weights []float64) priceBand {
+	var b priceBand
+	if len(prices) == 0 {
+		return b
+	}
+	column := make([]float64, len(prices))
+	for t := range prices[0] {
+		for i, scenario := range prices {
+			column[i] = scenario[t]
+		}
+		sorted := slices.Clone(weights)
+		stat.SortWeighted(column, sorted)
+		b.low = append(b.low, stat.Quantile(bandTail, stat.Empirical, column, sorted))
+		b.mean = append(b.mean, stat.Mean(column, sorted))
+		b.high = append(b.high, stat.Quantile(1-bandTail, stat.Empirical, column, sorted))
+	}
+	return b
+}
+
+// Sample is the scenarios of one day at one uncertainty level.
+type Sample struct {
+	Kappa float64
+	// Prices has a row per scenario and a column per interval.
+	Prices [][]float64
+}
+
+const (
+	// maxPaths is the most scenarios drawn in a panel. More would hide each other.
+	maxPaths = 40
+	// maxColumns is the most panels side by side.
+	maxColumns = 6
+)
+
+// Scenarios draws sampled price paths around their model's mean, with a panel for each sample.
+func Scenarios(about About, mean []float64, interval time.Duration, samples []Sample) *Figure {
+	hours := interval.Hours()
+	path := func(prices []float64) []xy { return evenly(hours/2, hours, prices) }
+	var prices span
+	prices.add(mean...)
+	bands, shown, count := make([]priceBand, len(samples)), 0, 0
+	for i, s := range samples {
+		bands[i], shown, count = bandOf(s.Prices, nil), min(len(s.Prices), maxPaths), len(s.Prices)
+		prices.add(slices.Concat(bands[i].low, bands[i].high, slices.Concat(s.Prices[:shown]...))...)
+	}
+	x := hourAxis("Hour of the day", 0, hours*float64(len(mean)), hourNumber)
+	y := numberAxis("Price ("+perMWh(about.Currency)+")", prices)
+
+	pathPen, centrePen := pen{colour: pathBlue, width: 0.45}, pen{colour: ink, width: 1.8}
+	var panels []panel
+	for i, s := range samples {
+		panels = append(panels, panel{
+			title: kappaName(s.Kappa), x: x, y: y,
+			backdrop: func(a area) { a.fill(bandFill, between(path(bands[i].low), path(bands[i].high))) },
+			content: func(a area) {
+				var paths [][]xy
+				for _, scenario := range s.Prices[:min(len(s.Prices), maxPaths)] {
+					paths = append(paths, path(scenario))
+				}
+				a.lines(pathPen, paths...)
+				a.lines(centrePen, path(mean))
+			},
+		})
+	}
+	f := about.figure(fmt.Sprintf("Each panel draws the first %d of %d scenarios, and its band covers all of them. κ scales each price's distance from the mean.", shown, count))
+	f.legend = []key{{name: "Mean path", pen: centrePen}, {name: "Scenario", pen: pathPen}, {name: bandName, fill: bandFill}}
+	for chunk := range slices.Chunk(panels, maxColumns/2) {
+		f.rows = append(f.rows, row{height: 220, panels: chunk})
+	}
+	return f
+}
+
+func kappaName(kappa float64) string { return "κ = " + number(kappa, -1) }
