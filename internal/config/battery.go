@@ -1,0 +1,70 @@
+package config
+
+import (
+	"math"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
+
+// Battery is the section that describes the asset.
+type Battery struct {
+	CapacityMWh         float64  `json:"capacity_mwh" range:"(0,)" doc:"Most energy that can be stored, in MWh."`
+	MinSoCMWh           float64  `json:"min_soc_mwh" range:"[0,)" doc:"Least energy that must stay stored, in MWh."`
+	InitialSoCMWh       *float64 `json:"initial_soc_mwh" range:"[0,)" doc:"Energy stored at the start, in MWh. Without it the battery starts at its minimum."`
+	FinalSoCMWh         float64  `json:"final_soc_mwh" range:"[0,)" doc:"Least energy stored at the end, in MWh, in the sense that soc selects."`
+	ChargeMW            float64  `json:"charge_mw" range:"[0,)" doc:"Most power bought, in MW at the grid meter."`
+	DischargeMW         float64  `json:"discharge_mw" range:"[0,)" doc:"Most power sold, in MW at the grid meter."`
+	RoundTripEfficiency *float64 `json:"round_trip_efficiency" range:"(0,1]" doc:"Energy sold over energy bought, split evenly by square root. Give this or the one-way figures."`
+	ChargeEfficiency    *float64 `json:"charge_efficiency" range:"(0,1]" doc:"Energy stored over energy bought. Without any efficiency it is √0.85."`
+	DischargeEfficiency *float64 `json:"discharge_efficiency" range:"(0,1]" doc:"Energy sold over energy drawn. Without any efficiency it is √0.85."`
+	CycleCost           float64  `json:"cycle_cost" range:"[0,)" doc:"Cost of wear for each MWh sold."`
+	MaxCycles           *float64 `json:"max_cycles" range:"[0,)" doc:"Most expected energy drawn over the horizon, as a multiple of the usable capacity."`
+}
+
+func defaultBattery() Battery {
+	b := bidding.PaperBattery()
+	return Battery{CapacityMWh: b.CapacityMWh, ChargeMW: b.ChargeMW, DischargeMW: b.DischargeMW}
+}
+
+// Bidding returns the battery with its defaults filled in.
+func (b Battery) Bidding() bidding.Battery {
+	oneWay := bidding.PaperBattery().ChargeEfficiency
+	if b.RoundTripEfficiency != nil {
+		oneWay = math.Sqrt(*b.RoundTripEfficiency)
+	}
+	return bidding.Battery{
+		CapacityMWh: b.CapacityMWh, MinSoCMWh: b.MinSoCMWh, InitialSoCMWh: valueOr(b.InitialSoCMWh, b.MinSoCMWh), FinalSoCMWh: b.FinalSoCMWh,
+		ChargeMW: b.ChargeMW, DischargeMW: b.DischargeMW,
+		ChargeEfficiency: valueOr(b.ChargeEfficiency, oneWay), DischargeEfficiency: valueOr(b.DischargeEfficiency, oneWay),
+		CycleCost: b.CycleCost, MaxCycles: b.MaxCycles,
+	}
+}
+
+// Resolved returns the section in the one form that all ways of describing this battery share.
+func (b Battery) Resolved() Battery {
+	full := b.Bidding()
+	b.InitialSoCMWh, b.RoundTripEfficiency = &full.InitialSoCMWh, nil
+	b.ChargeEfficiency, b.DischargeEfficiency = &full.ChargeEfficiency, &full.DischargeEfficiency
+	return b
+}
+
+func valueOr[T any](given *T, fallback T) T {
+	if given == nil {
+		return fallback
+	}
+	return *given
+}
+
+// efficiencySlack is how far a round-trip figure may be from the product of the one-way figures given with it.
+const efficiencySlack = 1e-9
+
+func checkBattery(s *Settings) error {
+	b := s.Battery.Bidding()
+	if trip := s.Battery.RoundTripEfficiency; trip != nil {
+		if product := b.ChargeEfficiency * b.DischargeEfficiency; math.Abs(product-*trip) > efficiencySlack {
+			return s.Errorf("battery.round_trip_efficiency", "is %v, which contradicts charge_efficiency × discharge_efficiency = %.6g; "+
+				"give the round trip or the one-way figures, not both", *trip, product)
+		}
+	}
+	return s.Explain(validate(b))
+}

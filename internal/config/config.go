@@ -1,0 +1,153 @@
+// Package config is the one definition of every setting.
+//
+// A setting is a struct field. Its tags give the key (json), the description
+// (doc) and the legal values (range or enum), and [Defaults] gives its default.
+// YAML decoding, --set, sweeps, flags, the JSON Schema and the reference page
+// all follow from those, so a new setting is a new field, and a new section is
+// a new file and a field of [Settings].
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+)
+
+// Version is the newest version of the config format.
+const Version = 1
+
+// Config is a study: settings, the experiments that vary them, and what to write.
+type Config struct {
+	Version int    `json:"version" range:"[1,)" doc:"Version of the config format."`
+	Title   string `json:"title" doc:"Title of the report."`
+	Settings
+	Output Output `json:"output" doc:"What a run writes."`
+	Slurm  Slurm  `json:"slurm" doc:"Jobs of --executor slurm. These keys never affect a result."`
+
+	// Experiments are sorted by name. A config that names none has one, "main".
+	Experiments []*Experiment `json:"-"`
+	// Name is the file's name without its folder and extension.
+	Name string `json:"-"`
+	// Warnings name overrides that some experiment does not follow.
+	Warnings []string `json:"-"`
+
+	sweep []Axis // swept by every experiment
+}
+
+// Settings describe one point of a sweep. Any of them can be swept.
+type Settings struct {
+	Prices      Prices      `json:"prices" doc:"The history of prices: files or a download, and the days to use."`
+	Calibration Calibration `json:"calibration" doc:"The Gaussian process: given here, or else estimated from the prices."`
+	Scenarios   Scenarios   `json:"scenarios" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
+	Battery     Battery     `json:"battery" doc:"The battery. The default is the paper's, empty."`
+	Risk        Risk        `json:"risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
+	Solve       Solve       `json:"solve" doc:"The formulation and the limits of its search."`
+	Rules       Rules       `json:"rules" doc:"The market's limits on bid prices. None applies by default."`
+
+	dir     string   // relative paths start here
+	origins *origins // where each value came from
+}
+
+// Defaults returns the settings that apply where nothing else is said.
+func Defaults() Settings {
+	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve}
+}
+
+func defaultConfig() *Config {
+	return &Config{Version: Version, Settings: Defaults(), Output: defaultOutput(), Slurm: defaultSlurm}
+}
+
+// Validate reports settings that contradict each other. Each value's own range was checked when it was read.
+func (s *Settings) Validate() error {
+	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules} {
+		if err := check(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Path returns where a path in the settings points. One in a config file is relative to that file.
+func (s *Settings) Path(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(s.dir, path)
+}
+
+// origins maps keys to a file and line or to a flag. A point's own lie over its config's.
+type origins struct {
+	own    []assignment // the last for a key counts
+	parent *origins
+}
+
+func (o *origins) find(key string) (assignment, bool) {
+	for ; o != nil; o = o.parent {
+		for i := len(o.own) - 1; i >= 0; i-- {
+			if o.own[i].key.path == key {
+				return o.own[i], true
+			}
+		}
+	}
+	return assignment{}, false
+}
+
+// Given reports whether a key, such as "solve.soc", was set and not left to its default.
+func (s *Settings) Given(key string) bool {
+	a, ok := s.origins.find(key)
+	return ok && a.value.IsValid()
+}
+
+// Errorf returns an error about a key, which starts with the file and line or
+// the flag that set it. The text follows the key's name: "is 3; it must be even".
+func (s *Settings) Errorf(key, format string, args ...any) error {
+	a, _ := s.origins.find(key)
+	return a.origin.errorf(key, format, args...)
+}
+
+// Explain rewrites a [bidding.SettingError] to name the config key and where it
+// was set. It returns other errors as they are.
+func (s *Settings) Explain(err error) error {
+	setting, ok := asSettingError(err)
+	if !ok {
+		return err
+	}
+	for _, k := range settingKeys.leaves {
+		section, _, _ := strings.Cut(k.path, ".")
+		if k.name == setting.Key && problemSections[section] {
+			return explained{s.Errorf(k.path, "%s", setting.Reason), err}
+		}
+	}
+	return err
+}
+
+// problemSections are those that a bidding.Problem is made from.
+var problemSections = map[string]bool{"battery": true, "risk": true, "solve": true, "rules": true}
+
+// explained has one error's text and another's identity.
+type explained struct {
+	error
+	cause error
+}
+
+func (e explained) Unwrap() error { return e.cause }
+
+// origin is where a value was written. The zero value stands for a default.
+type origin struct {
+	place string // "mine.yaml:14", "--set" or "--theta"
+	flag  bool   // the place is the key's own flag
+}
+
+func (o origin) commandLine() bool { return strings.HasPrefix(o.place, "--") }
+
+func (o origin) errorf(key, format string, args ...any) error {
+	subject := cmp.Or(key, "the config")
+	switch {
+	case o.flag:
+		subject = o.place
+	case o.place != "":
+		subject = o.place + ": " + subject
+	}
+	return fmt.Errorf("%s %w", subject, fmt.Errorf(format, args...))
+}

@@ -1,0 +1,118 @@
+package config
+
+import (
+	"errors"
+	"time"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
+
+// Risk is the section that sets the objective.
+type Risk struct {
+	Theta float64 `json:"theta" range:"[0,1]" doc:"Weight of expected revenue against tail revenue; 1 is risk neutral."`
+	Alpha float64 `json:"alpha" range:"(0,1)" doc:"The tail is the worst 1 − alpha of the probability."`
+}
+
+var defaultRisk = Risk{Theta: 1, Alpha: 0.95}
+
+// Solve is the section that chooses a formulation and limits its search.
+type Solve struct {
+	Method          bidding.Method `json:"method" enum:"auto|lp|milp|schedule|sdp" doc:"The fastest exact way, the paper's dense LP, its conceptual MILP, its quantity-only baseline, or its dynamic program."`
+	SoC             bidding.SoC    `json:"soc" enum:"every-scenario|expected" doc:"Hold the storage bounds in every scenario, or only in expectation as the paper does."`
+	Modes           Modes          `json:"modes" doc:"The sides that each interval bids on: charge, discharge, idle or both. Give one for all, one each (charge*6,idle,discharge*6), or ranges (charge:9-14,discharge:16-21), outside which intervals are idle."`
+	MaxSegments     *int           `json:"max_segments" range:"[1,)" doc:"Most steps in one interval, buy and sell together."`
+	IntervalMinutes *int           `json:"interval_minutes" range:"[5,60]" doc:"Length of an interval. Without it, that of the prices, or 60 for a scenario file."`
+	NodeLimit       int            `json:"node_limit" range:"[1,)" doc:"Most nodes of a branch-and-bound search."`
+	Gap             float64        `json:"gap" range:"[0,1)" doc:"Stop a search once no bids can be better by more than this share of the objective."`
+	TimeLimit       Duration       `json:"time_limit" doc:"Most time for one solve, such as 90s or 5m; 0 means no limit. A result that it cuts short is not cached."`
+}
+
+var defaultSolve = Solve{Method: bidding.Auto, SoC: bidding.EveryScenario, Modes: "both", NodeLimit: bidding.DefaultNodeLimit, TimeLimit: "60s"}
+
+// Rules is the section of a market's limits on bids.
+type Rules struct {
+	Preset     string   `json:"preset" enum:"none|caiso" doc:"A market's usual limits, which the other keys override. caiso is a floor of −150, a cap of 1000, a tick of 0.01 and 10 steps."`
+	PriceFloor *float64 `json:"price_floor" doc:"Lowest bid price."`
+	PriceCap   *float64 `json:"price_cap" doc:"Highest bid price."`
+	PriceTick  *float64 `json:"price_tick" range:"[0,)" doc:"Every bid price is a multiple of this."`
+}
+
+var presets = map[string]bidding.Rules{
+	"caiso": {PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01, MaxSegments: 10},
+}
+
+func (s *Settings) rules() bidding.Rules {
+	rules := presets[s.Rules.Preset]
+	if s.Rules.PriceFloor != nil {
+		rules.PriceFloor = s.Rules.PriceFloor
+	}
+	if s.Rules.PriceCap != nil {
+		rules.PriceCap = s.Rules.PriceCap
+	}
+	rules.PriceTick = valueOr(s.Rules.PriceTick, rules.PriceTick)
+	rules.MaxSegments = valueOr(s.Solve.MaxSegments, rules.MaxSegments)
+	return rules
+}
+
+func checkRules(s *Settings) error {
+	rules := s.rules()
+	switch {
+	case rules.PriceFloor == nil || rules.PriceCap == nil || *rules.PriceFloor < *rules.PriceCap:
+		return nil
+	case s.Rules.PriceFloor == nil:
+		return s.Errorf("rules.price_cap", "is %v; it must be above the floor, %v", *rules.PriceCap, *rules.PriceFloor)
+	default:
+		return s.Errorf("rules.price_floor", "is %v; it must be below the cap, %v", *rules.PriceFloor, *rules.PriceCap)
+	}
+}
+
+// Horizon places the columns of a set of scenarios in the day.
+type Horizon struct {
+	// First is the number of the first column's interval, counted from 0 at the start of the day.
+	First int
+	// IntervalMinutes is the length of an interval, or 0 where the scenarios do not say.
+	IntervalMinutes int
+}
+
+// Problem returns the problem that the settings pose for scenarios, which have
+// a row each. Weights may be nil. Pass the errors of bidding.Solve through [Settings.Explain].
+func (s *Settings) Problem(prices [][]float64, weights []float64, horizon Horizon) (bidding.Problem, error) {
+	p := bidding.NewProblem(s.Battery.Bidding(), prices)
+	p.Weights, p.SoC, p.Rules, p.Theta, p.Alpha = weights, s.Solve.SoC, s.rules(), s.Risk.Theta, s.Risk.Alpha
+	if horizon.IntervalMinutes != 0 {
+		p.IntervalMinutes = horizon.IntervalMinutes
+	}
+	p.IntervalMinutes = valueOr(s.Solve.IntervalMinutes, p.IntervalMinutes)
+	if horizon.IntervalMinutes != 0 && p.IntervalMinutes != horizon.IntervalMinutes {
+		return p, s.Errorf("solve.interval_minutes", "is %d, but the prices come every %d minutes; leave it out", p.IntervalMinutes, horizon.IntervalMinutes)
+	}
+	if len(prices) == 0 {
+		return p, errors.New("there are no scenarios")
+	}
+	var err error
+	if p.Modes, err = s.Solve.Modes.Expand(horizon.First, len(prices[0]), p.IntervalMinutes); err != nil {
+		return p, s.Errorf("solve.modes", "%w", err)
+	}
+	return p, nil
+}
+
+// Options returns how the settings ask for a problem to be solved.
+func (s *Settings) Options() bidding.Options {
+	return bidding.Options{Method: s.Solve.Method, NodeLimit: s.Solve.NodeLimit, Gap: s.Solve.Gap, TimeLimit: s.Solve.TimeLimit.Value()}
+}
+
+// Duration is a length of time, such as "90s" or "1h30m".
+type Duration string
+
+// Value returns the length. An empty Duration has none.
+func (d Duration) Value() time.Duration {
+	value, _ := time.ParseDuration(string(d)) // checked when it was read
+	return value
+}
+
+func (d Duration) check() error {
+	if value, err := time.ParseDuration(string(d)); err != nil || value < 0 {
+		return errors.New("it must be a length of time with its unit, such as 90s, 5m or 1h30m")
+	}
+	return nil
+}
