@@ -49,7 +49,8 @@ func Bids(about About, run Run, start time.Time) *Figure {
 	}
 	for from := run.StartHour; from < run.end()-run.hours()/2; from += rowHours {
 		x, title := timeAxis(start, run.StartHour, from, from+rowHours)
-		prices.panels = []panel{{title: title, x: x, y: priceAxis, backdrop: run.shade, content: func(a area) {
+		prices.panels = []panel{{title: title, x: x, y: priceAxis, content: func(a area) {
+			run.shade(a)
 			a.lines(bandPen, run.midway(band.low), run.midway(band.high))
 			a.lines(meanPen, run.midway(band.mean))
 			run.outline(a)

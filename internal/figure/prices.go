@@ -81,7 +81,7 @@ func Scenarios(about About, mean []float64, interval time.Duration, samples []Sa
 			},
 		})
 	}
-	f := about.figure(fmt.Sprintf("Each panel draws the first %d of %d scenarios, and its band covers all of them. κ scales each price's distance from the mean.", shown, count))
+	f := about.figure(fmt.Sprintf("Each panel draws the first %d of %d scenarios, and takes its percentiles from all of them. κ scales each price's distance from the mean.", shown, count))
 	f.legend = []key{{name: "Mean path", pen: centrePen}, {name: "Scenario", pen: pathPen}, {name: bandName, fill: bandFill}}
 	for chunk := range slices.Chunk(panels, maxColumns/2) {
 		f.rows = append(f.rows, row{height: 220, panels: chunk})

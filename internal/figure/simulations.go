@@ -233,7 +233,8 @@ func (rs runs) shadedPanel(title string, hours, price *axis) panel {
 		return panel{title: title, x: hours, y: price, content: func(a area) { a.note("Not run") }}
 	}
 	r := rs[0]
-	return panel{title: title, x: hours, y: price, backdrop: r.shade, content: func(a area) {
+	return panel{title: title, x: hours, y: price, content: func(a area) {
+		r.shade(a)
 		a.lines(meanPen, r.midway(r.Mean))
 		r.outline(a)
 	}}
