@@ -1,0 +1,253 @@
+package bidding
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/bidcurve/bidcurve/internal/highs"
+	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/internal/simplex"
+)
+
+// denseLimit is the number of rows times columns above which HiGHS's sparse simplex beats the dense one.
+var denseLimit = 2_000_000
+
+// master is the part of the LP that step generation has written out so far.
+// Energy is in the model's energy unit and money in that times its price unit.
+type master struct {
+	*model
+	solver  linear.Solver
+	columns []*column
+	rows    []*row
+	size    Size // the largest so far
+	entries linear.Vector
+}
+
+type columnKind int
+
+const (
+	// stepColumn is the share of a side's power offered at a candidate.
+	stepColumn columnKind = iota
+	// socColumn is the expected charge at the end of interval t.
+	socColumn
+	// shortColumn is energy missing from the final charge. At a prohibitive
+	// price, it keeps the LP feasible until steps that supply it are found.
+	shortColumn
+	// boundaryColumn is v, the revenue at which the tail ends: the paper's −τ.
+	boundaryColumn
+	// shortfallColumn is the mean of max(v − r, 0) over one bucket of scenarios: the paper's z.
+	shortfallColumn
+)
+
+type column struct {
+	kind columnKind
+	candidate
+	bucket             int
+	cost, lower, upper float64
+	// A step's expected MWh stored, in energy units, at full power.
+	energy float64
+	value  float64
+	idle   int // solves since it was last used
+}
+
+type rowKind int
+
+const (
+	// powerRow limits the buy steps from candidate k up plus the sell steps from
+	// k down, all of which clear at that price, to one full power. At the first
+	// and last candidates these rows are the paper's power limits. In between
+	// they hold for any bids that do not cross, and tighten the relaxation.
+	powerRow rowKind = iota
+	// balanceRow carries the expected charge through interval t.
+	balanceRow
+	// storageRow bounds one scenario's charge at the end of interval t.
+	storageRow
+	// cycleRow is the cycle limit.
+	cycleRow
+	// tailRow makes a bucket's shortfall at least that of some of its scenarios.
+	tailRow
+)
+
+type row struct {
+	kind         rowKind
+	t, k         int
+	scenario     int
+	bucket       int
+	members      []int32 // of a tailRow
+	scale        float64 // of a tailRow: 1 over its bucket's probability
+	lower, upper float64
+	lazy         bool // it can be dropped, and found again if violated
+	dual         float64
+	idle         int // solves since it last bound
+}
+
+// entry returns the matrix entry of a row and a column.
+func (m *master) entry(r *row, c *column) float64 {
+	switch c.kind {
+	case stepColumn:
+		return m.stepEntry(r, c)
+	case socColumn:
+		if r.kind == balanceRow && (r.t == c.t || r.t == c.t+1) {
+			return float64(2*(r.t-c.t) - 1)
+		}
+	case shortColumn:
+		if (r.kind == balanceRow || r.kind == storageRow) && r.t == len(m.intervals)-1 {
+			return 1
+		}
+	case boundaryColumn:
+		sum := 0.0
+		for _, w := range r.members {
+			sum -= m.weight[w] * r.scale
+		}
+		return sum
+	case shortfallColumn:
+		if r.kind == tailRow && r.bucket == c.bucket {
+			return 1
+		}
+	}
+	return 0
+}
+
+func (m *master) stepEntry(r *row, c *column) float64 {
+	power := m.power[c.side] / m.energyUnit
+	switch r.kind {
+	case powerRow:
+		if r.t == c.t && (c.side == buy && c.k >= r.k || c.side == sell && c.k <= r.k) {
+			return 1
+		}
+	case balanceRow:
+		if r.t == c.t {
+			return c.energy
+		}
+	case storageRow:
+		if c.t <= r.t && m.clears(c.candidate, m.Prices[r.scenario][c.t]) {
+			return power * m.stored[c.side]
+		}
+	case cycleRow:
+		return max(-c.energy, 0)
+	case tailRow:
+		sum := 0.0
+		for _, w := range r.members {
+			if price := m.Prices[w][c.t]; m.clears(c.candidate, price) {
+				sum += m.weight[w] * m.earned(c.side, price)
+			}
+		}
+		return sum * r.scale * power / m.priceUnit
+	}
+	return 0
+}
+
+func (m *master) addColumn(c *column) {
+	m.entries.Reset()
+	for i, r := range m.rows {
+		m.entries.Add(i, m.entry(r, c))
+	}
+	m.solver.AddColumn(c.cost, c.lower, c.upper, m.entries)
+	m.columns = append(m.columns, c)
+	m.grew()
+}
+
+func (m *master) addRow(r *row) {
+	m.entries.Reset()
+	for j, c := range m.columns {
+		m.entries.Add(j, m.entry(r, c))
+	}
+	m.solver.AddRow(r.lower, r.upper, m.entries)
+	m.rows = append(m.rows, r)
+	m.grew()
+}
+
+func (m *master) grew() {
+	m.size.Nonzeros += len(m.entries.Index)
+	m.size.Rows, m.size.Columns = max(m.size.Rows, len(m.rows)), max(m.size.Columns, len(m.columns))
+	if len(m.rows)*len(m.columns) > denseLimit {
+		m.moveToHiGHS()
+	}
+}
+
+func (m *master) addStep(c candidate) {
+	probability, revenue := m.expect(c)
+	power := m.power[c.side] / m.energyUnit
+	m.addColumn(&column{
+		candidate: c, upper: 1,
+		cost:   m.Theta * revenue * power / m.priceUnit,
+		energy: probability * power * m.stored[c.side],
+	})
+}
+
+func (m *master) close() { m.solver.Close() }
+
+// moveToHiGHS hands the LP over for good, unless that has happened already.
+func (m *master) moveToHiGHS() {
+	if _, dense := m.solver.(*simplex.Tableau); !dense {
+		return
+	}
+	solver := highs.New()
+	solver.Set("presolve", "off")
+	solver.Set("primal_feasibility_tolerance", negligible)
+	solver.Set("dual_feasibility_tolerance", negligible)
+	solver.Set("small_matrix_value", 1e-12)
+	rows, columns := m.rows, m.columns
+	m.solver, m.rows, m.columns, m.size.Nonzeros = solver, nil, nil, 0
+	for _, r := range rows {
+		m.addRow(r)
+	}
+	for _, c := range columns {
+		m.addColumn(c)
+	}
+}
+
+// restrict switches the steps on and off to fit the limits.
+func (m *master) restrict(limits []limit) {
+	for j, c := range m.columns {
+		if c.kind != stepColumn {
+			continue
+		}
+		upper := 0.0
+		if limits[c.t].allows(c.candidate) {
+			upper = 1
+		}
+		if upper != c.upper {
+			c.upper = upper
+			m.solver.SetBounds(j, 0, upper)
+		}
+	}
+}
+
+// solve sets each column's value and each row's dual, and returns the objective in currency.
+func (m *master) solve(ctx context.Context) (objective float64, err error) {
+	values, duals, err := m.solver.Solve(ctx)
+	if errors.Is(err, simplex.ErrGaveUp) {
+		m.moveToHiGHS()
+		values, duals, err = m.solver.Solve(ctx)
+	}
+	if err != nil {
+		return 0, err
+	}
+	for j, c := range m.columns {
+		objective += c.cost * values[j]
+		if c.value, c.idle = values[j], c.idle+1; c.value != 0 {
+			c.idle = 0
+		}
+	}
+	for i, r := range m.rows {
+		if r.dual, r.idle = duals[i], r.idle+1; math.Abs(r.dual) > 0 {
+			r.idle = 0
+		}
+	}
+	return objective * m.energyUnit * m.priceUnit, nil
+}
+
+// prune drops the steps and lazy rows that have been of no use in more than patience solves.
+func (m *master) prune(patience int) {
+	rows, columns := make([]bool, len(m.rows)), make([]bool, len(m.columns))
+	for i, r := range m.rows {
+		rows[i] = r.lazy && r.idle > patience
+	}
+	for j, c := range m.columns {
+		columns[j] = c.kind == stepColumn && c.idle > patience
+	}
+	m.solver.Prune(rows, columns)
+	m.rows, m.columns = linear.Without(m.rows, rows), linear.Without(m.columns, columns)
+}

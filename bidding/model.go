@@ -1,0 +1,284 @@
+package bidding
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Tolerances, as shares of the model's units of energy and money.
+const (
+	// negligible is what the solvers take for zero: a step, a violation or a gain.
+	negligible = 1e-9
+	// slack is what verification forgives. It is ten times HiGHS's own tolerance.
+	slack = 1e-6
+)
+
+// side indexes what exists once for buying and once for selling.
+type side int
+
+const (
+	buy side = iota
+	sell
+)
+
+var sideNames = [2]Side{Buy, Sell}
+
+// model is a valid Problem prepared for solving.
+type model struct {
+	Problem
+	weight    []float64 // π
+	intervals []interval
+
+	power  [2]float64 // the most MWh that one interval trades on each side
+	stored [2]float64 // the change in charge per MWh traded: η_c and −1/η_d
+	// drawLimit is the most energy that may be drawn in expectation.
+	drawLimit float64
+	// unconstrained is set when every sampled price is an allowed bid price.
+	unconstrained bool
+
+	// A typical quantity and price. The solvers work in multiples of them, so
+	// that the tolerances suit a battery of any size in any currency.
+	energyUnit, priceUnit float64
+}
+
+// interval holds one interval's scenarios in price order, and its candidate bid
+// prices. A buy step at candidate k clears in order[:upTo[k]], and a sell step
+// in order[below[k]:]. An idle interval has no candidates.
+type interval struct {
+	order       []int32
+	price       []float64 // of order[i]
+	bid         []float64
+	below, upTo []int32
+}
+
+// newModel prepares a valid problem.
+func newModel(p Problem) *model {
+	b, n, hours := p.Battery, len(p.Prices), float64(p.IntervalMinutes)/60
+	m := &model{
+		Problem:       p,
+		weight:        normalize(p.Weights, n),
+		intervals:     make([]interval, len(p.Prices[0])),
+		power:         [2]float64{b.ChargeMW * hours, b.DischargeMW * hours},
+		stored:        [2]float64{b.ChargeEfficiency, -1 / b.DischargeEfficiency},
+		drawLimit:     math.Inf(1),
+		unconstrained: true,
+	}
+	if b.MaxCycles != nil {
+		m.drawLimit = *b.MaxCycles * (b.CapacityMWh - b.MinSoCMWh)
+	}
+
+	ranks := make([]int32, n+1)
+	for i := range ranks {
+		ranks[i] = int32(i)
+	}
+	var byPrice sorter
+	column, size, count := make([]float64, n), 0.0, 0
+	for t := range m.intervals {
+		if m.mode(t) == Idle {
+			continue
+		}
+		for w, row := range p.Prices {
+			column[w] = row[t]
+			size += math.Abs(row[t])
+		}
+		count += n
+		iv := &m.intervals[t]
+		iv.order, iv.price = make([]int32, n), make([]float64, n)
+		byPrice.sort(column, iv.order, iv.price)
+		m.findCandidates(iv, ranks)
+	}
+	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost, 1)
+	m.energyUnit = cmp.Or(min(max(m.power[buy], m.power[sell]), b.CapacityMWh), b.CapacityMWh)
+	return m
+}
+
+func normalize(weights []float64, n int) []float64 {
+	if weights == nil {
+		return slices.Repeat([]float64{1 / float64(n)}, n)
+	}
+	sum := 0.0
+	for _, w := range weights {
+		sum += w
+	}
+	normal := make([]float64, n)
+	for i, w := range weights {
+		normal[i] = w / sum
+	}
+	return normal
+}
+
+// findCandidates sets an interval's bid prices. Distinct prices under no rules,
+// the usual case, share the arrays that exist already.
+func (m *model) findCandidates(iv *interval, ranks []int32) {
+	n := len(iv.price)
+	low, high := m.Rules.span()
+	simple := m.Rules.PriceTick == 0 && low <= iv.price[0] && iv.price[n-1] <= high
+	for i := 1; simple && i < n; i++ {
+		simple = iv.price[i-1] < iv.price[i]
+	}
+	if simple {
+		iv.bid, iv.below, iv.upTo = iv.price, ranks[:n], ranks[1:]
+		return
+	}
+	iv.bid = m.Rules.candidates(iv.price)
+	iv.below, iv.upTo = make([]int32, len(iv.bid)), make([]int32, len(iv.bid))
+	i, matched := 0, 0
+	for k, bid := range iv.bid {
+		for i < n && iv.price[i] < bid {
+			i++
+		}
+		iv.below[k] = int32(i)
+		for ; i < n && iv.price[i] == bid; i++ {
+			matched++
+		}
+		iv.upTo[k] = int32(i)
+	}
+	m.unconstrained = m.unconstrained && matched == n
+}
+
+func (p *Problem) mode(t int) Mode {
+	if p.Modes == nil {
+		return Both
+	}
+	return p.Modes[t]
+}
+
+// allows reports whether interval t may bid on a side.
+func (m *model) allows(t int, s side) bool {
+	return m.power[s] > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
+}
+
+// floor is the least charge at the end of interval t.
+func (m *model) floor(t int) float64 {
+	if t == len(m.intervals)-1 {
+		return max(m.Battery.MinSoCMWh, m.Battery.FinalSoCMWh)
+	}
+	return m.Battery.MinSoCMWh
+}
+
+// earned is the revenue of trading one MWh on a side at a market price.
+func (m *model) earned(s side, price float64) float64 {
+	if s == buy {
+		return -price
+	}
+	return price - m.Battery.CycleCost
+}
+
+// tolerance turns a share of the model's money, plus the same share of an amount, into currency.
+func (m *model) tolerance(share, amount float64) float64 {
+	return share * (m.energyUnit*m.priceUnit + math.Abs(amount))
+}
+
+// candidate is a bid price, iv.bid[k], on one side of interval t.
+type candidate struct {
+	t    int
+	side side
+	k    int
+}
+
+// step is a quantity offered at a candidate.
+type step struct {
+	candidate
+	mwh float64
+}
+
+func sortSteps(steps []step) {
+	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(a.t-b.t, int(a.side-b.side), a.k-b.k) })
+}
+
+// byInterval splits sorted steps into one slice per interval.
+func (m *model) byInterval(steps []step) [][]step {
+	groups := make([][]step, len(m.intervals))
+	for from, to := 0, 0; from < len(steps); from = to {
+		for to < len(steps) && steps[to].t == steps[from].t {
+			to++
+		}
+		groups[steps[from].t] = steps[from:to]
+	}
+	return groups
+}
+
+// clearing returns the range of the interval's order in which a candidate clears.
+func (m *model) clearing(c candidate) (from, to int) {
+	iv := &m.intervals[c.t]
+	if c.side == buy {
+		return 0, int(iv.upTo[c.k])
+	}
+	return int(iv.below[c.k]), len(iv.order)
+}
+
+// clears reports whether a candidate trades at a market price.
+func (m *model) clears(c candidate, price float64) bool {
+	return Bid{Side: sideNames[c.side], Price: m.intervals[c.t].bid[c.k]}.Clears(price)
+}
+
+// expect returns the chance that a candidate clears, and its expected revenue per MWh offered.
+func (m *model) expect(c candidate) (probability, revenue float64) {
+	iv := &m.intervals[c.t]
+	from, to := m.clearing(c)
+	for i := from; i < to; i++ {
+		weight := m.weight[iv.order[i]]
+		probability += weight
+		revenue += weight * m.earned(c.side, iv.price[i])
+	}
+	return probability, revenue
+}
+
+// widest returns the candidate of a side that clears most often, and whether it clears in every scenario.
+func (m *model) widest(t int, s side) (c candidate, sure bool) {
+	c = candidate{t, s, 0}
+	if s == buy {
+		c.k = len(m.intervals[t].bid) - 1
+	}
+	from, to := m.clearing(c)
+	return c, to-from == len(m.weight)
+}
+
+// bid writes a step as a bid.
+func (m *model) bid(s step) Bid {
+	price := m.intervals[s.t].bid[s.k]
+	if from, to := m.clearing(s.candidate); to-from == len(m.weight) {
+		low, high := m.Rules.span()
+		if edge := [2]float64{high, low}[s.side]; !math.IsInf(edge, 0) {
+			price = edge
+		}
+	}
+	return Bid{s.t, sideNames[s.side], price, s.mwh}
+}
+
+func (m *model) bids(steps []step) []Bid {
+	bids := make([]Bid, len(steps))
+	for i, s := range steps {
+		bids[i] = m.bid(s)
+	}
+	return bids
+}
+
+// limit restricts the candidates of one interval: buys lie below buyBelow and
+// sells from sellFrom up. When the two are equal they are a split, and the
+// interval's bids cannot cross.
+type limit struct {
+	sellFrom, buyBelow int
+	// only, unless nil, lists the sole candidates that may be used.
+	only []candidate
+}
+
+func (l limit) allows(c candidate) bool {
+	inside := c.side == buy && c.k < l.buyBelow || c.side == sell && c.k >= l.sellFrom
+	return inside && (l.only == nil || slices.Contains(l.only, c))
+}
+
+// limits returns the limits that the modes alone set.
+func (m *model) limits() []limit {
+	limits := make([]limit, len(m.intervals))
+	for t, iv := range m.intervals {
+		if m.allows(t, buy) {
+			limits[t].buyBelow = len(iv.bid)
+		}
+		if !m.allows(t, sell) {
+			limits[t].sellFrom = len(iv.bid)
+		}
+	}
+	return limits
+}

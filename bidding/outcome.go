@@ -1,0 +1,221 @@
+package bidding
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+)
+
+// Evaluate clears bids, in any order, against the problem's scenarios. Bids
+// that break the problem's limits are still scored, and Outcome.Violations says how they break them.
+func Evaluate(p Problem, bids []Bid) (*Outcome, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	for i, b := range bids {
+		switch {
+		case b.Interval < 0 || b.Interval >= len(p.Prices[0]):
+			return nil, fmt.Errorf("bid %d is for interval %d, but the scenarios have intervals 0 to %d", i+1, b.Interval, len(p.Prices[0])-1)
+		case b.Side != Buy && b.Side != Sell:
+			return nil, fmt.Errorf("bid %d has side %q; it must be buy or sell", i+1, b.Side)
+		case math.IsNaN(b.Price) || math.IsInf(b.Price, 0):
+			return nil, fmt.Errorf("bid %d has price %v; it must be a finite number", i+1, b.Price)
+		case !(0 <= b.QuantityMWh && b.QuantityMWh <= maxMagnitude):
+			return nil, fmt.Errorf("bid %d has quantity %v; it must be between 0 and 1e9 MWh", i+1, b.QuantityMWh)
+		}
+	}
+	bids = slices.DeleteFunc(slices.Clone(bids), func(b Bid) bool { return b.QuantityMWh == 0 })
+	slices.SortStableFunc(bids, func(a, b Bid) int { return cmp.Or(a.Interval-b.Interval, cmp.Compare(a.Price, b.Price)) })
+
+	anyMode := p
+	anyMode.Modes = nil // bids in an idle interval must clear too
+	m := newModel(anyMode)
+	m.Modes = p.Modes
+	outcome := m.outcome(bids)
+	return &outcome, nil
+}
+
+// ledger accumulates each scenario's revenue and charge, one interval after another.
+type ledger struct {
+	revenue, soc []float64
+}
+
+func (m *model) newLedger() ledger {
+	l := ledger{make([]float64, len(m.weight)), make([]float64, len(m.weight))}
+	m.reset(l)
+	return l
+}
+
+func (m *model) reset(l ledger) {
+	clear(l.revenue)
+	for w := range l.soc {
+		l.soc[w] = m.Battery.InitialSoCMWh
+	}
+}
+
+// post clears interval t's bids into the ledger and returns the expected MWh traded on each side.
+func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
+	// In price order, the cleared quantities change only where a step starts or stops clearing.
+	type change struct {
+		at   int
+		side side
+		mwh  float64
+	}
+	iv := &m.intervals[t]
+	changes := make([]change, 0, 16)
+	var cleared [2]float64
+	for _, b := range bids {
+		if b.Side == Buy {
+			cleared[buy] += b.QuantityMWh
+			changes = append(changes, change{sort.Search(len(iv.price), func(i int) bool { return iv.price[i] > b.Price }), buy, -b.QuantityMWh})
+		} else {
+			changes = append(changes, change{sort.SearchFloat64s(iv.price, b.Price), sell, b.QuantityMWh})
+		}
+	}
+	slices.SortStableFunc(changes, func(a, b change) int { return a.at - b.at })
+	changes = append(changes, change{at: len(iv.price)})
+
+	from, dust := 0, cleared[buy]*1e-14
+	for _, c := range changes {
+		if cleared[buy] > dust || cleared[sell] > 0 {
+			net, wear := cleared[sell]-cleared[buy], cleared[sell]*m.Battery.CycleCost
+			stored, probability := cleared[buy]*m.stored[buy]+cleared[sell]*m.stored[sell], 0.0
+			price := iv.price[from:c.at]
+			for i, w := range iv.order[from:c.at] {
+				l.revenue[w] += price[i]*net - wear
+				l.soc[w] += stored
+				probability += m.weight[w]
+			}
+			traded[buy] += probability * cleared[buy]
+			traded[sell] += probability * cleared[sell]
+		}
+		if cleared[c.side] += c.mwh; c.side == buy && cleared[buy] <= dust {
+			cleared[buy] = 0
+		}
+		from = c.at
+	}
+	return traded
+}
+
+// leading splits off the bids of interval t from bids that are sorted by interval.
+func leading(bids []Bid, t int) (own, rest []Bid) {
+	n := 0
+	for n < len(bids) && bids[n].Interval == t {
+		n++
+	}
+	return bids[:n], bids[n:]
+}
+
+// outcome clears bids that are sorted by interval and price.
+func (m *model) outcome(bids []Bid) Outcome {
+	b, l := m.Battery, m.newLedger()
+	o := Outcome{Revenues: l.revenue, Intervals: make([]Flow, len(m.intervals))}
+	failed := make([]bool, len(m.weight))
+	soc, drawn, margin := b.InitialSoCMWh, 0.0, slack*m.energyUnit
+	least, most := b.MinSoCMWh-margin, b.CapacityMWh+margin
+	for t := range m.intervals {
+		var own []Bid
+		own, bids = leading(bids, t)
+		o.Violations = append(o.Violations, m.curveViolations(t, own)...)
+		traded := m.post(l, t, own)
+		soc += traded[buy]*m.stored[buy] + traded[sell]*m.stored[sell]
+		drawn -= traded[sell] * m.stored[sell]
+		low, high := extremes(l.soc)
+		if low < least || high > most {
+			for w, s := range l.soc {
+				failed[w] = failed[w] || s < least || s > most
+			}
+		}
+		o.Intervals[t] = Flow{traded[buy], traded[sell], soc, low, high}
+	}
+	for w, f := range failed {
+		if f {
+			o.UndeliverableShare += m.weight[w]
+		}
+	}
+	o.UndeliverableShare = min(o.UndeliverableShare, 1)
+	if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {
+		o.Cycles = drawn / usable
+	}
+	o.Violations = append(o.Violations, m.storageViolations(o.Intervals)...)
+	if drawn > m.drawLimit+margin {
+		o.Violations = append(o.Violations, fmt.Sprintf("the bids use %.4g cycles, above max_cycles (%v)", o.Cycles, *b.MaxCycles))
+	}
+	o.ExpectedRevenue = m.mean(l.revenue)
+	o.TailRevenue, _ = m.tail(l.revenue, 1-m.Alpha)
+	o.Objective = m.Theta*o.ExpectedRevenue + (1-m.Theta)*o.TailRevenue
+	return o
+}
+
+func extremes(values []float64) (low, high float64) {
+	low, high = values[0], values[0]
+	for _, v := range values {
+		if v < low {
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	return low, high
+}
+
+// curveViolations names the limits that one interval's bids break.
+func (m *model) curveViolations(t int, bids []Bid) (found []string) {
+	report := func(format string, args ...any) {
+		found = append(found, fmt.Sprintf("interval %d ", t)+fmt.Sprintf(format, args...))
+	}
+	var total [2]float64
+	highestBuy, lowestSell := math.Inf(-1), math.Inf(1)
+	low, high := m.Rules.span()
+	for _, b := range bids {
+		if b.Side == Buy {
+			total[buy], highestBuy = total[buy]+b.QuantityMWh, max(highestBuy, b.Price)
+		} else {
+			total[sell], lowestSell = total[sell]+b.QuantityMWh, min(lowestSell, b.Price)
+		}
+		if b.Price < low || b.Price > high {
+			report("bids %v, outside the price floor and cap", b.Price)
+		} else if m.Rules.roundUp(b.Price) != b.Price {
+			report("bids %v, which is not a multiple of price_tick (%v)", b.Price, m.Rules.PriceTick)
+		}
+	}
+	for s, mwh := range total {
+		if mwh > m.power[s]+slack*m.energyUnit {
+			report("offers to %s %.6g MWh, above the power limit of %.6g MWh", sideNames[s], mwh, m.power[s])
+		} else if mwh > 0 && !m.allows(t, side(s)) {
+			report("offers to %s in mode %s", sideNames[s], m.mode(t))
+		}
+	}
+	if highestBuy >= lowestSell {
+		report("buys at %v and sells at %v; every buy price must be below every sell price", highestBuy, lowestSell)
+	}
+	if most := m.Rules.MaxSegments; most > 0 && len(bids) > most {
+		report("has %d steps, above max_segments (%d)", len(bids), most)
+	}
+	return found
+}
+
+// storageViolations names the first interval that leaves the storage bounds, and a final charge that falls short.
+func (m *model) storageViolations(flows []Flow) (found []string) {
+	b, margin := m.Battery, slack*m.energyUnit
+	bounded, what := func(f Flow) (float64, float64) { return f.LowestSoCMWh, f.HighestSoCMWh }, "a scenario's charge"
+	if m.SoC == Expected {
+		bounded, what = func(f Flow) (float64, float64) { return f.ExpectedSoCMWh, f.ExpectedSoCMWh }, "the expected charge"
+	}
+	for t, f := range flows {
+		if low, high := bounded(f); low < b.MinSoCMWh-margin || high > b.CapacityMWh+margin {
+			if high > b.CapacityMWh+margin {
+				low = high
+			}
+			found = append(found, fmt.Sprintf("interval %d takes %s to %.6g MWh, outside %v to %v", t, what, low, b.MinSoCMWh, b.CapacityMWh))
+			break
+		}
+	}
+	if low, _ := bounded(flows[len(flows)-1]); b.FinalSoCMWh > b.MinSoCMWh && low < b.FinalSoCMWh-margin {
+		found = append(found, fmt.Sprintf("%s ends at %.6g MWh, below final_soc_mwh (%v)", what, low, b.FinalSoCMWh))
+	}
+	return found
+}

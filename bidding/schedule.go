@@ -1,0 +1,80 @@
+package bidding
+
+import (
+	"context"
+	"slices"
+)
+
+// meanPath returns the paper's deterministic baseline: the problem whose one
+// scenario is the mean path. A schedule must trade in every scenario, so an
+// interval loses any side that the price floor or cap would keep from clearing.
+func (m *model) meanPath() *model {
+	p := m.Problem
+	path := make([]float64, len(m.intervals))
+	p.Prices, p.Weights, p.Theta, p.SoC, p.Rules = [][]float64{path}, nil, 1, Expected, Rules{}
+	p.Modes = make([]Mode, len(path))
+	for t := range path {
+		for w, row := range m.Prices {
+			path[t] += m.weight[w] * row[t]
+		}
+		sides := 0
+		for s := range sideNames {
+			if m.allows(t, side(s)) {
+				if _, sure := m.widest(t, side(s)); sure {
+					sides |= 1 << s
+				}
+			}
+		}
+		p.Modes[t] = [4]Mode{Idle, Charge, Discharge, Both}[sides]
+	}
+	return newModel(p)
+}
+
+// schedule solves the mean path, and returns its result and its quantities as
+// steps that clear in every scenario. With one scenario, the search for the best
+// split is branch and bound on the baseline's binary of each interval.
+func (m *model) schedule(ctx context.Context, options Options) (*Result, []step, error) {
+	mean := m.meanPath()
+	options.Method = Auto
+	// The first valid schedule takes a few relaxations at most, and is wanted even after ctx ends.
+	if ctx.Err() != nil {
+		ctx, options.NodeLimit = context.WithoutCancel(ctx), 1
+	}
+	result, err := mean.solveLP(ctx, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	steps := make([]step, len(result.Bids))
+	for i, b := range result.Bids {
+		c, _ := m.widest(b.Interval, side(slices.Index(sideNames[:], b.Side)))
+		steps[i] = step{c, b.QuantityMWh}
+	}
+	return result, steps, nil
+}
+
+// quickSchedule returns the first valid schedule found, whether or not ctx has ended.
+func (m *model) quickSchedule(ctx context.Context) ([]step, error) {
+	_, steps, err := m.schedule(context.WithoutCancel(ctx), Options{NodeLimit: 1})
+	return steps, err
+}
+
+func (m *model) solveSchedule(ctx context.Context, options Options) (*Result, error) {
+	mean, steps, err := m.schedule(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	r, err := m.verified(m.bids(steps))
+	if err != nil {
+		return nil, err
+	}
+	status := mean.Status
+	if status != Optimal && ctx.Err() != nil {
+		status = stoppedBy(ctx)
+	}
+	r.conclude(status, mean.Bound)
+	r.Nodes, r.Size, r.Duals = mean.Nodes, mean.Size, mean.Duals
+	if r.Duals != nil {
+		r.Duals.Gamma, r.Duals.Kappa = make([]float64, len(m.weight)), m.weight
+	}
+	return r, nil
+}
