@@ -4,15 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 )
 
-const (
-	// latexPageRows is the most rows in a float. Longer tables break across pages.
-	latexPageRows = 40
-	// latexCellWidth is the most characters in a column that does not wrap.
-	latexCellWidth = 40
-)
+// latexPageRows is the most rows in a float. Longer tables break across pages.
+const latexPageRows = 40
 
 // LaTeX returns a captioned table. Its first line names the packages that it needs.
 func (t Table) LaTeX() []byte {
@@ -64,7 +59,7 @@ func (t Table) latexColumns() string {
 	})
 	for _, row := range t.Rows {
 		for i, cell := range row {
-			if utf8.RuneCountInString(cell) > latexCellWidth {
+			if isProse(cell) {
 				kinds[i] = `p{0.35\linewidth}`
 			}
 		}

@@ -96,11 +96,13 @@ func (t Table) aligned(escape func(string) string) [][]string {
 }
 
 // HTML returns a table element without the title and caption, which the page
-// places. The cells of numeric columns have the class "number".
+// places. The cells of numeric columns have the class "number", and long ones "prose".
 func (t Table) HTML() []byte {
 	element := func(tag, attributes string, c Column, text string) string {
 		if c.Numeric {
 			attributes += ` class="number"`
+		} else if isProse(text) {
+			attributes += ` class="prose"`
 		}
 		return fmt.Sprintf("<%s%s>%s</%[1]s>", tag, attributes, html.EscapeString(oneLine(text)))
 	}

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Table is a table of formatted cells. It survives a round trip through JSON.
@@ -105,3 +106,8 @@ func oneLine(text string) string {
 		return r
 	}, text)
 }
+
+// maxLabel is the most characters in a cell that is kept on one line.
+const maxLabel = 40
+
+func isProse(cell string) bool { return utf8.RuneCountInString(cell) > maxLabel }
