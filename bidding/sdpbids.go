@@ -80,7 +80,7 @@ func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 	if in > 0 && soc < next.edges[0] { // what the final charge needs is bought at any price
 		c, _ := m.widest(t, buy)
 		price := m.bid(step{candidate: c}).Price
-		if next.slope != nil {
+		if len(next.slope) > 0 {
 			price = max(price, rules.roundDown(min(next.slope[0]*b.ChargeEfficiency, high)))
 		}
 		buys = add(buys, buy, price, min(next.edges[0]-soc, in))

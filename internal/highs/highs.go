@@ -24,6 +24,10 @@ const (
 	basic      = 1
 	feasible   = 2
 
+	dualSimplex   = 1
+	primalSimplex = 4
+
+	statusEmpty                 = 6
 	statusOptimal               = 7
 	statusInfeasible            = 8
 	statusUnboundedOrInfeasible = 9
@@ -107,15 +111,20 @@ func (s *Solver) run(ctx context.Context) (C.int32_t, error) {
 	if status == statusInfeasible || status == statusUnboundedOrInfeasible {
 		return status, linear.ErrInfeasible
 	}
+	if status == statusEmpty {
+		status = statusOptimal
+	}
 	return status, nil
 }
 
 // Solve solves a linear program. When ctx ends first, it returns ctx's error.
 func (s *Solver) Solve(ctx context.Context) (values, duals []float64, err error) {
 	status, err := s.run(ctx)
-	if err == nil && status != statusOptimal { // a warm start can fail where a cold one succeeds
+	if err == nil && status != statusOptimal { // a cold start of the other simplex method often succeeds
 		C.Highs_clearSolver(s.highs)
+		s.Set("simplex_strategy", primalSimplex)
 		status, err = s.run(ctx)
+		s.Set("simplex_strategy", dualSimplex)
 	}
 	if err != nil {
 		return nil, nil, err

@@ -1,0 +1,193 @@
+package bidding
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var effort = flag.Int("effort", 1, "multiplies the number of random problems")
+
+// forSeeds runs check on n seeded generators, and stops at the first failure.
+func forSeeds(t *testing.T, n int, check func(t *testing.T, rng *rand.Rand)) {
+	for seed := range n * *effort {
+		if !t.Run(fmt.Sprint(seed), func(t *testing.T) { check(t, rand.New(rand.NewPCG(uint64(seed), 1))) }) && *effort == 1 {
+			return
+		}
+	}
+}
+
+func pick[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
+
+// randomProblem favours the edges: ties, negative prices, identical scenarios,
+// unequal and zero weights, θ at 0 and 1, an empty or full battery, no losses.
+func randomProblem(rng *rand.Rand, mostScenarios, mostIntervals int) Problem {
+	n, intervals := 1+rng.IntN(mostScenarios), 1+rng.IntN(mostIntervals)
+	level, spread, grain := pick(rng, 40., 40, 10, -15), pick(rng, 0., 5, 30, 30), pick(rng, 0., 0, 1, 10)
+	mean := make([]float64, intervals)
+	for t := range mean {
+		mean[t] = level + 25*rng.NormFloat64()
+	}
+	prices := make([][]float64, n)
+	for w := range prices {
+		common := rng.NormFloat64()
+		for _, price := range mean {
+			if price += spread * (0.8*common + 0.6*rng.NormFloat64()); grain > 0 {
+				price = grain * math.Round(price/grain)
+			}
+			prices[w] = append(prices[w], price)
+		}
+	}
+
+	b := Battery{
+		CapacityMWh: pick(rng, 4., 10, 32), MinSoCMWh: pick(rng, 0., 0, 1),
+		ChargeMW: pick(rng, 8., 8, 3, 2.5), DischargeMW: pick(rng, 8., 8, 3, 5, 8, 8, 8, 0),
+		ChargeEfficiency: pick(rng, 1, 0.92, 0.92, 0.7), DischargeEfficiency: pick(rng, 1, 0.92, 0.92, 0.8),
+		CycleCost: pick(rng, 0., 0, 4),
+	}
+	b.InitialSoCMWh = pick(rng, b.MinSoCMWh, b.CapacityMWh, 1+3*rng.Float64())
+	b.FinalSoCMWh = pick(rng, 0, 0, 0, 2, b.InitialSoCMWh)
+	b.MaxCycles = pick(rng, nil, nil, nil, nil, new(0.4), new(0.0))
+	p := NewProblem(b, prices)
+	p.IntervalMinutes, p.SoC = pick(rng, 60, 60, 15), pick(rng, Expected, EveryScenario)
+	p.Theta, p.Alpha = pick(rng, 1, 1, 0, 0.7, rng.Float64()), pick(rng, 0.95, 0.5, 0.8, 0.01, 0.999)
+	if rng.IntN(2) == 0 {
+		for range intervals {
+			p.Modes = append(p.Modes, pick(rng, Both, Both, Charge, Discharge, Idle))
+		}
+	}
+	if rng.IntN(3) == 0 {
+		p.Weights = []float64{1}
+		for range n - 1 {
+			p.Weights = append(p.Weights, pick(rng, 1, 3, rng.Float64(), rng.Float64(), 0))
+		}
+	}
+	if rng.IntN(4) == 0 {
+		p.Rules = Rules{PriceTick: pick(rng, 0, 0.01, 5, 20), PriceFloor: pick(rng, nil, new(-150.0), new(-5.0)), PriceCap: pick(rng, nil, new(1000.0), new(45.0))}
+	}
+	return p
+}
+
+// rescale changes the units of energy and money.
+func rescale(p Problem, energy, price float64) Problem {
+	b := &p.Battery
+	for _, v := range []*float64{&b.CapacityMWh, &b.MinSoCMWh, &b.InitialSoCMWh, &b.FinalSoCMWh, &b.ChargeMW, &b.DischargeMW} {
+		*v *= energy
+	}
+	b.CycleCost *= price
+	p.Prices = slices.Clone(p.Prices)
+	for w, row := range p.Prices {
+		p.Prices[w] = slices.Clone(row)
+		for t := range row {
+			p.Prices[w][t] *= price
+		}
+	}
+	return p
+}
+
+// solved returns a result that an independent clearing confirms, or nil if the final charge is out of reach.
+func solved(t *testing.T, p Problem, options Options) *Result {
+	t.Helper()
+	r, err := Solve(t.Context(), p, options)
+	if setting, ok := errors.AsType[*SettingError](err); ok && setting.Key == "final_soc_mwh" {
+		return nil
+	}
+	if err != nil {
+		t.Fatalf("%s: %v\n%+v", options.Method, err, p)
+	}
+	confirm(t, p, r)
+	return r
+}
+
+// objectiveOf is the optimum, or −Inf for an infeasible problem.
+func objectiveOf(t *testing.T, p Problem, method Method) float64 {
+	t.Helper()
+	r := solved(t, p, Options{Method: method, NodeLimit: 1 << 20})
+	if r == nil {
+		return math.Inf(-1)
+	}
+	if r.Status != Optimal || r.Gap != 0 {
+		t.Fatalf("%s ended %s with gap %v", method, r.Status, r.Gap)
+	}
+	return r.Objective
+}
+
+// near fails unless got is within 1e-7 of want, relative to want plus a typical amount.
+func near(t *testing.T, what string, got, want, typical float64) {
+	t.Helper()
+	if got != want && !(math.Abs(got-want) <= 1e-7*(typical+math.Abs(want)) && !math.IsInf(want, 0)) {
+		t.Fatalf("%s is %.12g, want %.12g", what, got, want)
+	}
+}
+
+// confirm clears a result's bids in the plainest way, and checks every limit and reported figure.
+func confirm(t *testing.T, p Problem, r *Result) {
+	t.Helper()
+	b, weights := p.Battery, normalize(p.Weights, len(p.Prices))
+	margin, hours := 1e-6*b.CapacityMWh, float64(p.IntervalMinutes)/60
+	revenues, soc := make([]float64, len(weights)), slices.Repeat([]float64{b.InitialSoCMWh}, len(weights))
+	var drawn, least, scale float64
+	for i := range p.Prices[0] {
+		own := slices.DeleteFunc(slices.Clone(r.Bids), func(b Bid) bool { return b.Interval != i })
+		total := map[Side]float64{}
+		for j, bid := range own {
+			total[bid.Side] += bid.QuantityMWh
+			if bid.QuantityMWh <= 0 || j > 0 && (own[j-1].Price >= bid.Price || own[j-1].Side == Sell && bid.Side == Buy) {
+				t.Fatalf("interval %d has an empty, repeated or crossing step: %v", i, own)
+			}
+			if tick := p.Rules.PriceTick; tick > 0 && math.Abs(math.Remainder(bid.Price, tick)) > 1e-9 ||
+				bid.Price < valueOr(p.Rules.PriceFloor, bid.Price) || bid.Price > valueOr(p.Rules.PriceCap, bid.Price) {
+				t.Fatalf("%v breaks the price rules", bid)
+			}
+		}
+		mode := p.mode(i)
+		if total[Buy] > b.ChargeMW*hours+margin || total[Sell] > b.DischargeMW*hours+margin ||
+			total[Buy] > 0 && (mode == Discharge || mode == Idle) || total[Sell] > 0 && (mode == Charge || mode == Idle) ||
+			p.Rules.MaxSegments > 0 && len(own) > p.Rules.MaxSegments {
+			t.Fatalf("interval %d in mode %s bids %v", i, mode, own)
+		}
+		mean := 0.0
+		for w, row := range p.Prices {
+			scale = max(scale, math.Abs(row[i])*b.CapacityMWh/100)
+			for _, bid := range own {
+				if bid.Side == Buy && row[i] <= bid.Price {
+					revenues[w] -= bid.QuantityMWh * row[i]
+					soc[w] += bid.QuantityMWh * b.ChargeEfficiency
+				} else if bid.Side == Sell && row[i] >= bid.Price {
+					revenues[w] += bid.QuantityMWh * (row[i] - b.CycleCost)
+					soc[w] -= bid.QuantityMWh / b.DischargeEfficiency
+					drawn += weights[w] * bid.QuantityMWh / b.DischargeEfficiency
+				}
+			}
+			mean += weights[w] * soc[w]
+		}
+		near(t, "the expected charge", r.Intervals[i].ExpectedSoCMWh, mean, b.CapacityMWh)
+		bounded := soc
+		if p.SoC == Expected {
+			bounded = []float64{mean}
+		}
+		if least = slices.Min(bounded); least < b.MinSoCMWh-margin || slices.Max(bounded) > b.CapacityMWh+margin {
+			t.Fatalf("interval %d leaves the storage bounds: %v", i, bounded)
+		}
+	}
+	if least < b.FinalSoCMWh-margin || b.MaxCycles != nil && drawn > *b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh)+margin {
+		t.Fatalf("the bids end at %v MWh and draw %v MWh", least, drawn)
+	}
+
+	// Rockafellar and Uryasev: the tail mean is the greatest v − E[(v − r)+]/(1 − α), reached at one of the revenues.
+	expected, tail := 0.0, math.Inf(-1)
+	for i, v := range revenues {
+		expected += weights[i] * v
+		value := v
+		for w, revenue := range revenues {
+			value -= weights[w] * max(v-revenue, 0) / (1 - p.Alpha)
+		}
+		tail = max(tail, value)
+	}
+	near(t, "expected revenue", r.ExpectedRevenue, expected, scale)
+	near(t, "tail revenue", r.TailRevenue, tail, scale)
+}
