@@ -66,5 +66,5 @@ func checkBattery(s *Settings) error {
 				"give the round trip or the one-way figures, not both", *trip, product)
 		}
 	}
-	return s.Explain(validate(b))
+	return s.Explain(b.Validate())
 }

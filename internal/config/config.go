@@ -9,9 +9,12 @@ package config
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"github.com/bidcurve/bidcurve/bidding"
 )
 
 // Version is the newest version of the config format.
@@ -69,11 +72,13 @@ func (s *Settings) Validate() error {
 }
 
 // Path returns where a path in the settings points. One in a config file is relative to that file.
-func (s *Settings) Path(path string) string {
+func (s *Settings) Path(path string) string { return within(s.dir, path) }
+
+func within(dir, path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
-	return filepath.Join(s.dir, path)
+	return filepath.Join(dir, path)
 }
 
 // origins maps keys to a file and line or to a flag. A point's own lie over its config's.
@@ -109,8 +114,8 @@ func (s *Settings) Errorf(key, format string, args ...any) error {
 // Explain rewrites a [bidding.SettingError] to name the config key and where it
 // was set. It returns other errors as they are.
 func (s *Settings) Explain(err error) error {
-	setting, ok := asSettingError(err)
-	if !ok {
+	var setting *bidding.SettingError
+	if !errors.As(err, &setting) {
 		return err
 	}
 	for _, k := range settingKeys.leaves {
@@ -137,6 +142,7 @@ func (e explained) Unwrap() error { return e.cause }
 type origin struct {
 	place string // "mine.yaml:14", "--set" or "--theta"
 	flag  bool   // the place is the key's own flag
+	dir   string // where a command line's paths start, if not in the working folder
 }
 
 func (o origin) commandLine() bool { return strings.HasPrefix(o.place, "--") }

@@ -25,6 +25,8 @@ type Source struct {
 	// Prices replaces the source of prices or the calibration, and Node replaces prices.node.
 	Prices []string `json:"prices,omitempty"`
 	Node   string   `json:"node,omitempty"`
+	// WorkDir is the folder in which all this was given, if not the working folder.
+	WorkDir string `json:"work_dir,omitempty"`
 }
 
 // ReadFile returns the source that a YAML file holds.
@@ -52,19 +54,19 @@ func Load(source Source) (*Config, error) {
 
 // decoder turns YAML and overrides into a Config. Nested keys and dotted ones mean the same.
 type decoder struct {
-	config      *Config
-	experiments map[string]*Experiment
-	file        string
-	flag        string         // the flag being read, once the file is done
-	lines       map[string]int // where the file set each key
-	swept       int            // values in all sweeps so far
-	errs        Errors
+	config        *Config
+	experiments   map[string]*Experiment
+	file, workDir string
+	flag          string         // the flag being read, once the file is done
+	lines         map[string]int // where the file set each key
+	swept         int            // values in all sweeps so far
+	errs          Errors
 }
 
 func decode(source Source) (*decoder, error) {
-	d := &decoder{config: defaultConfig(), experiments: map[string]*Experiment{}, file: source.File, lines: map[string]int{}}
+	d := &decoder{config: defaultConfig(), experiments: map[string]*Experiment{}, file: source.File, workDir: source.WorkDir, lines: map[string]int{}}
 	c := d.config
-	c.origins, c.dir = &origins{}, filepath.Dir(source.File)
+	c.origins, c.dir = &origins{}, within(source.WorkDir, filepath.Dir(source.File))
 	c.Name = strings.TrimSuffix(filepath.Base(source.File), filepath.Ext(source.File))
 	if source.File != "" {
 		top, err := parseYAML(source.File, source.Text)
@@ -124,7 +126,7 @@ func (d *decoder) override(text string) {
 
 func (d *decoder) at(line int) origin {
 	if d.flag != "" {
-		return origin{place: d.flag}
+		return origin{place: d.flag, dir: d.workDir}
 	}
 	return origin{place: d.file + ":" + strconv.Itoa(line)}
 }
@@ -274,7 +276,7 @@ func newAssignment(k *key, node *yaml.Node, at origin) (assignment, error) {
 	value, err := k.decode(node)
 	if err == nil && at.commandLine() {
 		eachPath(value, func(path reflect.Value) {
-			absolute, failure := filepath.Abs(path.String())
+			absolute, failure := filepath.Abs(within(at.dir, path.String()))
 			path.SetString(absolute)
 			err = errors.Join(err, failure)
 		})

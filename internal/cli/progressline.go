@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing.
+type progressLine struct {
+	w            io.Writer // nil unless it is a terminal
+	start, drawn time.Time
+}
+
+func newProgressLine(w io.Writer) *progressLine {
+	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+		w = nil
+	}
+	return &progressLine{w: w, start: time.Now()}
+}
+
+func (p *progressLine) show(label string, done, total int) {
+	const width, redraw = 24, 100 * time.Millisecond
+	if p.w == nil || time.Since(p.drawn) < redraw {
+		return
+	}
+	p.drawn = time.Now()
+	filled := width * done / max(total, 1)
+	fmt.Fprintf(p.w, "\r\x1b[K[%s%s] %d/%d %s, %v", strings.Repeat("=", filled), strings.Repeat(" ", width-filled),
+		done, total, label, time.Since(p.start).Round(time.Second))
+}
+
+func (p *progressLine) clear() {
+	if p.w != nil && !p.drawn.IsZero() {
+		fmt.Fprint(p.w, "\r\x1b[K")
+	}
+}

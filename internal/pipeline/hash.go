@@ -1,0 +1,93 @@
+package pipeline
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"debug/elf"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+)
+
+// Sum is the SHA-256 of some content.
+type Sum [sha256.Size]byte
+
+// key is the hash of a task's recipe, as opposed to that of its output.
+type key struct{ Sum }
+
+func (s Sum) String() string { return hex.EncodeToString(s[:]) }
+
+// MarshalText writes the sum in hexadecimal.
+func (s Sum) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, s[:]), nil }
+
+// UnmarshalText is the inverse of MarshalText.
+func (s *Sum) UnmarshalText(text []byte) error {
+	if len(text) != hex.EncodedLen(len(s)) {
+		return fmt.Errorf("a hash has %d digits, not %d", hex.EncodedLen(len(s)), len(text))
+	}
+	_, err := hex.Decode(s[:], text)
+	return err
+}
+
+// hasher gathers fields, each after its length, so that no two lists of fields run together alike.
+type hasher []byte
+
+func (h hasher) bytes(b []byte) hasher { return append(binary.AppendUvarint(h, uint64(len(b))), b...) }
+func (h hasher) text(s string) hasher  { return append(binary.AppendUvarint(h, uint64(len(s))), s...) }
+func (h hasher) sum() Sum              { return sha256.Sum256(h) }
+
+func (h hasher) files(files []File) hasher {
+	h = binary.AppendUvarint(h, uint64(len(files)))
+	for _, f := range files {
+		h = h.text(f.Name).bytes(f.Sum[:])
+	}
+	return h
+}
+
+func hashFile(path string) (Sum, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return Sum{}, err
+	}
+	defer func() { _ = file.Close() }()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return Sum{}, err
+	}
+	return Sum(hash.Sum(nil)), nil
+}
+
+// Program returns the identity of the running program: its Go build ID, or else the hash of its file.
+func Program() (string, error) { return program() }
+
+var program = sync.OnceValues(func() (string, error) {
+	path := "/proc/self/exe" // still the running program after its file is replaced
+	if _, err := os.Stat(path); err != nil {
+		if path, err = os.Executable(); err != nil {
+			return "", err
+		}
+	}
+	if id := buildID(path); id != nil {
+		return hasher(id).sum().String()[:20], nil
+	}
+	sum, err := hashFile(path)
+	return sum.String()[:20], err
+})
+
+// buildID returns the note that holds an ELF file's Go build ID, unless the linker was given a fixed one.
+func buildID(path string) []byte {
+	file, err := elf.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }()
+	if section := file.Section(".note.go.buildid"); section != nil {
+		if note, err := section.Data(); err == nil && bytes.Count(note, []byte("/")) >= 3 {
+			return note
+		}
+	}
+	return nil
+}

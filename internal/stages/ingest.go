@@ -1,0 +1,100 @@
+// Package stages defines the pipeline's tasks: ingest, estimate, sample, solve,
+// analyze, and those that make figures and tables.
+//
+// Each stage has a file with a function that returns its task, and one that
+// reads its output back. A task's parameters are named as in the config, so
+// that the reason for a rerun names the key that changed.
+package stages
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/frame"
+	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/market"
+)
+
+const pricesFile = "prices.parquet"
+
+// Ingest reads one node's prices from files. It keeps every day: later stages choose among them.
+func Ingest(name string, s *config.Settings) pipeline.Task {
+	paths := s.PriceFiles()
+	task := ingest(name, s.Prices)
+	task.Variant = strings.Join(paths, "\x00")
+	task.Files = func(context.Context, bool) ([]string, error) { return market.Files(paths) }
+	return task
+}
+
+// ingest is the part of the task that does not depend on where the files come from.
+func ingest(name string, p config.Prices) pipeline.Task {
+	return pipeline.Task{
+		Stage: "ingest", Name: name,
+		Params: map[string]config.Prices{"prices": {Reading: p.Reading, AverageMinutes: p.AverageMinutes}},
+		Run: func(ctx context.Context, job *pipeline.Job) error {
+			series, err := market.Read(ctx, job.Files, p.Options())
+			if err == nil && p.AverageMinutes != nil {
+				series, err = series.Average(time.Duration(*p.AverageMinutes) * time.Minute)
+			}
+			if err != nil {
+				return err
+			}
+			for _, warning := range series.Warnings {
+				job.Warnf("%s", withoutFolders(warning, job.Files))
+			}
+			return job.PutFrame(pricesFile, frame.Frame{
+				Columns: []frame.Column{{Name: "interval_start_utc", Values: series.Starts}, {Name: "price", Values: series.Prices}},
+				Meta: map[string]string{
+					"node": series.Node, "market": series.Market, "currency": series.Currency, "timezone": series.Zone.String(),
+					"interval_seconds": strconv.Itoa(int(series.Interval.Seconds())), "source": describeFiles(job.Files),
+				},
+			})
+		},
+	}
+}
+
+// withoutFolders keeps a message that is stored in the cache from depending on where its files lie.
+func withoutFolders(message string, paths []string) string {
+	for _, path := range paths {
+		message = strings.ReplaceAll(message, path, filepath.Base(path))
+	}
+	return message
+}
+
+func describeFiles(paths []string) string {
+	first, last := filepath.Base(paths[0]), filepath.Base(paths[len(paths)-1])
+	switch len(paths) {
+	case 1:
+		return first
+	case 2:
+		return first + " and " + last
+	}
+	return strconv.Itoa(len(paths)) + " files, " + first + " to " + last
+}
+
+// Prices is the output of Ingest. Its warnings are those of the task's artifact.
+type Prices struct {
+	*market.Series
+	// Source names the files, without their folders.
+	Source string
+}
+
+// ReadPrices returns the output of an Ingest task. Its slices are shared and must not be changed.
+func ReadPrices(r pipeline.Reader, n *pipeline.Node) (Prices, error) {
+	f, err := r.Frame(n, pricesFile)
+	if err != nil {
+		return Prices{}, err
+	}
+	starts, err1 := frame.Get[time.Time](f, "interval_start_utc")
+	prices, err2 := frame.Get[float64](f, "price")
+	zone, err3 := market.ParseClock(f.Meta["timezone"])
+	seconds, err4 := strconv.Atoi(f.Meta["interval_seconds"])
+	series := &market.Series{Node: f.Meta["node"], Market: f.Meta["market"], Currency: f.Meta["currency"],
+		Zone: zone, Interval: time.Duration(seconds) * time.Second, Starts: starts, Prices: prices}
+	return Prices{series, f.Meta["source"]}, errors.Join(err1, err2, err3, err4)
+}
