@@ -37,12 +37,12 @@ experiments:
     set:
       solve.max_segments: 3
     sweep:
-      scenarios.count: [2, 4, 6]
+      scenarios.count: [2, 3, 4]
       solve.method: [milp, lp, auto]
 
   many-scenarios:
     title: The literal LP and the fast path
     kind: methods
     sweep:
-      scenarios.count: [50, 100, 200, 400, 800]
+      scenarios.count: [50, 100, 200, 400]
       solve.method: [lp, auto]

@@ -60,8 +60,8 @@ func (a Axis) node() *yaml.Node {
 		put(node, "step", scalar(formatNumber(next-first)))
 		return node
 	}
-	for _, value := range a.values {
-		node.Content = append(node.Content, nodeOf(value.portable(&defaultSettings)))
+	for i := range a.values {
+		node.Content = append(node.Content, nodeOf(a.shown(i)))
 	}
 	return node
 }

@@ -19,6 +19,7 @@ type Axis struct {
 
 	key    *key
 	values []assignment
+	alike  bool // some of its paths differ only in their folders, which must then be shown
 }
 
 // Len returns the number of values.
@@ -26,7 +27,14 @@ func (a Axis) Len() int { return len(a.values) }
 
 // Text returns value i as a label. A path shows no more than the config file does.
 func (a Axis) Text(i int) string {
-	return cmp.Or(format(a.values[i].portable(&defaultSettings)), "none")
+	return cmp.Or(format(a.shown(i)), "none")
+}
+
+func (a Axis) shown(i int) reflect.Value {
+	if a.alike {
+		return a.values[i].or(&defaultSettings)
+	}
+	return a.values[i].portable(&defaultSettings)
 }
 
 // Number returns value i if it is a number.
@@ -77,6 +85,13 @@ func (d *decoder) axis(path string, k *key, node *yaml.Node, at origin) Axis {
 			break
 		}
 		axis.values = append(axis.values, a)
+	}
+	if k.element() == reflect.TypeFor[Path]() {
+		shown := map[string]bool{}
+		for i := range axis.values {
+			shown[axis.Text(i)] = true
+		}
+		axis.alike = len(shown) < axis.Len()
 	}
 	return axis
 }

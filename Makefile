@@ -1,0 +1,9 @@
+# The work is in scripts/task, which the justfile calls too.
+TARGETS := build test lint generate paper-figures check-published check-results bench dist test-slurm clean
+
+# Passed through the environment, so that no shell reads them as code.
+export PRICES NODE OUT
+
+.PHONY: $(TARGETS)
+$(TARGETS):
+	@sh scripts/task $@
