@@ -37,7 +37,7 @@ func Bids(about About, run Run, start time.Time) *Figure {
 	f := about.figure(reading)
 	bandPen, chargePen := pen{colour: softInk, width: 0.5}, pen{colour: palette[0], width: 1.5}
 	f.legend = slices.Concat(shadedKeys, []key{
-		{name: "Mean price", pen: meanPen}, {name: bandName, pen: bandPen},
+		meanKey, {name: bandName, pen: bandPen},
 		{name: "Expected charge and its range over scenarios", pen: chargePen, fill: bandFill}, {name: "Storage bounds", pen: limitPen},
 	})
 

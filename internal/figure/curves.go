@@ -31,7 +31,7 @@ type Run struct {
 	Kappa float64
 	// StartHour is the hour of the day at which the first interval starts.
 	StartHour float64
-	// Mean, if set, is the mean price of each interval.
+	// Mean is the mean price of each interval. [Bids] takes it from the scenarios instead.
 	Mean []float64
 }
 
@@ -75,6 +75,8 @@ func (r Run) fullPower() float64 {
 func (r Run) slotReading() string {
 	return fmt.Sprintf("Each interval holds its own bid curve, from 0 MW on its left to %s MW on its right.", number(r.fullPower(), -1))
 }
+
+var meanKey = key{name: "Mean price", pen: meanPen}
 
 var shadedKeys = []key{
 	{name: "Buys at these prices", fill: buyFill},

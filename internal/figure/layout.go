@@ -96,7 +96,7 @@ func (f *Figure) height() vg.Length {
 func (f *Figure) draw(canvas vg.Canvas, height vg.Length) *sheet {
 	s := &sheet{Canvas: draw.NewCanvas(canvas, pageWidth, height)}
 	s.SetColor(color.White)
-	s.Fill(s.Rectangle.Path())
+	s.Fill(s.Path())
 	f.flow(s, height)
 	return s
 }

@@ -79,9 +79,7 @@ func ByCharge(about About, all []Run) *Figure {
 	for i, kappa := range kappas {
 		f.legend = append(f.legend, key{name: kappaName(kappa), pen: markedPen(i)})
 	}
-	if rs[0].Mean != nil {
-		f.legend = append(f.legend, key{name: "Mean price", pen: meanPen})
-	}
+	f.legend = append(f.legend, meanKey)
 
 	for starts := range slices.Chunk(rs.values(Run.initialSoC), maxColumns) {
 		curves, charges := row{height: 190, joined: true}, row{height: 80}
@@ -100,24 +98,23 @@ func ByCharge(about About, all []Run) *Figure {
 		f.rows = append(f.rows, curves, charges)
 	}
 
-	starts := settingAxis("Starting charge (MWh)", rs.values(Run.initialSoC))
-	summary := func(title string, measure func(Run) float64) panel {
-		x := *starts // each panel labels its own copy
-		return panel{title: title, x: &x, y: numberAxis(perMWh(about.Currency), rs.span(measure)), content: func(a area) {
+	active := runs(slices.DeleteFunc(slices.Clone(all), func(r Run) bool { return len(r.Result.Bids) == 0 }))
+	starts := settingAxis("Starting charge (MWh)", active.values(Run.initialSoC))
+	summary := func(title string, measure func(Run) float64, y *axis) panel {
+		return panel{title: title, x: starts, y: y, content: func(a area) {
 			for i, kappa := range kappas {
-				a.series(markedPen(i), rs.where(Run.kappa, kappa).trend(Run.initialSoC, measure))
+				a.series(markedPen(i), active.where(Run.kappa, kappa).trend(Run.initialSoC, measure))
 			}
 		}}
 	}
 	sellPrice := func(r Run) float64 { return r.meanBidPrice(bidding.Sell) }
 	buyPrice := func(r Run) float64 { return r.meanBidPrice(bidding.Buy) }
-	left, right := summary("Mean sell price", sellPrice), summary("Value of a stored MWh at the start", Run.firstOpportunityValue)
+	title, measure := "Value of a stored MWh at the start", Run.firstOpportunityValue
 	if buys {
-		left, right = summary("Mean buy price", buyPrice), left
-		left.y = numberAxis(left.y.label, rs.span(buyPrice, sellPrice))
-		right.y = left.y
+		title, measure = "Mean buy price", buyPrice
 	}
-	f.rows = append(f.rows, row{height: 150, panels: []panel{left, right}})
+	y := numberAxis(price.label, active.span(measure, sellPrice))
+	f.rows = append(f.rows, row{height: 150, panels: []panel{summary(title, measure, y), summary("Mean sell price", sellPrice, y)}})
 	return f
 }
 
@@ -171,10 +168,9 @@ func (r Run) chargeWindow(a area) {
 	a.fill(shadeGrey, boxes...)
 }
 
-// firstOpportunityValue is λ_opp in the first interval. It is NaN for a run
-// without bids, whose battery sits at a bound where λ_opp is not unique.
+// firstOpportunityValue is λ_opp in the first interval, or NaN for a result without duals.
 func (r Run) firstOpportunityValue() float64 {
-	if r.Result.Duals == nil || len(r.Result.Bids) == 0 {
+	if r.Result.Duals == nil {
 		return math.NaN()
 	}
 	return r.Result.Duals.Intervals[0].OpportunityValue
@@ -187,6 +183,8 @@ func (r Run) firstOpportunityValue() float64 {
 func ByRisk(about About, all []Run) *Figure {
 	rs := runs(all)
 	hours, price, charge := rs.axes(about.Currency)
+	price = numberAxis(price.label, span{price.min, price.max, true}) // more room, for the shading beyond the outermost steps
+	charge.label = "Charge (MWh)"
 	thetas := rs.values(Run.theta)
 	slices.Reverse(thetas)
 	expected := func(r Run) float64 { return r.Result.ExpectedRevenue }
@@ -201,7 +199,7 @@ func ByRisk(about About, all []Run) *Figure {
 		"Tail revenue is the mean of the worst %.4g%% of scenarios.", rs[0].slotReading(), 100*(1-rs[0].Problem.Alpha)))
 	chargePen := pen{colour: softInk, width: 0.8}
 	f.legend = slices.Concat(shadedKeys, []key{
-		{name: "Mean price", pen: meanPen}, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},
+		meanKey, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},
 	})
 	for kappas := range slices.Chunk(rs.values(Run.kappa), maxColumns/2) {
 		curves, charges, money := make([]row, len(thetas)), row{height: 54}, row{height: 95}
@@ -212,7 +210,7 @@ func ByRisk(about About, all []Run) *Figure {
 				curves[i].height, curves[i].joined = 88, true
 				curves[i].panels = append(curves[i].panels, cell.shadedPanel("θ = "+number(value, -1)+", "+kappaName(kappa), hours, price))
 			}
-			charges.panels = append(charges.panels, panel{title: "Each θ, " + kappaName(kappa), x: hours, y: charge, content: func(a area) {
+			charges.panels = append(charges.panels, panel{title: "Expected charge at each θ", x: hours, y: charge, content: func(a area) {
 				for _, r := range column {
 					a.lines(chargePen, r.charge(expectedSoC))
 				}
