@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/bidcurve/bidcurve/internal/pipeline"
 )
 
 // progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing.
@@ -21,6 +23,11 @@ func newProgressLine(w io.Writer) *progressLine {
 		w = nil
 	}
 	return &progressLine{w: w, start: time.Now()}
+}
+
+// observe follows a run of the pipeline.
+func (p *progressLine) observe(n *pipeline.Node, _ pipeline.Status, done, total int) {
+	p.show(n.Stage(), done, total)
 }
 
 func (p *progressLine) show(label string, done, total int) {

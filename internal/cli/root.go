@@ -34,8 +34,12 @@ func Main(args []string, stdout, stderr io.Writer) int {
 
 	started := false // errors before a command starts come from its flags and arguments
 	root := &cobra.Command{
-		Use:           "bidcurve",
-		Short:         "Optimal bid curves for a grid battery under price uncertainty",
+		Use:   "bidcurve",
+		Short: "Optimal bid curves for a grid battery under price uncertainty",
+		Example: `  bidcurve run paper           reproduce the paper's figures and tables
+  bidcurve init mine.yaml      start a study of your own
+  bidcurve help bid            bids for one battery and one day`,
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {

@@ -100,7 +100,7 @@ func (f *runFlags) run(ctx context.Context, s *study, stdout, stderr io.Writer) 
 	}
 	options := pipeline.Options{Cache: s.cache, Jobs: f.jobs, Name: s.Config.Name, Origin: origin, DryRun: f.dryRun, Explain: f.dryRun || f.explain}
 	bar := newProgressLine(stderr)
-	options.Observe = func(n *pipeline.Node, _ pipeline.Status, done, total int) { bar.show(n.Stage(), done, total) }
+	options.Observe = bar.observe
 	var run *pipeline.Run
 	if f.executor == "slurm" && !f.dryRun {
 		run, err = slurm.Run(ctx, s.Graph, options, s.Config.Slurm, stderr)

@@ -94,8 +94,9 @@ type record struct {
 	recipe
 	Artifact
 	Seconds float64 `json:"seconds"`
-	// OnlyFor is set on an output that another try might improve. It names the one run that may use it.
-	OnlyFor string `json:"only_for,omitempty"`
+	// Run is the ID of the run that made the outputs. If they are Provisional, no other may use them.
+	Run         string `json:"run"`
+	Provisional bool   `json:"provisional,omitempty"`
 }
 
 // A sealed file is JSON that carries the hash of its content, at a fixed place.
@@ -164,7 +165,7 @@ func readChecked(path string, sum Sum) ([]byte, error) {
 }
 
 // errProvisional is the miss of a record that only another run may use.
-var errProvisional = errors.New("its last result was not final")
+var errProvisional = errors.New("its last result was not final, as when a time limit cuts a search short")
 
 // lookup returns the record of a key, once all of its outputs have been checked.
 func (c *Cache) lookup(k key, runID string) (*record, error) {
@@ -172,7 +173,7 @@ func (c *Cache) lookup(k key, runID string) (*record, error) {
 	if err != nil {
 		return nil, err
 	}
-	if rec.OnlyFor != "" && rec.OnlyFor != runID {
+	if rec.Provisional && rec.Run != runID {
 		return nil, errProvisional
 	}
 	for _, f := range rec.Files {

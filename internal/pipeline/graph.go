@@ -57,7 +57,7 @@ type Node struct {
 	stage  string
 	index  int32
 
-	partial, remote, publish bool
+	sourced, partial, remote, publish bool
 }
 
 // Add adds a task and returns its node. If the graph has the same task already, it returns that one's.
@@ -84,13 +84,23 @@ func (g *Graph) AddLazy(define func() Task) *Node {
 		g.known = map[[16]byte]*Node{}
 	}
 	n := &Node{define: define, inputs: task.Inputs, stage: task.Stage, index: int32(len(g.nodes)),
-		partial: task.Partial, remote: task.Remote, publish: task.Publish}
+		sourced: task.Files != nil, partial: task.Partial, remote: task.Remote, publish: task.Publish}
 	g.nodes, g.known[id] = append(g.nodes, n), n
 	return n
 }
 
 // Nodes returns the nodes in the order in which they were added. The same config gives the same order.
 func (g *Graph) Nodes() []*Node { return g.nodes }
+
+// Fetch has every task fetch its source files, so that processes without a
+// network can run it. A fetch that fails will fail again when its task runs.
+func (g *Graph) Fetch(ctx context.Context) {
+	for _, n := range g.nodes {
+		if n.sourced && ctx.Err() == nil {
+			_, _ = n.define().Files(ctx, false)
+		}
+	}
+}
 
 // Stage returns the task's stage.
 func (n *Node) Stage() string { return n.stage }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -66,6 +67,10 @@ func (r *Run) resolve(ctx context.Context, n *Node) (o outcome) {
 			if o.status, err = recompute(job, task, cached); err != nil {
 				return fail(err)
 			}
+		} else if cached.Run == r.options.ID { // another process of this run did it
+			if o.status = Ran; r.options.Explain {
+				o.reason = r.explain(n, rec, fs.ErrNotExist)
+			}
 		}
 		return o
 	}
@@ -96,18 +101,15 @@ func (r *Run) compute(job *Job, task Task, k key, rec *record) error {
 	if err := execute(job, task); err != nil {
 		return err
 	}
-	if job.provisional {
-		if err := job.ctx.Err(); err != nil {
-			return err
-		}
-		rec.OnlyFor = r.options.ID
+	if err := job.ctx.Err(); err != nil && job.provisional {
+		return err
 	}
 	for _, path := range job.Files {
 		if err := r.checkUnchanged(path); err != nil {
 			return err
 		}
 	}
-	rec.Artifact, rec.Seconds = job.artifact, job.Elapsed.Seconds()
+	rec.Artifact, rec.Seconds, rec.Run, rec.Provisional = job.artifact, job.Elapsed.Seconds(), r.options.ID, job.provisional
 	err := r.writer.put(k, rec, job.contents)
 	if err != nil {
 		r.cannotWrite(err)

@@ -1,0 +1,166 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bidcurve/bidcurve/internal/frame"
+	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/internal/tabulate"
+)
+
+func init() { register(showCommand) }
+
+type showFlags struct {
+	table     string
+	path, csv bool
+}
+
+func showCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "show CONFIG [WORD...]",
+		Short: "Find an intermediate of a run, and print it or its Parquet path",
+		Long: "Find the tasks whose names hold all the words: a stage, an experiment, or a swept setting\n" +
+			"such as theta=0.7. Several are listed, and a single one is printed. Give the same --set,\n" +
+			"--prices and --node as to the run.",
+		Example: `  bidcurve show paper
+  bidcurve show paper estimate
+  bidcurve show paper solve simulation3 kappa=1 initial_soc_mwh=0 theta=0.7 --table bids
+  bidcurve show paper analyze simulation3 --table intervals --path`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	var f showFlags
+	flags := addStudyFlags(cmd)
+	cmd.Flags().StringVar(&f.table, "table", "", "only the table or output of this `NAME`")
+	cmd.Flags().BoolVar(&f.path, "path", false, "print the files' paths in the cache")
+	cmd.Flags().BoolVar(&f.csv, "csv", false, "print one table as CSV")
+	cmd.MarkFlagsMutuallyExclusive("path", "csv")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := flags.open(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		nodes := s.Find(args[1:])
+		if nodes == nil {
+			return fmt.Errorf("no task matches %s; `bidcurve show %s` lists them all", strings.Join(args[1:], " "), args[0])
+		}
+		run, err := s.Graph.Run(cmd.Context(), pipeline.Options{Cache: s.cache, Targets: nodes, DryRun: true})
+		if err != nil {
+			return err
+		}
+		if len(nodes) > 1 && !f.path && !f.csv {
+			listTasks(cmd.OutOrStdout(), run, nodes)
+			return nil
+		}
+		if len(nodes) > 1 && f.csv {
+			return fmt.Errorf("%d tasks match, and --csv prints one; add words to choose it", len(nodes))
+		}
+		for _, n := range nodes {
+			if err := f.show(cmd.Context(), cmd.OutOrStdout(), s.cache, run, n); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return cmd
+}
+
+func listTasks(w io.Writer, run *pipeline.Run, nodes []*pipeline.Node) {
+	for _, n := range nodes {
+		state := "cached "
+		if run.Artifact(n) == nil {
+			state = "missing"
+		}
+		fmt.Fprintf(w, "%s  %v\n", state, n)
+	}
+}
+
+func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache, run *pipeline.Run, n *pipeline.Node) error {
+	artifact := run.Artifact(n)
+	if artifact == nil {
+		return fmt.Errorf("%v is not in the cache; run the config first, with the same overrides and --cache", n)
+	}
+	// A part is a table or, where that is nil, a whole file.
+	type part struct {
+		name, path string
+		table      *frame.Frame
+	}
+	var parts []part
+	for _, file := range artifact.Files {
+		name, isTable := strings.CutSuffix(path.Base(file.Name), ".parquet")
+		if !isTable {
+			parts = append(parts, part{name, cache.Path(file), nil})
+			continue
+		}
+		content, err := run.Frame(ctx, n, file.Name)
+		tables := []frame.Table{{Name: name, Frame: content}}
+		if err == nil && file.Name == stages.SolutionFile {
+			tables, err = frame.Unbundle(content)
+		}
+		if err != nil {
+			return err
+		}
+		for _, table := range tables {
+			parts = append(parts, part{table.Name, cache.Path(file), &table.Frame})
+		}
+	}
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
+	parts = slices.DeleteFunc(parts, func(p part) bool { return f.table != "" && p.name != f.table })
+	if len(parts) == 0 || len(parts) > 1 && !f.path && (f.csv || parts[0].table == nil) {
+		return fmt.Errorf("%v holds %s; choose one with --table", n, strings.Join(names, ", "))
+	}
+	for i, p := range parts {
+		var text []byte
+		var err error
+		switch {
+		case f.path && i > 0 && p.path == parts[i-1].path:
+		case f.path:
+			text = []byte(p.path + "\n")
+		case p.table == nil:
+			text, err = os.ReadFile(p.path)
+		case f.csv:
+			text = tableOfFrame(*p.table).CSV()
+		default:
+			table := tableOfFrame(*p.table)
+			table.Title = n.String() + ": " + p.name
+			text = append(table.Text(), '\n')
+		}
+		if err == nil {
+			_, err = w.Write(text)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func tableOfFrame(f frame.Frame) (table tabulate.Table) {
+	for _, key := range slices.Sorted(maps.Keys(f.Meta)) {
+		table.Caption += key + ": " + f.Meta[key] + "  "
+	}
+	for _, c := range f.Columns {
+		_, text := c.Values.([]string)
+		table.Columns = append(table.Columns, tabulate.Column{Key: c.Name, Heading: c.Name, Numeric: !text})
+	}
+	for i := range f.Len() {
+		row := make([]string, len(f.Columns))
+		for j, c := range f.Columns {
+			row[j] = c.Text(i)
+		}
+		table.Add(row...)
+	}
+	return table
+}
