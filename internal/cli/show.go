@@ -131,9 +131,9 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 		case p.table == nil:
 			text, err = os.ReadFile(p.path)
 		case f.csv:
-			text = tableOfFrame(*p.table).CSV()
+			text = tableOfFrame(*p.table, true).CSV()
 		default:
-			table := tableOfFrame(*p.table)
+			table := tableOfFrame(*p.table, false)
 			table.Title = n.String() + ": " + p.name
 			text = append(table.Text(), '\n')
 		}
@@ -147,7 +147,8 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 	return nil
 }
 
-func tableOfFrame(f frame.Frame) (table tabulate.Table) {
+// tableOfFrame writes numbers exactly, or else with four decimals at most.
+func tableOfFrame(f frame.Frame, exact bool) (table tabulate.Table) {
 	for _, key := range slices.Sorted(maps.Keys(f.Meta)) {
 		table.Caption += key + ": " + f.Meta[key] + "  "
 	}
@@ -159,6 +160,9 @@ func tableOfFrame(f frame.Frame) (table tabulate.Table) {
 		row := make([]string, len(f.Columns))
 		for j, c := range f.Columns {
 			row[j] = c.Text(i)
+			if numbers, ok := c.Values.([]float64); ok && !exact && strings.Contains(row[j], ".") {
+				row[j] = tabulate.Fixed(numbers[i], 4)
+			}
 		}
 		table.Add(row...)
 	}
