@@ -8,10 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-)
 
-// tableExtensions are those of the files that a folder is searched for.
-var tableExtensions = []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xml", ".parquet"}
+	"github.com/bidcurve/bidcurve/internal/table"
+)
 
 // Files expands file names, glob patterns and folders into a sorted list of
 // files without repeats. A folder stands for the tables in it and below it,
@@ -42,7 +41,7 @@ func Files(paths []string) ([]string, error) {
 			files = append(files, found...)
 		}
 		if len(files) == before {
-			return nil, fmt.Errorf("%s holds no price file; their names end in %s", path, strings.Join(tableExtensions, ", "))
+			return nil, fmt.Errorf("%s holds no price file; their names end in %s", path, strings.Join(table.Extensions, ", "))
 		}
 	}
 	slices.Sort(files)
@@ -63,12 +62,10 @@ func tablesAt(root string) ([]string, error) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", root, err)
 		}
-		name := entry.Name()
-		hidden := path != "." && (strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX")
 		switch {
-		case hidden && entry.IsDir():
+		case entry.IsDir() && path != "." && strings.HasPrefix(entry.Name(), "."):
 			return fs.SkipDir
-		case !hidden && !entry.IsDir() && slices.Contains(tableExtensions, strings.ToLower(filepath.Ext(name))):
+		case !entry.IsDir() && table.Listed(path):
 			files = append(files, filepath.Join(root, filepath.FromSlash(path)))
 		}
 		return nil

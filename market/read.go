@@ -2,7 +2,8 @@ package market
 
 import (
 	"context"
-	"errors"
+
+	"github.com/bidcurve/bidcurve/internal/pricefile"
 )
 
 // ReadOptions settle what a price file leaves open. The zero value reads any
@@ -33,12 +34,29 @@ type ReadOptions struct {
 	Currency string
 }
 
+// Validate returns an error that names the first option with an impossible value.
+func (o ReadOptions) Validate() error { return pricefile.Options(o).Check() }
+
 // Read merges one node's prices from files, glob patterns and folders, which
 // [Files] expands, into one series.
+//
+// It knows the files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO,
+// ENTSO-E, SMARD and AEMO by their headers, and reads any other table of times
+// and prices, long or wide. A file may be delimited text, xlsx, Parquet or OASIS
+// XML, also in zip or gzip. Where a file is ambiguous, the error names the
+// option that settles it. Equal duplicates merge, and conflicting ones are an error.
 func Read(ctx context.Context, paths []string, options ReadOptions) (*Series, error) {
-	if _, err := Files(paths); err != nil {
+	files, err := Files(paths)
+	if err != nil {
 		return nil, err
 	}
-	_ = options
-	return nil, errors.Join(ctx.Err(), errors.New("the price file readers have not landed yet"))
+	read, err := pricefile.Read(ctx, files, pricefile.Options(options))
+	if err != nil {
+		return nil, err
+	}
+	series := (*Series)(read)
+	if gaps := series.GapSummary(); gaps != "" {
+		series.Warnings = append(series.Warnings, gaps)
+	}
+	return series, nil
 }

@@ -1,0 +1,55 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/google/renameio/v2"
+)
+
+// saveFile writes a file whole or not at all.
+func saveFile(path string, write func(io.Writer) error) error {
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return err
+	}
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, content.Bytes(), 0o666) // a link, pipe or device is written through, not replaced
+	}
+	if err := renameio.WriteFile(path, content.Bytes(), 0o666, renameio.WithTempDir(filepath.Dir(path))); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
+
+// checkOutput refuses, before any work is done, an output whose folder is missing or that is one of the inputs.
+func checkOutput(flag, path string, inputs ...string) error {
+	if path == "" {
+		return nil
+	}
+	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
+		return usagef("%s %s: there is no folder %s; make it first", flag, path, filepath.Dir(path))
+	}
+	for _, input := range inputs {
+		in, inErr := os.Stat(input)
+		if out, err := os.Stat(path); err == nil && inErr == nil && os.SameFile(in, out) {
+			return usagef("%s %s would replace an input; choose another name", flag, path)
+		}
+	}
+	return nil
+}
+
+// isParquet says by its name whether a table given as --out is Parquet or CSV.
+func isParquet(path string) (bool, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".parquet":
+		return true, nil
+	case ".csv", "":
+		return false, nil
+	}
+	return false, usagef("--out %s must end in .csv or .parquet", path)
+}
