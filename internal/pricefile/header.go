@@ -14,7 +14,8 @@ import (
 // headRows is how many rows are searched for the header and sampled for what the columns hold.
 const headRows = 100
 
-var errNoRows = errors.New("has no rows of prices")
+// ErrNoRows is wrapped by the error for a table that is empty or has only a header.
+var ErrNoRows = errors.New("has no rows of prices")
 
 // head is the top of a table.
 type head struct {
@@ -57,7 +58,7 @@ func readHead(t *table.Table) (*head, error) {
 		return nil, err
 	}
 	if len(rows) == 0 {
-		return nil, noPrices{fmt.Errorf("%s is empty: it %w", t.Name, errNoRows)}
+		return nil, noPrices{fmt.Errorf("%s is empty: it %w", t.Name, ErrNoRows)}
 	}
 	at, l := findHeader(t, rows)
 	h := &head{layout: l, above: rows[:at+1], sample: rows[at+1:]}
@@ -79,7 +80,7 @@ func readHead(t *table.Table) (*head, error) {
 		h.above, h.sample = rows[:len(h.above)+1], h.sample[1:]
 	}
 	if len(h.sample) == 0 {
-		return nil, noPrices{fmt.Errorf("%s %w", t.Name, errNoRows)}
+		return nil, noPrices{fmt.Errorf("%s %w", t.Name, ErrNoRows)}
 	}
 	if table.HasRowNames(h.names, h.sample) {
 		h.names = slices.Insert(h.names, 0, "")

@@ -80,6 +80,8 @@ type reader struct {
 // noPrices is the error for a table that is about something else, such as a workbook's sheet of notes.
 type noPrices struct{ error }
 
+func (e noPrices) Unwrap() error { return e.error }
+
 // Read merges one node's prices from the files.
 func Read(ctx context.Context, files []string, options Options) (*Series, error) {
 	r, err := newReader(options)
@@ -120,7 +122,7 @@ func newReader(options Options) (*reader, error) {
 
 func (r *reader) visit(t *table.Table) error {
 	p, err := newPlan(t, r.options)
-	if errors.As(err, new(noPrices)) && (t.Part || errors.Is(err, errNoRows) || strings.HasSuffix(strings.ToLower(t.Name), ".txt")) {
+	if errors.As(err, new(noPrices)) && (t.Part || errors.Is(err, ErrNoRows) || strings.HasSuffix(strings.ToLower(t.Name), ".txt")) {
 		r.skipped = append(r.skipped, err)
 		return nil
 	}

@@ -89,7 +89,9 @@ func (n *Numbers) Witness(line int, cell string) {
 }
 
 // Unsettled reports whether nothing has shown the decimal mark so far.
-func (n *Numbers) Unsettled() bool { return n.decimal == "" && n.point.cell == "" && n.comma.cell == "" }
+func (n *Numbers) Unsettled() bool {
+	return n.decimal == "" && n.point.cell == "" && n.comma.cell == ""
+}
 
 // Values returns the numbers in the order in which they were added.
 func (n *Numbers) Values() ([]float64, error) {
