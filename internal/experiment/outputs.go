@@ -1,19 +1,78 @@
 package experiment
 
-import "github.com/bidcurve/bidcurve/internal/stages"
+import (
+	"errors"
+	"slices"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/exhibit"
+	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/internal/published"
+	"github.com/bidcurve/bidcurve/internal/stages"
+)
 
 // addOutputs adds the tasks that write the figures, the tables and the report.
 //
-// Such a task sets Publish, and names each output by its path under --out, as
-// in job.Put("figures/x.svg", data). It lists what it reads among its Inputs:
-// e.Analyses for stages.ReadAnalysis, and a point's Scenarios, Calibration or
-// Prices for the other readers of package stages. All else that it depends on,
-// such as titles, formats and the points' settings, belongs in its Params.
+// A task joins them through stages.PutFigure, PutTable and PutNotes, and a
+// place in a section. Each section is exported in the configured formats and shown in the report.
 func (p *Plan) addOutputs() error {
+	var sections []stages.Section
+	addSection := func(name, title string, nodes ...*pipeline.Node) {
+		p.Graph.Add(stages.Export(name, p.Config.Output, nodes))
+		sections = append(sections, stages.Section{Title: title, Nodes: nodes})
+	}
 	for _, e := range p.Experiments {
 		if e.Analyses != nil {
 			p.Graph.Add(stages.SummaryTable(e.Experiment, e.Analyses, p.Config.Output.Bids))
 		}
+		shown := exhibit.Experiment{Experiment: e.Experiment, Nodes: e.nodes, Analyses: e.Analyses, Formats: p.Config.Output.Figures}
+		tasks, warning := shown.Tasks()
+		if warning != "" {
+			p.Config.Warnings = append(p.Config.Warnings, warning)
+		}
+		addSection(e.Name, shown.Heading(), p.addAll(tasks)...)
 	}
-	return nil
+	if comparison, err := p.Comparison(); err == nil {
+		addSection("published-comparison", "Comparison with the paper", comparison)
+	}
+
+	// Solves give no warnings, and the summaries count those that failed.
+	watched := slices.DeleteFunc(slices.Clone(p.Graph.Nodes()), func(n *pipeline.Node) bool { return n.Stage() == "solve" })
+	report, err := stages.Report(p.Config, sections, watched)
+	p.Graph.Add(report)
+	return err
+}
+
+func (e *Experiment) nodes(i int) (calibration, scenarios, solution *pipeline.Node) {
+	return e.Points[i].Calibration, e.Points[i].Scenarios, e.Points[i].Solution
+}
+
+func (p *Plan) addAll(tasks []pipeline.Task) []*pipeline.Node {
+	nodes := make([]*pipeline.Node, len(tasks))
+	for i, task := range tasks {
+		nodes[i] = p.Graph.Add(task)
+	}
+	return nodes
+}
+
+// Comparison returns the task that compares the config's model with the paper,
+// for exhibit.ReadComparison, or says why there is none. A config has one if it
+// runs all three of the paper's simulations. The model is that of Simulation 3's first point.
+func (p *Plan) Comparison() (*pipeline.Node, error) {
+	var e *Experiment
+	for _, kind := range []config.Kind{"simulation1", "simulation2", "simulation3"} {
+		i := slices.IndexFunc(p.Experiments, func(e *Experiment) bool { return e.Kind == kind })
+		if i < 0 {
+			return nil, errors.New("it has no experiment of the kind " + string(kind) + "; use the config paper, or a copy of it")
+		}
+		e = p.Experiments[i]
+	}
+	s, calibration := e.Point(0), e.Points[0].Calibration
+	if calibration == nil {
+		return nil, errors.New("its scenarios come from a file, and the comparison draws its own; give prices or a calibration")
+	}
+	if err := published.Admits(s.Battery.Bidding()); err != nil {
+		return nil, err
+	}
+	return p.Graph.Add(exhibit.Compare(calibration, p.addAll(exhibit.Repeat(s, calibration)))), nil
 }

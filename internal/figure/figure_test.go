@@ -70,7 +70,7 @@ func gallery(t testing.TB) map[string]*Figure {
 			byCharge = append(byCharge, invented(t, 24, 60, 8*float64(i), kappa, 1))
 			byRisk = append(byRisk, invented(t, 24, 60, 0, kappa, 1-float64(i)/8))
 		}
-		samples = append(samples, Sample{kappa, byRisk[len(byRisk)-1].Problem.Prices})
+		samples = append(samples, Sample{Kappa: kappa, Prices: byRisk[len(byRisk)-1].Problem.Prices})
 	}
 	idle := invented(t, 1, 5, 0, 0, 1)
 	idle.Result.Bids = nil
@@ -100,7 +100,7 @@ func gallery(t testing.TB) map[string]*Figure {
 		return c
 	}
 	return map[string]*Figure{
-		"scenarios":    Scenarios(about, byRisk[0].Mean, time.Hour, samples),
+		"scenarios":    Scenarios(about, Day{Interval: time.Hour, Mean: byRisk[0].Mean}, samples),
 		"by-charge":    ByCharge(about, byCharge),
 		"by-risk":      ByRisk(about, byRisk),
 		"by-risk-gaps": ByRisk(about, byRisk[1:7]),

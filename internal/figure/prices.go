@@ -42,6 +42,16 @@ type Sample struct {
 	Kappa float64
 	// Prices has a row per scenario and a column per interval.
 	Prices [][]float64
+	// Weights is nil for equally likely scenarios.
+	Weights []float64
+}
+
+// Day places the intervals of samples in the day.
+type Day struct {
+	StartHour float64
+	Interval  time.Duration
+	// Mean is the mean path of the samples' model. Without it, each sample's own mean is drawn.
+	Mean []float64
 }
 
 const (
@@ -51,18 +61,21 @@ const (
 	maxColumns = 6
 )
 
-// Scenarios draws sampled price paths around their model's mean, with a panel for each sample.
-func Scenarios(about About, mean []float64, interval time.Duration, samples []Sample) *Figure {
-	hours := interval.Hours()
-	path := func(prices []float64) []xy { return evenly(hours/2, hours, prices) }
+// Scenarios draws sampled price paths around their model's mean, with a panel for each sample. It needs at least one.
+func Scenarios(about About, day Day, samples []Sample) *Figure {
+	hours := day.Interval.Hours()
+	path := func(prices []float64) []xy { return evenly(day.StartHour+hours/2, hours, prices) }
 	var prices span
-	prices.add(mean...)
+	prices.add(day.Mean...)
 	bands, shown, count := make([]priceBand, len(samples)), 0, 0
 	for i, s := range samples {
-		bands[i], shown, count = bandOf(s.Prices, nil), min(len(s.Prices), maxPaths), len(s.Prices)
+		bands[i], shown, count = bandOf(s.Prices, s.Weights), min(len(s.Prices), maxPaths), len(s.Prices)
 		prices.add(slices.Concat(bands[i].low, bands[i].high, slices.Concat(s.Prices[:shown]...))...)
+		if day.Mean != nil {
+			bands[i].mean = day.Mean
+		}
 	}
-	x := hourAxis("Hour of the day", 0, hours*float64(len(mean)), hourNumber)
+	x := hourAxis("Hour of the day", day.StartHour, day.StartHour+hours*float64(len(bands[0].mean)), hourNumber)
 	y := numberAxis("Price ("+perMWh(about.Currency)+")", prices)
 
 	pathPen, centrePen := pen{colour: pathBlue, width: 0.45}, pen{colour: ink, width: 1.8}
@@ -77,7 +90,7 @@ func Scenarios(about About, mean []float64, interval time.Duration, samples []Sa
 					paths = append(paths, path(scenario))
 				}
 				a.lines(pathPen, paths...)
-				a.lines(centrePen, path(mean))
+				a.lines(centrePen, path(bands[i].mean))
 			},
 		})
 	}

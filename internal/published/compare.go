@@ -253,3 +253,15 @@ func (c *Comparison) Conclusion() string {
 	}
 	return "The check passes."
 }
+
+// Account returns the summary, the known deviations and the failures, as paragraphs.
+func (c *Comparison) Account() []string {
+	paragraphs := []string{strings.Join(c.Summary, " ")}
+	for _, evidence := range c.Deviations {
+		paragraphs = append(paragraphs, "Known deviation: "+evidence)
+	}
+	for _, failure := range c.Failures {
+		paragraphs = append(paragraphs, "Failed: "+failure+".")
+	}
+	return paragraphs
+}

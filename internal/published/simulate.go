@@ -31,6 +31,16 @@ type Setup struct {
 	Options bidding.Options
 }
 
+// Admits reports why a battery cannot run the paper's simulations, if so.
+func Admits(b bidding.Battery) error {
+	d := paper().Design
+	starts := slices.Concat(d.Simulation1Starts, d.Simulation2Starts, d.Simulation3Starts)
+	if least, most := slices.Min(starts), slices.Max(starts); b.MinSoCMWh > least || b.CapacityMWh < most {
+		return fmt.Errorf("the paper's simulations start at %g to %g MWh, and the battery holds %g to %g", least, most, b.MinSoCMWh, b.CapacityMWh)
+	}
+	return nil
+}
+
 // Observation is the measure of one published value or finding in one seed.
 type Observation struct {
 	Seed  int

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bidcurve/bidcurve/internal/exhibit"
+	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/internal/published"
+	"github.com/bidcurve/bidcurve/internal/tabulate"
+)
+
+func init() { register(checkCommand) }
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check CONFIG",
+		Short: "Compare a config's model with the paper's numbers and findings",
+		Long: `Compare a config's model with the paper's numbers and findings.
+
+The paper's seed is not published, so its simulations are repeated over 400 seeds, with the
+config's prices, battery and solver. The check fails on a mismatch that is not a known deviation,
+and on a known deviation that has gone.
+
+On prices from another node or year, the paper's numbers need not hold. They are shown side by
+side, and only what the model implies for any prices can fail.`,
+		Example: `  bidcurve check paper
+  bidcurve check paper --prices caiso_lmp_da_hr_zones_2024.csv --node ZP-26`,
+		Args: cobra.ExactArgs(1),
+	}
+	flags := addStudyFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the comparison as JSON")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := flags.open(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		node, err := s.Comparison()
+		if err != nil {
+			return fmt.Errorf("%s cannot be compared with the paper: %w", args[0], err)
+		}
+		ctx, bar := cmd.Context(), newProgressLine(cmd.ErrOrStderr())
+		run, err := s.Graph.Run(ctx, pipeline.Options{Cache: s.cache, Targets: []*pipeline.Node{node}, Observe: bar.observe})
+		bar.clear()
+		if err != nil {
+			return interrupted(ctx, err)
+		}
+		if err := printNotes(cmd.ErrOrStderr(), run); err != nil {
+			return err
+		}
+		c, err := exhibit.ReadComparison(run.Reader(ctx), node)
+		if err != nil {
+			return err
+		}
+		if err := printComparison(cmd.OutOrStdout(), c, *asJSON); err != nil || len(c.Failures) == 0 {
+			return err
+		}
+		return errors.New("the results do not match the paper")
+	}
+	return cmd
+}
+
+// proseWidth is where paragraphs for a terminal are wrapped.
+const proseWidth = 100
+
+func printComparison(w io.Writer, c *published.Comparison, asJSON bool) error {
+	if asJSON {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(c)
+	}
+	var out bytes.Buffer
+	for _, t := range []tabulate.Table{c.Calibration, c.Values, c.Findings} {
+		fmt.Fprintf(&out, "%s\n", t.Text())
+	}
+	for _, paragraph := range c.Account() {
+		fmt.Fprintf(&out, "%s\n\n", tabulate.Wrap(paragraph, proseWidth))
+	}
+	fmt.Fprintln(&out, c.Conclusion())
+	_, err := out.WriteTo(w)
+	return err
+}
