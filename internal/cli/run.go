@@ -70,12 +70,14 @@ type runOutcome struct {
 	Failed  int `json:"failed"`
 	Skipped int `json:"skipped"`
 	// WouldRun and MayRun are those of a dry run.
-	WouldRun int        `json:"would_run"`
-	MayRun   int        `json:"may_run"`
-	Reasons  []taskNote `json:"reasons"`
-	Failures []taskNote `json:"failures"`
-	Warnings []taskNote `json:"warnings"`
-	Outputs  []string   `json:"outputs"`
+	WouldRun int `json:"would_run"`
+	MayRun   int `json:"may_run"`
+	// Seconds is the time of the tasks that ran, by stage. For sample and solve it leaves out Parquet and the cache.
+	Seconds  map[string]float64 `json:"seconds"`
+	Reasons  []taskNote         `json:"reasons"`
+	Failures []taskNote         `json:"failures"`
+	Warnings []taskNote         `json:"warnings"`
+	Outputs  []string           `json:"outputs"`
 }
 
 type taskNote struct {
@@ -130,11 +132,17 @@ func (f *runFlags) run(ctx context.Context, s *study, stdout, stderr io.Writer) 
 	if !f.json {
 		return errors.Join(failed, f.print(ctx, stdout, s, run, len(outputs)))
 	}
+	seconds := map[string]float64{}
+	for _, n := range s.Graph.Nodes() {
+		if run.Status(n) == pipeline.Ran {
+			seconds[n.Stage()] += run.Elapsed(n).Seconds()
+		}
+	}
 	encoder := json.NewEncoder(stdout)
 	encoder.SetIndent("", "  ")
 	return errors.Join(failed, encoder.Encode(runOutcome{
 		Ran: run.Count(pipeline.Ran), Cached: run.Count(pipeline.Cached), Failed: run.Count(pipeline.Failed), Skipped: run.Count(pipeline.Skipped),
-		WouldRun: run.Count(pipeline.WouldRun), MayRun: run.Count(pipeline.MayRun),
+		WouldRun: run.Count(pipeline.WouldRun), MayRun: run.Count(pipeline.MayRun), Seconds: seconds,
 		Reasons: taskNotes(run.Reasons), Failures: taskNotes(run.Failures), Warnings: taskNotes(run.Damage, run.Warnings()), Outputs: outputs,
 	}))
 }

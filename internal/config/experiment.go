@@ -162,7 +162,7 @@ func (e *Experiment) Point(i int) *Settings {
 	s := e.Base
 	s.origins = &origins{own: make([]assignment, len(e.Axes)), parent: s.origins}
 	for a, j := range e.Position(i) {
-		s.origins.own[a] = e.Axes[a].values[j]
+		s.origins.own[a] = e.Axes[a].value(j)
 		s.apply(s.origins.own[a])
 	}
 	return &s

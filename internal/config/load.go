@@ -59,7 +59,6 @@ type decoder struct {
 	file, workDir string
 	flag          string         // the flag being read, once the file is done
 	lines         map[string]int // where the file set each key
-	swept         int            // values in all sweeps so far
 	errs          Errors
 }
 

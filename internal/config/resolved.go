@@ -41,26 +41,19 @@ func (c *Config) Resolved() ([]byte, error) {
 	return text.Bytes(), err
 }
 
-// longestList is the most evenly spaced whole numbers that are written out and not as a range.
+// longestList is the most values of a range that are written out.
 const longestList = 20
 
 func (a Axis) node() *yaml.Node {
-	first, _ := a.Number(0)
-	next, _ := a.Number(min(1, a.Len()-1))
-	even := a.Len() > longestList && a.key.element().Kind() == reflect.Int
-	for i := 0; even && i < a.Len(); i++ {
-		x, ok := a.Number(i)
-		even = ok && x == first+float64(i)*(next-first)
-	}
 	node := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
-	if even {
+	if a.steps != nil && a.Len() > longestList {
 		node.Kind = yaml.MappingNode
 		put(node, "from", scalar(a.Text(0)))
 		put(node, "to", scalar(a.Text(a.Len()-1)))
-		put(node, "step", scalar(formatNumber(next-first)))
+		put(node, "step", scalar(formatNumber(a.steps.step)))
 		return node
 	}
-	for i := range a.values {
+	for i := range a.Len() {
 		node.Content = append(node.Content, nodeOf(a.shown(i)))
 	}
 	return node

@@ -18,28 +18,40 @@ type Axis struct {
 	Key string
 
 	key    *key
-	values []assignment
-	alike  bool // some of its paths differ only in their folders, which must then be shown
+	values []assignment // of a list
+	steps  *steps       // of a range, which is never written out
+	alike  bool         // some of its paths differ only in their folders, which must then be shown
 }
 
 // Len returns the number of values.
-func (a Axis) Len() int { return len(a.values) }
+func (a Axis) Len() int {
+	if a.steps != nil {
+		return a.steps.count
+	}
+	return len(a.values)
+}
+
+func (a Axis) value(i int) assignment {
+	if a.steps == nil {
+		return a.values[i]
+	}
+	value, _ := newAssignment(a.key, a.steps.node(i), a.steps.origin) // checked when the range was read
+	return value
+}
 
 // Text returns value i as a label. A path shows no more than the config file does.
-func (a Axis) Text(i int) string {
-	return cmp.Or(format(a.shown(i)), "none")
-}
+func (a Axis) Text(i int) string { return cmp.Or(format(a.shown(i)), "none") }
 
 func (a Axis) shown(i int) reflect.Value {
 	if a.alike {
-		return a.values[i].or(&defaultSettings)
+		return a.value(i).or(&defaultSettings)
 	}
-	return a.values[i].portable(&defaultSettings)
+	return a.value(i).portable(&defaultSettings)
 }
 
 // Number returns value i if it is a number.
 func (a Axis) Number(i int) (float64, bool) {
-	switch value := reflect.Indirect(a.values[i].or(&defaultSettings)); value.Kind() {
+	switch value := reflect.Indirect(a.value(i).or(&defaultSettings)); value.Kind() {
 	case reflect.Int:
 		return float64(value.Int()), true
 	case reflect.Float64:
@@ -52,33 +64,28 @@ func (a Axis) Number(i int) (float64, bool) {
 // axis decodes a list of values, a single one, or a range.
 func (d *decoder) axis(path string, k *key, node *yaml.Node, at origin) Axis {
 	axis, nodes := Axis{Key: k.path, key: k}, []*yaml.Node{node}
-	var err error
-	switch {
-	case node.Kind == yaml.MappingNode:
-		nodes, err = expandRange(node, maxPoints-d.swept)
-	case node.Kind == yaml.SequenceNode && len(node.Content) == 0:
-		err = errors.New("has no values; list some, or remove the key")
-	case node.Kind == yaml.SequenceNode:
-		nodes = node.Content
-	}
-	if err != nil {
-		d.errs.Add(at.errorf(path, "%w", err))
-		return axis
-	}
-	d.swept += len(nodes)
-	seen := make(map[string]bool, len(nodes))
-	for _, n := range nodes {
-		here := at
-		if n.Line > 0 {
-			here = d.at(n.Line)
+	switch node.Kind {
+	case yaml.MappingNode:
+		var err error
+		if axis.steps, err = decodeRange(k, node, at); err != nil {
+			d.errs.Add(at.errorf(path, "%w", err))
 		}
+		return axis
+	case yaml.SequenceNode:
+		if nodes = node.Content; len(nodes) == 0 {
+			d.errs.Add(at.errorf(path, "has no values; list some, or remove the key"))
+		}
+	}
+	seen, shown := map[string]bool{}, map[string]bool{}
+	for _, n := range nodes {
+		here := d.at(n.Line)
 		a, err := newAssignment(k, follow(n), here)
 		if err == nil {
 			text := format(a.or(&defaultSettings))
 			if seen[text] {
 				err = fmt.Errorf("lists %s twice; remove one", quote(text))
 			}
-			seen[text] = true
+			seen[text], shown[format(a.portable(&defaultSettings))] = true, true
 		}
 		if err != nil {
 			d.errs.Add(here.errorf(path, "%w", err))
@@ -86,21 +93,31 @@ func (d *decoder) axis(path string, k *key, node *yaml.Node, at origin) Axis {
 		}
 		axis.values = append(axis.values, a)
 	}
-	if k.element() == reflect.TypeFor[Path]() {
-		shown := map[string]bool{}
-		for i := range axis.values {
-			shown[axis.Text(i)] = true
-		}
-		axis.alike = len(shown) < axis.Len()
-	}
+	axis.alike = len(shown) < len(seen)
 	return axis
+}
+
+// steps is a range of evenly spaced numbers.
+type steps struct {
+	from, step float64
+	count      int
+	// Rounding to the decimals of from and step makes 0.1 + 2 × 0.1 the 0.3 that was meant.
+	decimals int
+	origin   origin
+}
+
+func (s *steps) node(i int) *yaml.Node {
+	return textNode(strconv.FormatFloat(s.from+float64(i)*s.step, 'f', s.decimals, 64))
 }
 
 // rangeSlack is the share of a step by which rounding may carry a range past its end.
 const rangeSlack = 1e-9
 
-// expandRange lists the values of {from: a, to: b, step: c}, both ends included.
-func expandRange(node *yaml.Node, limit int) ([]*yaml.Node, error) {
+// decodeRange reads {from: a, to: b, step: c}, which includes both ends.
+func decodeRange(k *key, node *yaml.Node, at origin) (*steps, error) {
+	if kind := k.element().Kind(); kind != reflect.Int && kind != reflect.Float64 {
+		return nil, errors.New("must be a list, since a range gives numbers")
+	}
 	malformed := errors.New("must be a list, or a range such as {from: 1, to: 100, step: 1}")
 	ends := map[string]float64{"from": math.NaN(), "to": math.NaN(), "step": 1}
 	for _, e := range entries(node) {
@@ -111,22 +128,23 @@ func expandRange(node *yaml.Node, limit int) ([]*yaml.Node, error) {
 		ends[e.key.Value] = x
 	}
 	from, step := ends["from"], ends["step"]
-	steps := math.Floor((ends["to"]-from)/step + rangeSlack)
+	count := math.Floor((ends["to"]-from)/step+rangeSlack) + 1
 	switch {
 	case math.IsNaN(from + ends["to"] + step):
 		return nil, malformed
-	case step == 0 || steps < 0:
+	case from+step == from || count < 1:
 		return nil, errors.New("never reaches its end; give step the sign of to − from")
-	case steps >= float64(limit):
-		return nil, fmt.Errorf("has %s values, and the limit is %d points in all; split the study into several configs", formatNumber(steps+1), maxPoints)
+	case count > maxPoints:
+		return nil, fmt.Errorf("has %s values, and the limit is %d points in all; split the study into several configs", formatNumber(count), maxPoints)
 	}
-	nodes := make([]*yaml.Node, int(steps)+1)
-	// Rounding to the decimals of from and step makes 0.1 + 2 × 0.1 the 0.3 that was meant.
-	places := max(decimals(from), decimals(step))
-	for i := range nodes {
-		nodes[i] = scalar(strconv.FormatFloat(from+float64(i)*step, 'f', places, 64))
+	s := &steps{from, step, int(count), max(decimals(from), decimals(step)), at}
+	// The legal values are an interval, so these three speak for all.
+	for _, i := range []int{0, min(1, s.count-1), s.count - 1} {
+		if _, err := k.decode(s.node(i)); err != nil {
+			return nil, err
+		}
 	}
-	return nodes, nil
+	return s, nil
 }
 
 func decimals(x float64) int {

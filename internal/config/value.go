@@ -84,7 +84,7 @@ func (k *key) decodeScalar(node *yaml.Node) (reflect.Value, error) {
 		}
 		value.SetBool(on)
 	case reflect.Int, reflect.Float64:
-		x, err := strconv.ParseFloat(strings.NewReplacer("_", "", "−", "-").Replace(text), 64)
+		x, err := strconv.ParseFloat(numberText.Replace(text), 64)
 		whole := value.Kind() == reflect.Int
 		switch {
 		case err != nil && strings.Contains(text, ","):
@@ -116,6 +116,8 @@ func (k *key) decodeScalar(node *yaml.Node) (reflect.Value, error) {
 	}
 	return value, nil
 }
+
+var numberText = strings.NewReplacer("_", "", "−", "-")
 
 var truths = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
 

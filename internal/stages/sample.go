@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/frame"
@@ -35,10 +36,12 @@ func Sample(name string, s *config.Settings, calibration *pipeline.Node) pipelin
 			if err != nil {
 				return err
 			}
+			start := time.Now()
 			drawn, err := Draw(c.Model, s)
 			if err != nil {
 				return err
 			}
+			job.Elapsed = time.Since(start)
 			return putScenarios(job, drawn)
 		},
 	}
