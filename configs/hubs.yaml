@@ -33,3 +33,12 @@ experiments:
     sweep:
       prices.node: *hubs
       prices.season: [winter, spring, summer, autumn]
+
+  months:
+    title: Hubs by month in 2024
+    kind: study
+    set:
+      prices.year: 2024
+    sweep:
+      prices.node: *hubs
+      prices.months: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]

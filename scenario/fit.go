@@ -68,7 +68,7 @@ func Fit(days [][]float64, interval time.Duration) (Model, error) {
 
 func validateDays(days [][]float64) error {
 	if len(days) < MinDays {
-		return fmt.Errorf("%w: there are %d, and a fit needs at least %d; use a longer period", ErrTooFewDays, len(days), MinDays)
+		return fmt.Errorf("%w: there are %d, and a fit needs at least %d", ErrTooFewDays, len(days), MinDays)
 	}
 	if len(days[0]) == 0 {
 		return errors.New("day 0 has no prices")

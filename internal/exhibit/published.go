@@ -95,7 +95,7 @@ func Compare(calibration *pipeline.Node, repeats []*pipeline.Node) pipeline.Task
 func putComparison(job *pipeline.Job, c *published.Comparison) error {
 	failed := len(c.Failures) > 0
 	if failed {
-		job.Warnf("the results differ from the paper's in ways that are not known deviations; the report and `bidcurve check` list them")
+		job.Warnf("the comparison with the paper does not come out as its known deviations say")
 	}
 	return errors.Join(
 		stages.PutNotes(job, stages.Notes{Conclusion: c.Conclusion(), Failed: failed, Paragraphs: c.Account()}),

@@ -81,14 +81,14 @@ func (o overview) measures() (columns, panels []measure) {
 	case "simulation3":
 		return []measure{expected, o.change(expected), tail, o.change(tail), undeliverable, steps}, []measure{expected, tail}
 	case "methods":
-		objective := o.result("objective", o.money("Objective"), 2, func(s summary) float64 { return s.Objective })
 		nonzeros := o.result(nonzerosKey, "Nonzeros", 0, func(s summary) float64 { return float64(s.Nonzeros) })
 		return []measure{
-			objective, o.result("gap", "Gap", 2, func(s summary) float64 { return s.Gap }),
+			o.result("objective", o.money("Objective"), 2, func(s summary) float64 { return s.Objective }),
+			o.result("gap", "Gap to the bound", 2, func(s summary) float64 { return s.Gap }),
 			o.result("rows", "Rows", 0, func(s summary) float64 { return float64(s.Rows) }),
 			o.result("columns", "Columns", 0, func(s summary) float64 { return float64(s.Columns) }),
 			nonzeros, o.result("binaries", "Binaries", 0, func(s summary) float64 { return float64(s.Binaries) }),
-		}, []measure{objective, nonzeros}
+		}, []measure{nonzeros}
 	case "study":
 		type model = stages.Calibration
 		spread := o.fitted("spread", o.perMWh("Spread"), 2, func(c model) float64 { return slices.Max(c.Mean) - slices.Min(c.Mean) })
@@ -120,7 +120,7 @@ func (o overview) change(m measure) measure {
 // readings explain a kind's table and figure.
 var readings = map[config.Kind]string{
 	"simulation3": "Each change is from the highest θ. ",
-	"methods":     "The size is that of the largest program given to a solver; the fast path needs none at θ = 1. The gap is what better bids could gain at most. ",
+	"methods":     "The size is that of the largest program given to a solver; the fast path needs none at θ = 1. ",
 	"study":       "Revenues are for one day's bids on the fitted scenarios, not for real days. The spread is the highest less the lowest price of the mean path. ",
 }
 

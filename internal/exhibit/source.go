@@ -109,8 +109,12 @@ func Describe(c stages.Calibration) string {
 		}
 		return fmt.Sprintf("A Gaussian process with σ from %s, β from %s, and its mean from %s.", sigma, beta, mean)
 	}
-	return fmt.Sprintf("A Gaussian process fitted to %s on %d complete days from %s to %s (%s), read from %s.",
-		cmp.Or(strings.TrimSpace(c.Node+" "+c.Market), "the prices"), c.Days, c.First, c.Last, c.Clock, c.Source)
+	text := fmt.Sprintf("A Gaussian process fitted to %s on %d complete days from %s to %s (%s)",
+		cmp.Or(strings.TrimSpace(c.Node+" "+c.Market), "the prices"), c.Days, c.First, c.Last, c.Clock)
+	if c.Source != "" {
+		text += ", read from " + c.Source
+	}
+	return text + "."
 }
 
 // some lists the first few names, and counts the rest.

@@ -1,13 +1,10 @@
 package experiment
 
 import (
-	"errors"
 	"slices"
 
-	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/exhibit"
 	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/published"
 	"github.com/bidcurve/bidcurve/internal/stages"
 )
 
@@ -32,7 +29,7 @@ func (p *Plan) addOutputs() error {
 		}
 		addSection(e.Name, shown.Heading(), p.addAll(tasks)...)
 	}
-	if comparison, err := p.Comparison(); err == nil {
+	if comparison := p.quickComparison(); comparison != nil {
 		addSection("published-comparison", "Comparison with the paper", comparison)
 	}
 
@@ -53,26 +50,4 @@ func (p *Plan) addAll(tasks []pipeline.Task) []*pipeline.Node {
 		nodes[i] = p.Graph.Add(task)
 	}
 	return nodes
-}
-
-// Comparison returns the task that compares the config's model with the paper,
-// for exhibit.ReadComparison, or says why there is none. A config has one if it
-// runs all three of the paper's simulations. The model is that of Simulation 3's first point.
-func (p *Plan) Comparison() (*pipeline.Node, error) {
-	var e *Experiment
-	for _, kind := range []config.Kind{"simulation1", "simulation2", "simulation3"} {
-		i := slices.IndexFunc(p.Experiments, func(e *Experiment) bool { return e.Kind == kind })
-		if i < 0 {
-			return nil, errors.New("it has no experiment of the kind " + string(kind) + "; use the config paper, or a copy of it")
-		}
-		e = p.Experiments[i]
-	}
-	s, calibration := e.Point(0), e.Points[0].Calibration
-	if calibration == nil {
-		return nil, errors.New("its scenarios come from a file, and the comparison draws its own; give prices or a calibration")
-	}
-	if err := published.Admits(s.Battery.Bidding()); err != nil {
-		return nil, err
-	}
-	return p.Graph.Add(exhibit.Compare(calibration, p.addAll(exhibit.Repeat(s, calibration)))), nil
 }

@@ -60,6 +60,7 @@ func (a *axis) ticks(length vg.Length, vertical bool) []plot.Tick {
 		return (smallType.width(p.Label)+smallType.width(q.Label))/2 + horizontalTickGap
 	}
 	for _, ticks := range a.choices {
+		ticks = slices.DeleteFunc(slices.Clone(ticks), func(t plot.Tick) bool { return t.Value < a.min || t.Value > a.max })
 		crowded := false
 		for i := 1; i < len(ticks) && !crowded; i++ {
 			crowded = length*vg.Length(math.Abs(a.share(ticks[i].Value)-a.share(ticks[i-1].Value))) < room(ticks[i-1], ticks[i])
@@ -187,11 +188,15 @@ func thinned(ticks []plot.Tick) [][]plot.Tick {
 	return choices
 }
 
-// settingAxis has a tick at each value that a setting took.
-func settingAxis(label string, values []float64) *axis {
+// settingAxis has a tick at each value that a setting took, where there is room.
+func settingAxis(label string, values []float64, log bool) *axis {
 	var all span
 	all.add(values...)
-	a := numberAxis(label, all)
+	a := scaledAxis(label, all, log)
+	if log && all.low < all.high { // these ticks need no whole decade
+		low, high := span{math.Log10(all.low), math.Log10(all.high), true}.padded(axisPad)
+		a.min, a.max = math.Pow(10, low), math.Pow(10, high)
+	}
 	var ticks []plot.Tick
 	for _, v := range slices.Compact(slices.Sorted(slices.Values(values))) {
 		ticks = append(ticks, plot.Tick{Value: v, Label: number(v, -1)})

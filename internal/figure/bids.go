@@ -41,7 +41,7 @@ func Bids(about About, run Run, start time.Time) *Figure {
 		{name: "Expected charge and its range over scenarios", pen: chargePen, fill: bandFill}, {name: "Storage bounds", pen: limitPen},
 	})
 
-	prices, charge := row{height: 230, joined: true}, row{height: 100}
+	prices, charge := row{height: 230, y: priceAxis, joined: true}, row{height: 100, y: chargeAxis}
 	rowHours := run.end() - run.StartHour
 	if rowHours > longestDay {
 		rowHours, prices.height, charge.height = 24, 110, 60
@@ -49,14 +49,14 @@ func Bids(about About, run Run, start time.Time) *Figure {
 	}
 	for from := run.StartHour; from < run.end()-run.hours()/2; from += rowHours {
 		x, title := timeAxis(start, run.StartHour, from, from+rowHours)
-		prices.panels = []panel{{title: title, x: x, y: priceAxis, content: func(a area) {
+		prices.x, charge.x = x, x
+		prices.panels = []panel{{title: title, content: func(a area) {
 			run.shade(a)
 			a.lines(bandPen, run.midway(band.low), run.midway(band.high))
 			a.lines(meanPen, run.midway(band.mean))
 			run.outline(a)
 		}}}
 		charge.panels = []panel{{
-			x: x, y: chargeAxis,
 			backdrop: func(a area) { a.fill(bandFill, between(lowest, highest)) },
 			content: func(a area) {
 				a.level(limitPen, battery.MinSoCMWh)

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -48,23 +49,20 @@ const maxMarkedPoints = 30
 
 // Lines draws a line chart.
 func Lines(c Chart) *Figure {
-	var xs span
+	var xs []float64
 	penOf := markedPen
 	for _, p := range c.Panels {
 		for _, s := range p.Series {
-			xs.add(showable(s.X, c.LogX)...)
+			xs = append(xs, showable(s.X, c.LogX)...)
 			if len(s.Y) > maxMarkedPoints {
 				penOf = dashedPen
 			}
 		}
 	}
-	x := scaledAxis(c.XLabel, xs, c.LogX)
-	if c.Dates {
-		x = dateAxis(c.XLabel, xs)
-	}
+	x := c.lineAxis(xs)
 	names := c.names()
-	f := c.figure(func(p Panel) panel {
-		return panel{x: x, y: scaledAxis(p.YLabel, p.span(p.LogY), p.LogY), content: func(a area) {
+	f := c.figure(x, func(p Panel) (*axis, func(area)) {
+		return scaledAxis(p.YLabel, p.span(p.LogY), p.LogY), func(a area) {
 			for _, s := range p.Series {
 				points := make([]xy, min(len(s.X), len(s.Y)))
 				for i := range points {
@@ -72,7 +70,7 @@ func Lines(c Chart) *Figure {
 				}
 				a.series(penOf(slices.Index(names, s.Name)), points)
 			}
-		}}
+		}
 	})
 	for i, name := range names {
 		if name != "" {
@@ -82,19 +80,35 @@ func Lines(c Chart) *Figure {
 	return f
 }
 
+// lineAxis returns the horizontal axis of a line chart. A few round values are taken for settings, and get a tick each.
+func (c Chart) lineAxis(xs []float64) *axis {
+	const maxSettingDigits = 8
+	var all span
+	all.add(xs...)
+	slices.Sort(xs)
+	xs = slices.Compact(xs)
+	switch {
+	case c.Dates:
+		return dateAxis(c.XLabel, all)
+	case len(xs) <= maxTicks && !slices.ContainsFunc(xs, func(x float64) bool { return len(number(math.Abs(x), -1)) > maxSettingDigits }):
+		return settingAxis(c.XLabel, xs, c.LogX)
+	}
+	return scaledAxis(c.XLabel, all, c.LogX)
+}
+
 // Bars draws a grouped bar chart. The bars of a group are in the legend's order.
 func Bars(c Chart) *Figure {
 	const groupWidth, maxBarWidth = 0.8, 0.1 // of the distance between groups, and of the axis
 	x, names := groupAxis(c.XLabel, c.Groups), c.names()
 	width := min(groupWidth/float64(max(len(names), 1)), maxBarWidth*(x.max-x.min))
-	f := c.figure(func(p Panel) panel {
+	f := c.figure(x, func(p Panel) (*axis, func(area)) {
 		values := p.span(false)
 		values.add(0)
 		y := numberAxis(p.YLabel, values)
 		if values.low == 0 {
-			y.startAtZero()
+			y.min = 0
 		}
-		return panel{x: x, y: y, content: func(a area) {
+		return y, func(a area) {
 			for _, s := range p.Series {
 				i := slices.Index(names, s.Name)
 				var bars [][]xy
@@ -106,7 +120,7 @@ func Bars(c Chart) *Figure {
 				a.fill(palette[i%len(palette)], bars...)
 			}
 			a.level(axisPen, 0)
-		}}
+		}
 	})
 	for i, name := range names {
 		if name != "" {
@@ -116,22 +130,13 @@ func Bars(c Chart) *Figure {
 	return f
 }
 
-// startAtZero removes the padding below an axis of values that are never negative.
-func (a *axis) startAtZero() {
-	a.min = 0
-	for i, ticks := range a.choices {
-		for len(ticks) > 0 && ticks[0].Value < 0 {
-			ticks = ticks[1:]
-		}
-		a.choices[i] = ticks
-	}
-}
-
-func (c Chart) figure(build func(Panel) panel) *Figure {
+// figure stacks the panels, for each of which build gives the vertical axis and the content.
+func (c Chart) figure(x *axis, build func(Panel) (*axis, func(area))) *Figure {
 	f := &Figure{Title: c.Title, Caption: c.Caption}
 	height := max(280/vg.Length(max(len(c.Panels), 1)), 120)
 	for i, p := range c.Panels {
-		f.rows = append(f.rows, row{height: height, panels: []panel{build(p)}, joined: i+1 < len(c.Panels)})
+		y, content := build(p)
+		f.rows = append(f.rows, row{height: height, x: x, y: y, panels: []panel{{content: content}}, joined: i+1 < len(c.Panels)})
 	}
 	return f
 }
@@ -157,7 +162,7 @@ func (p Panel) span(log bool) (values span) {
 }
 
 func showable(values []float64, log bool) []float64 {
-	return slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return log && v <= 0 })
+	return slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) || log && v <= 0 })
 }
 
 func scaledAxis(label string, values span, log bool) *axis {

@@ -27,19 +27,18 @@ const (
 	keyGap      = 16
 )
 
-// A row is panels of one size, side by side. A panel that has the vertical
-// axis of the one before it does not label it again.
+// A row is one or more panels of one size, side by side, that share their axes.
 type row struct {
 	height vg.Length
+	x, y   *axis
 	panels []panel
-	// joined rows share their horizontal axes with the row below, which labels them.
+	// joined rows share their horizontal axis with the row below, which labels it.
 	joined bool
 }
 
-// A panel is one pair of axes. Its backdrop is drawn under the grid, and its content over it.
+// A panel's backdrop is drawn under the grid, and its content over it.
 type panel struct {
 	title             string
-	x, y              *axis
 	backdrop, content func(area)
 }
 
@@ -105,14 +104,12 @@ func (f *Figure) draw(canvas vg.Canvas, height vg.Length) *sheet {
 func (f *Figure) flow(s *sheet, top vg.Length) vg.Length {
 	top = s.paragraph(titleType, f.Title, top-pageMargin)
 	top = s.legend(f.legend, top-labelGap)
-	var left vg.Length
+	var ticks, label vg.Length // the rows' first axes, and their labels, line up
 	for _, r := range f.rows {
-		if len(r.panels) > 0 {
-			left = max(left, r.panels[0].y.breadth(r.height))
-		}
+		ticks, label = max(ticks, r.y.tickBreadth(r.height)), max(label, r.y.labelBreadth(r.height))
 	}
 	for _, r := range f.rows {
-		top = s.row(r, pageMargin+left, top-rowGap)
+		top = s.row(r, pageMargin+label+ticks, top-rowGap, ticks)
 	}
 	return s.paragraph(smallType, f.Caption, top-rowGap) - pageMargin
 }
@@ -148,10 +145,13 @@ func (s *sheet) legend(keys []key, top vg.Length) vg.Length {
 	return top
 }
 
-// breadth is the width that the ticks and label of a vertical axis take.
-func (a *axis) breadth(length vg.Length) vg.Length {
-	lines := vg.Length(len(labelType.wrap(a.label, length)))
-	return widest(a.ticks(length, true)) + tickLength + 2*labelGap + lines*labelType.leading()
+// tickBreadth and labelBreadth are the widths that the ticks and the label of a vertical axis take.
+func (a *axis) tickBreadth(length vg.Length) vg.Length {
+	return widest(a.ticks(length, true)) + tickLength + 2*labelGap
+}
+
+func (a *axis) labelBreadth(length vg.Length) vg.Length {
+	return vg.Length(len(labelType.wrap(a.label, length))) * labelType.leading()
 }
 
 func widest(ticks []plot.Tick) (width vg.Length) {
@@ -161,17 +161,9 @@ func widest(ticks []plot.Tick) (width vg.Length) {
 	return width
 }
 
-func (s *sheet) row(r row, left, top vg.Length) vg.Length {
+func (s *sheet) row(r row, left, top, tickBreadth vg.Length) vg.Length {
 	const right = pageWidth - pageMargin - rightInset
-	ownsY := func(i int) bool { return i == 0 || r.panels[i].y != r.panels[i-1].y }
-	gaps, width := make([]vg.Length, len(r.panels)), right-left
-	for i := 1; i < len(r.panels); i++ {
-		if gaps[i] = panelGap; ownsY(i) {
-			gaps[i] += r.panels[i].y.breadth(r.height)
-		}
-		width -= gaps[i]
-	}
-	width /= vg.Length(max(len(r.panels), 1))
+	width := (right - left - panelGap*vg.Length(len(r.panels)-1)) / vg.Length(len(r.panels))
 
 	titles, lines := make([][]string, len(r.panels)), 0
 	for i, p := range r.panels {
@@ -182,34 +174,27 @@ func (s *sheet) row(r row, left, top vg.Length) vg.Length {
 		top -= vg.Length(lines)*headingType.leading() + labelGap
 	}
 
-	bottom, sharedFrom := top-r.height, left
+	bottom := top - r.height
 	for i, p := range r.panels {
-		left += gaps[i]
-		a := area{s, vg.Rectangle{Min: vg.Point{X: left, Y: top - r.height}, Max: vg.Point{X: left + width, Y: top}}, p.x, p.y}
+		corner := vg.Point{X: left + vg.Length(i)*(width+panelGap), Y: top - r.height}
+		a := area{s, vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: width, Y: r.height})}, r.x, r.y}
 		for j, line := range titles[i] {
 			above := labelGap + (vg.Length(len(titles[i])-j)-0.5)*headingType.leading()
-			s.write(headingType, line, vg.Point{X: left, Y: top + above}, 0, false)
+			s.write(headingType, line, vg.Point{X: corner.X, Y: top + above}, 0, false)
 		}
 		a.drawPanel(p)
-		if ownsY(i) {
-			a.labelY()
+		if i == 0 {
+			a.labelY(tickBreadth)
 		}
-		if i > 0 && p.x != r.panels[i-1].x {
-			sharedFrom = left
+		if !r.joined {
+			bottom = a.labelXTicks()
 		}
-		left += width
-		if r.joined {
-			continue
-		}
-		below := a.labelXTicks()
-		if last := i+1 == len(r.panels) || r.panels[i+1].x != p.x; last && p.x.label != "" {
-			at := vg.Point{X: (sharedFrom + left) / 2, Y: below - labelGap - labelType.size/2}
-			s.write(labelType, labelType.fit(p.x.label, left-sharedFrom), at, 0.5, false)
-			below -= labelGap + labelType.leading()
-		}
-		bottom = min(bottom, below)
 	}
-	return bottom
+	if r.joined || r.x.label == "" {
+		return bottom
+	}
+	s.write(labelType, labelType.fit(r.x.label, right-left), vg.Point{X: (left + right) / 2, Y: bottom - labelGap - labelType.size/2}, 0.5, false)
+	return bottom - labelGap - labelType.leading()
 }
 
 func (a area) drawPanel(p panel) {
@@ -232,13 +217,13 @@ func (a area) drawPanel(p panel) {
 	a.sheet.stroke(axisPen, frame...)
 }
 
-func (a area) labelY() {
+func (a area) labelY(tickBreadth vg.Length) {
 	ticks := a.y.ticks(a.Size().Y, true)
 	x := a.Min.X - tickLength - labelGap
 	for _, tick := range ticks {
 		a.sheet.write(smallType, tick.Label, vg.Point{X: x, Y: a.at(a.x.min, tick.Value).Y}, 1, false)
 	}
-	x -= widest(ticks) + labelGap
+	x = a.Min.X - tickBreadth
 	for _, line := range slices.Backward(labelType.wrap(a.y.label, a.Size().Y)) {
 		a.sheet.write(labelType, line, vg.Point{X: x - labelType.leading()/2, Y: (a.Min.Y + a.Max.Y) / 2}, 0.5, true)
 		x -= labelType.leading()

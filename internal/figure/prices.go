@@ -82,7 +82,7 @@ func Scenarios(about About, day Day, samples []Sample) *Figure {
 	var panels []panel
 	for i, s := range samples {
 		panels = append(panels, panel{
-			title: kappaName(s.Kappa), x: x, y: y,
+			title:    kappaName(s.Kappa),
 			backdrop: func(a area) { a.fill(bandFill, between(path(bands[i].low), path(bands[i].high))) },
 			content: func(a area) {
 				var paths [][]xy
@@ -97,7 +97,7 @@ func Scenarios(about About, day Day, samples []Sample) *Figure {
 	f := about.figure(fmt.Sprintf("Each panel draws the first %d of %d scenarios, and takes its percentiles from all of them. κ scales each price's distance from the mean.", shown, count))
 	f.legend = []key{{name: "Mean path", pen: centrePen}, {name: "Scenario", pen: pathPen}, {name: bandName, fill: bandFill}}
 	for chunk := range slices.Chunk(panels, maxColumns/2) {
-		f.rows = append(f.rows, row{height: 220, panels: chunk})
+		f.rows = append(f.rows, row{height: 220, x: x, y: y, panels: chunk})
 	}
 	return f
 }

@@ -82,14 +82,14 @@ func ByCharge(about About, all []Run) *Figure {
 	f.legend = append(f.legend, meanKey)
 
 	for starts := range slices.Chunk(rs.values(Run.initialSoC), maxColumns) {
-		curves, charges := row{height: 190, joined: true}, row{height: 80}
+		curves, charges := row{height: 190, x: hours, y: price, joined: true}, row{height: 80, x: hours, y: charge}
 		for _, start := range starts {
 			column := rs.where(Run.initialSoC, start)
 			curves.panels = append(curves.panels, panel{
-				title: "Start at " + number(start, -1) + " MWh", x: hours, y: price,
+				title:    "Start at " + number(start, -1) + " MWh",
 				backdrop: column[0].chargeWindow, content: func(a area) { column.overlay(a, kappas) },
 			})
-			charges.panels = append(charges.panels, panel{x: hours, y: charge, backdrop: column[0].chargeWindow, content: func(a area) {
+			charges.panels = append(charges.panels, panel{backdrop: column[0].chargeWindow, content: func(a area) {
 				for _, r := range column {
 					a.series(small(markedPen(slices.Index(kappas, r.Kappa))), r.charge(expectedSoC))
 				}
@@ -99,9 +99,9 @@ func ByCharge(about About, all []Run) *Figure {
 	}
 
 	active := runs(slices.DeleteFunc(slices.Clone(all), func(r Run) bool { return len(r.Result.Bids) == 0 }))
-	starts := settingAxis("Starting charge (MWh)", active.values(Run.initialSoC))
-	summary := func(title string, measure func(Run) float64, y *axis) panel {
-		return panel{title: title, x: starts, y: y, content: func(a area) {
+	starts := settingAxis("Starting charge (MWh)", active.values(Run.initialSoC), false)
+	summary := func(title string, measure func(Run) float64) panel {
+		return panel{title: title, content: func(a area) {
 			for i, kappa := range kappas {
 				a.series(markedPen(i), active.where(Run.kappa, kappa).trend(Run.initialSoC, measure))
 			}
@@ -114,7 +114,7 @@ func ByCharge(about About, all []Run) *Figure {
 		title, measure = "Mean buy price", buyPrice
 	}
 	y := numberAxis(price.label, active.span(measure, sellPrice))
-	f.rows = append(f.rows, row{height: 150, panels: []panel{summary(title, measure, y), summary("Mean sell price", sellPrice, y)}})
+	f.rows = append(f.rows, row{height: 150, x: starts, y: y, panels: []panel{summary(title, measure), summary("Mean sell price", sellPrice)}})
 	return f
 }
 
@@ -189,7 +189,7 @@ func ByRisk(about About, all []Run) *Figure {
 	slices.Reverse(thetas)
 	expected := func(r Run) float64 { return r.Result.ExpectedRevenue }
 	tail := func(r Run) float64 { return r.Result.TailRevenue }
-	theta := settingAxis("θ, the weight on expected revenue (risk aversion grows to the right)", thetas)
+	theta := settingAxis("θ, the weight on expected revenue (risk aversion grows to the right)", thetas, false)
 	theta.reversed = true
 	revenues := rs.span(expected, tail)
 	revenues.add(0)
@@ -202,20 +202,20 @@ func ByRisk(about About, all []Run) *Figure {
 		meanKey, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},
 	})
 	for kappas := range slices.Chunk(rs.values(Run.kappa), maxColumns/2) {
-		curves, charges, money := make([]row, len(thetas)), row{height: 54}, row{height: 95}
+		curves := slices.Repeat([]row{{height: 88, x: hours, y: price, joined: true}}, len(thetas))
+		charges, money := row{height: 54, x: hours, y: charge}, row{height: 95, x: theta, y: revenue}
 		for _, kappa := range kappas {
 			column := rs.where(Run.kappa, kappa)
 			for i, value := range thetas {
 				cell := column.where(Run.theta, value)
-				curves[i].height, curves[i].joined = 88, true
-				curves[i].panels = append(curves[i].panels, cell.shadedPanel("θ = "+number(value, -1)+", "+kappaName(kappa), hours, price))
+				curves[i].panels = append(curves[i].panels, cell.shadedPanel("θ = "+number(value, -1)+", "+kappaName(kappa)))
 			}
-			charges.panels = append(charges.panels, panel{title: "Expected charge at each θ", x: hours, y: charge, content: func(a area) {
+			charges.panels = append(charges.panels, panel{title: "Expected charge at each θ", content: func(a area) {
 				for _, r := range column {
 					a.lines(chargePen, r.charge(expectedSoC))
 				}
 			}})
-			money.panels = append(money.panels, panel{title: kappaName(kappa), x: theta, y: revenue, content: func(a area) {
+			money.panels = append(money.panels, panel{title: kappaName(kappa), content: func(a area) {
 				a.series(markedPen(0), column.trend(Run.theta, expected))
 				a.series(markedPen(1), column.trend(Run.theta, tail))
 			}})
@@ -226,12 +226,12 @@ func ByRisk(about About, all []Run) *Figure {
 }
 
 // shadedPanel draws the shaded curves of the first run, if there is one.
-func (rs runs) shadedPanel(title string, hours, price *axis) panel {
+func (rs runs) shadedPanel(title string) panel {
 	if len(rs) == 0 {
-		return panel{title: title, x: hours, y: price, content: func(a area) { a.note("Not run") }}
+		return panel{title: title, content: func(a area) { a.note("Not run") }}
 	}
 	r := rs[0]
-	return panel{title: title, x: hours, y: price, content: func(a area) {
+	return panel{title: title, content: func(a area) {
 		r.shade(a)
 		a.lines(meanPen, r.midway(r.Mean))
 		r.outline(a)

@@ -149,8 +149,9 @@ deviations:
   - ids: [table2/1/8, table2/spread-growth]
     evidence: >-
       The first row of Table 2 is flatter than ours. From κ = 1 to 1.5 the paper's spread between 8 and 32 MWh
-      grows 1.86 times, and ours grew at most 1.55 times in 400 seeds, so no seed explains it. The other rows and
-      every trend agree. The cause is not known; the paper's mean path, which is not published, may play a part.
+      grows 1.86 times, and ours grew at most 1.55 times in 400 seeds, so no seed explains it. Nor is the stand-in
+      mean a likely cause: fitted to NP-15 in 2022, at nearly three times the price, ours still grows 1.48 times.
+      The other rows and every trend agree. The cause is not known.
   - ids: [buy-curves-are-layered]
     evidence: >-
       Risk aversion layers the buy curves at most starting charges, but hardly at 12 MWh. From θ = 1 to 0.7 the
