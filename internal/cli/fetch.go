@@ -27,7 +27,7 @@ one works offline.`,
 		Args: cobra.NoArgs,
 	}
 	var request oasis.Request
-	cmd.Flags().StringVar(&request.Cache, "cache", ".bidcurve", "the cache `DIR`, which keeps the replies")
+	addCacheFlag(cmd, &request.Cache)
 	cmd.Flags().BoolVar(&request.Force, "force", false, "download again what is stored")
 	cmd.Flags().DurationVar(&request.Pace, "pace", 0, "least `TIME` between requests (default $"+oasis.PaceVariable+", or 5s)")
 	cmd.Flags().DurationVar(&request.Timeout, "timeout", 0, "most `TIME` for one request (default 3m)")

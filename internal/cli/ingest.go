@@ -77,6 +77,9 @@ func (o *seriesOutput) write(cmd *cobra.Command, series *market.Series) error {
 		return pricefile.WritePrices(cmd.OutOrStdout(), stored)
 	}
 	return saveFile(o.path, func(w io.Writer) error {
+		if o.parquet {
+			return pricefile.WriteParquet(w, stored)
+		}
 		return pricefile.WriteCSV(w, stored)
 	})
 }

@@ -37,12 +37,17 @@ func readPrices(cmd *cobra.Command, settings *config.Settings, files []string) (
 	if err != nil {
 		return nil, err
 	}
-	if minutes := settings.Prices.AverageMinutes; minutes != nil {
-		if series, err = series.Average(time.Duration(*minutes) * time.Minute); err != nil {
-			return nil, err
-		}
+	if series, err = averaged(series, settings); err != nil {
+		return nil, err
 	}
 	printWarnings(cmd, series.Warnings...)
+	return series, nil
+}
+
+func averaged(series *market.Series, settings *config.Settings) (*market.Series, error) {
+	if minutes := settings.Prices.AverageMinutes; minutes != nil {
+		return series.Average(time.Duration(*minutes) * time.Minute)
+	}
 	return series, nil
 }
 

@@ -116,5 +116,14 @@ func zoneOfOffsets(batches []*batch) *time.Location {
 	return nil
 }
 
-// pandasZone finds the zone of a time column in the metadata that pandas gives a Parquet file.
 var pandasZone = regexp.MustCompile(`"timezone": *"([^"]+)"`)
+
+// clockOfMetadata returns the market's clock as we or pandas note it in a Parquet file, or nil.
+func clockOfMetadata(metadata map[string]string) *time.Location {
+	name := metadata["timezone"]
+	if m := pandasZone.FindStringSubmatch(metadata["pandas"]); m != nil && m[1] != "UTC" {
+		name = m[1]
+	}
+	clock, _ := stamp.ParseClock(name) // nil for none
+	return clock
+}

@@ -34,6 +34,9 @@ type filter struct {
 }
 
 func newPlan(t *table.Table, o Options) (*plan, error) {
+	if err := t.CheckFormat(); err != nil {
+		return nil, err
+	}
 	h, err := readHead(t)
 	if err != nil {
 		return nil, err
@@ -60,14 +63,17 @@ func newPlan(t *table.Table, o Options) (*plan, error) {
 	if len(p.hours) > 0 {
 		return p, nil
 	}
-	return p, p.findPrices(t, o)
+	if err := p.findPrices(t, o); err != nil {
+		return nil, err
+	}
+	if node := t.Metadata["node"]; node != "" && len(p.prices) == 1 && p.node < 0 { // our own Parquet
+		p.prices[0].node = node
+	}
+	return p, nil
 }
 
-// checkKind refuses a newer format of our own, and the OASIS reports that are not of energy prices.
+// checkKind refuses the OASIS reports that are not of energy prices.
 func (p *plan) checkKind(t *table.Table) error {
-	if version := p.sample[0].Cell(find(p.keys, table.Key(formatColumn))); version != "" && strings.TrimSuffix(version, ".0") != formatVersion {
-		return fmt.Errorf("%s is in version %s of the price format, and this bidcurve reads version %s; use a newer bidcurve", t.Name, table.Printable(version), formatVersion)
-	}
 	item := strings.ToUpper(p.sample[0].Cell(find(p.keys, "xmldataitem")))
 	if item == "" || strings.HasPrefix(item, "LMP_") {
 		return nil
@@ -144,7 +150,7 @@ func (p *plan) findPlainPrices(t *table.Table, o Options) error {
 	for i, name := range p.names {
 		unit := name + " " + p.units.Cell(i)
 		switch {
-		case slices.Contains(p.timeColumns, i), i == p.node, i == p.market, p.keys[i] == table.Key(formatColumn):
+		case slices.Contains(p.timeColumns, i), i == p.node, i == p.market, p.keys[i] == table.Key(table.FormatKey):
 		case p.node < 0 && o.Node != "" && (nodeKey(nodeOfColumn(name)) == nodeKey(o.Node) || nodeKey(name) == nodeKey(o.Node)):
 			p.prices = append(p.prices, priceColumn{i, o.Node})
 			if nodeKey(nodeOfColumn(name)) == nodeKey(o.Node) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/stamp"
@@ -68,6 +69,8 @@ type scanner struct {
 	unnamed bool
 	// cellKeys remembers table.Key of the values in the filtered columns.
 	cellKeys map[string]string
+	// length is that of every interval, where the metadata states it.
+	length int32
 	// long counts the rows whose start and end are more than an hour apart.
 	long int
 }
@@ -92,7 +95,10 @@ func (r *reader) scan(t *table.Table, p *plan) (*batch, error) {
 		return b, nil
 	}
 	unit := p.units.Cell(s.price) + " " + table.Row{Cells: p.names}.Cell(s.price)
-	s.impliedMarket, s.cellKeys = marketOf(p.title+" "+unit), map[string]string{}
+	s.impliedMarket, s.cellKeys = cmp.Or(t.Metadata["market"], marketOf(p.title+" "+unit)), map[string]string{}
+	if seconds, err := strconv.Atoi(t.Metadata["interval_seconds"]); err == nil && 0 < seconds && seconds <= secondsPerHour && seconds%60 == 0 {
+		s.length = int32(seconds)
+	}
 	s.unnamed = !slices.ContainsFunc(p.sample, func(row table.Row) bool { return row.Cell(p.node) != "" })
 	if len(p.hours) > 0 {
 		s.shape = t.Shape(p.names, nil) // a short day may end early
@@ -202,7 +208,7 @@ func (s *scanner) add(row table.Row, date stamp.Stamp, hour hourOfDay, column in
 	if s.kept++; s.kept > maxKept {
 		return s.table.Errorf(row.Line, "the node has more than the limit of %d prices; read fewer years at once", maxKept)
 	}
-	r := record{at: date, numbered: hour.numbered, line: int32(row.Line)}
+	r := record{at: date, numbered: hour.numbered, line: int32(row.Line), length: s.length}
 	r.at.Seconds, r.at.Timed = hour.start.Seconds, hour.start.Timed
 	if hour.start.Zoned {
 		r.at.Offset, r.at.Zoned = hour.start.Offset, true
@@ -298,6 +304,6 @@ func (s *scanner) finish(unit string) error {
 			return fmt.Errorf("%s: the price %g is beyond the limit of ±%g; leave the cell blank if it stands for a missing price", b.at(b.records[i]), price, maxPrice)
 		}
 	}
-	b.currency = cmp.Or(b.currency, currencyOf(unit))
+	b.currency = cmp.Or(b.currency, currencyCode.FindString(s.table.Metadata["currency"]), currencyOf(unit))
 	return nil
 }

@@ -110,8 +110,8 @@ func (p *plan) findTimes(t *table.Table, o Options) (err error) {
 	}
 	p.side = cmp.Or(o.Stamp, p.side)
 	p.marketClock, _ = stamp.ParseClock(l.zone) // nil for none
-	if m := pandasZone.FindStringSubmatch(t.Metadata["pandas"]); m != nil && p.marketClock == nil && m[1] != "UTC" {
-		p.marketClock, _ = stamp.ParseClock(m[1])
+	if p.marketClock == nil {
+		p.marketClock = clockOfMetadata(t.Metadata)
 	}
 	for _, i := range p.timeColumns {
 		if clock := clockOf(p.names[i]); p.marketClock == nil && clock != time.UTC {

@@ -7,13 +7,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/bidcurve/bidcurve/internal/frame"
 	"github.com/bidcurve/bidcurve/internal/table"
-)
-
-// Our own price files are plain tables, with the version of their format in a column.
-const (
-	formatColumn  = "bidcurve_format"
-	formatVersion = "1"
 )
 
 // WritePrices writes a series as CSV with the columns interval_start_utc and price.
@@ -38,13 +33,32 @@ func WritePrices(w io.Writer, s *Series) error {
 func WriteCSV(w io.Writer, s *Series) error {
 	out := csv.NewWriter(w)
 	// The writer keeps its first error for Error.
-	_ = out.Write([]string{"interval_start_utc", "price", "interval_end_utc", "node", "market", "timezone", "currency", formatColumn})
+	_ = out.Write([]string{"interval_start_utc", "price", "interval_end_utc", "node", "market", "timezone", "currency", table.FormatKey})
 	for i, start := range s.Starts {
 		_ = out.Write([]string{
 			utc(start.Unix()), strconv.FormatFloat(s.Prices[i], 'f', -1, 64), utc(start.Add(s.Interval).Unix()),
-			table.Escape(s.Node), table.Escape(s.Market), s.Zone.String(), s.Currency, formatVersion,
+			table.Escape(s.Node), table.Escape(s.Market), s.Zone.String(), s.Currency, table.FormatVersion,
 		})
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// WriteParquet is WriteCSV for Parquet, which holds what is the same in every row as its metadata.
+func WriteParquet(w io.Writer, s *Series) error {
+	data, err := toFrame(s).Encode()
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}
+
+func toFrame(s *Series) frame.Frame {
+	return frame.Frame{
+		Columns: []frame.Column{{Name: "interval_start_utc", Values: s.Starts}, {Name: "price", Values: s.Prices}},
+		Meta: map[string]string{
+			table.FormatKey: table.FormatVersion, "node": s.Node, "market": s.Market, "currency": s.Currency,
+			"timezone": s.Zone.String(), "interval_seconds": strconv.Itoa(int(s.Interval.Seconds())),
+		},
+	}
 }

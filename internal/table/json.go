@@ -23,6 +23,7 @@ func (t *Table) jsonRows(in io.Reader) (func() (Row, error), error) {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}
 	text := unfence(t.decode(data))
+	t.Metadata = map[string]string{}
 	var records []map[string]json.RawMessage
 	for decoder := json.NewDecoder(strings.NewReader(text)); ; {
 		var value json.RawMessage
@@ -33,7 +34,7 @@ func (t *Table) jsonRows(in io.Reader) (func() (Row, error), error) {
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", t.Name, describe(err))
 		}
-		more, err := jsonRecords(value, t.file.options.List)
+		more, err := t.jsonRecords(value)
 		if err != nil {
 			return nil, fmt.Errorf("%s: the JSON must be a list of records, each with the same keys", t.Name)
 		}
@@ -63,18 +64,18 @@ func (t *Table) jsonRows(in io.Reader) (func() (Row, error), error) {
 	}, nil
 }
 
-func jsonRecords(value json.RawMessage, list string) (records []map[string]json.RawMessage, err error) {
+func (t *Table) jsonRecords(value json.RawMessage) (records []map[string]json.RawMessage, err error) {
 	if bytes.HasPrefix(value, []byte("{")) {
 		var record map[string]json.RawMessage
 		if err := json.Unmarshal(value, &record); err != nil {
 			return nil, err
 		}
-		keys := slices.Sorted(maps.Keys(record))
+		keys, list := slices.Sorted(maps.Keys(record)), t.file.options.List
 		i := slices.IndexFunc(keys, func(key string) bool { return list != "" && Key(key) == list })
 		if i < 0 {
 			return append(records, record), nil
 		}
-		value = record[keys[i]]
+		value, t.Metadata[FormatKey] = record[keys[i]], string(record[FormatKey])
 	}
 	err = json.Unmarshal(value, &records)
 	return records, err

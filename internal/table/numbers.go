@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -50,7 +51,7 @@ func (w *witness) note(line int, cell string) {
 // Numbers returns an empty collection. Decimal is "point", "comma", or "" to go by the numbers.
 func (t *Table) Numbers(decimal string) *Numbers { return &Numbers{table: t, decimal: decimal} }
 
-// Append adds the number in a cell. Its error says what is wrong with the cell, but not where it is.
+// Append adds the number in a cell. Its error continues a sentence that names the cell: "is blank".
 func (n *Numbers) Append(line int, cell string) error {
 	point, comma := readings(cell)
 	hasPoint, hasComma := !math.IsNaN(point), !math.IsNaN(comma)
@@ -58,7 +59,7 @@ func (n *Numbers) Append(line int, cell string) error {
 	case !hasPoint && !hasComma, math.IsInf(point, 0), math.IsInf(comma, 0):
 		return notNumber(cell)
 	case n.decimal == "point" && !hasPoint, n.decimal == "comma" && !hasComma:
-		return fmt.Errorf("%q does not fit --decimal %s", Printable(cell), n.decimal)
+		return fmt.Errorf("does not fit --decimal %s (%q)", n.decimal, Printable(cell))
 	case !hasComma:
 		n.point.note(line, cell)
 	case !hasPoint:
@@ -113,11 +114,11 @@ func notNumber(cell string) error {
 	folded := strings.TrimLeft(Fold(cell), "+-−")
 	switch value, _ := strconv.ParseFloat(folded, 64); {
 	case cell == "":
-		return fmt.Errorf("the cell is blank")
+		return errors.New("is blank")
 	case math.IsInf(value, 0), folded == "∞":
-		return fmt.Errorf("%q is infinite", Printable(cell))
+		return fmt.Errorf("is infinite (%q)", Printable(cell))
 	}
-	return fmt.Errorf("%q is not a number", Printable(cell))
+	return fmt.Errorf("is not a number (%q)", Printable(cell))
 }
 
 // IsMissing reports whether a cell is blank or holds a mark for a missing value.

@@ -77,7 +77,7 @@ type Table struct {
 	Separator byte
 	// Date1904 says that a workbook counts its dates from 1904.
 	Date1904 bool
-	// Metadata holds a Parquet file's keys and values.
+	// Metadata holds a Parquet file's keys and values, and the FormatKey of JSON. It is nil for the other formats.
 	Metadata map[string]string
 	// Guessed says that some text read so far was not UTF-8 and was taken as Windows-1252.
 	Guessed bool

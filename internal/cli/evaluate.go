@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/bidfile"
+	"github.com/bidcurve/bidcurve/internal/config"
+)
+
+func init() { register(evaluateCommand) }
+
+type evaluateFlags struct {
+	bids, scenarios string
+	json, noRegret  bool
+}
+
+func evaluateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "evaluate BIDS --scenarios FILE",
+		Short: "Score a bid file on price scenarios",
+		Long: `Clear anyone's bids against price scenarios, and report their expected and tail
+revenue, how often the battery could not deliver them, the limits that they
+break, and their regret against the best bids under the same settings.
+
+BIDS is a table with the columns interval (from 0), side (buy or sell), price and
+quantity_mwh, or the output of bid --csv or bid --json.`,
+		Example: `  bidcurve bid --scenarios scenarios.csv --csv > bids.csv
+  bidcurve sample --seed 2 --count 1000 --out other.csv
+  bidcurve evaluate bids.csv --scenarios other.csv`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	f := &evaluateFlags{}
+	addScenariosFlag(cmd, &f.scenarios)
+	cmd.Flags().StringVar(&f.bids, "bids", "", "the bid `FILE`, in place of BIDS")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
+	cmd.Flags().BoolVar(&f.noRegret, "no-regret", false, "do not solve for the best bids")
+	flags := config.Bind(cmd, biddingKeys...)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if (f.bids == "") == (len(args) == 0) {
+			return usagef("name one bid file")
+		}
+		if len(args) > 0 {
+			f.bids = args[0]
+		}
+		settings, err := flags.Settings()
+		if err != nil {
+			return err
+		}
+		return f.run(cmd, settings)
+	}
+	return cmd
+}
+
+func (f *evaluateFlags) run(cmd *cobra.Command, settings *config.Settings) error {
+	if method := settings.Solve.Method; method == bidding.Schedule || method == bidding.SDP {
+		return settings.Errorf("solve.method", "is %s, a baseline, but regret is measured against the best bids; use auto", method)
+	}
+	options, err := fileOptions(settings)
+	if err != nil {
+		return err
+	}
+	input, err := loadScenarios(cmd, settings, f.scenarios)
+	if err != nil {
+		return err
+	}
+	var e bidfile.Evaluation
+	if e.Setting, err = input.pose(cmd, settings); err != nil {
+		return err
+	}
+	bids, err := bidfile.ReadBids(cmd.Context(), f.bids, options, len(e.Problem.Prices[0]), e.Problem.IntervalMinutes)
+	if err != nil {
+		return err
+	}
+	printWarnings(cmd, bids.Warnings...)
+	e.Bids, e.Warnings = bids.Steps, append(e.Warnings, bids.Warnings...)
+	if e.Outcome, err = bidding.Evaluate(e.Problem, e.Bids); err != nil {
+		return settings.Explain(err)
+	}
+	if !f.noRegret {
+		if e.Best, err = bidding.Solve(cmd.Context(), e.Problem, settings.Options()); err != nil {
+			return settings.Explain(err)
+		}
+	}
+	write := e.WriteText
+	if f.json {
+		write = e.WriteJSON
+	}
+	if err = write(cmd.OutOrStdout()); err == nil && e.Best != nil && e.Best.Status == bidding.Interrupted {
+		err = errors.New("interrupted; the regret is against the best bids that were found")
+	}
+	return err
+}
