@@ -9,18 +9,11 @@ import (
 
 // finalSplit narrows a solution's limits to a split that fits its steps: the one nearest to λ_opp.
 func (m *model) finalSplit(sol *relaxed) []limit {
-	limits, lambda := slices.Clone(sol.limits), 0.0
-	for t, own := range slices.Backward(m.byInterval(sol.steps)) {
-		if m.boundsMean() {
-			lambda = sol.dual.lambda[t]
-		} else {
-			for _, b := range sol.dual.bounds[t] {
-				lambda += b.mu
-			}
-		}
+	limits, lambda := slices.Clone(sol.limits), sol.dual.opportunity()
+	for t, own := range m.byInterval(sol.steps) {
 		if l := &limits[t]; l.sellFrom < l.buyBelow {
 			lowest, highest := splitRange(*l, own)
-			split := min(max(sort.SearchFloat64s(m.intervals[t].bid, lambda), lowest), highest)
+			split := min(max(sort.SearchFloat64s(m.intervals[t].bid, lambda[t]), lowest), highest)
 			l.sellFrom, l.buyBelow = split, split
 		}
 	}
@@ -43,10 +36,10 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 	var failure error
 	tolerance := m.tolerance(slack, o.Objective)
 	limits, groups := m.finalSplit(sol), m.byInterval(sol.steps)
-	p, unexplained, next := m.newPricer(), len(sol.steps), 0.0
+	p, unexplained, opportunity := m.newPricer(), len(sol.steps), sol.dual.opportunity()
 	bound := p.sweep(sol.dual, limits, func(t int) {
-		iv := p.intervalDuals(t, limits[t], next)
-		d.Intervals[t], next = iv, iv.OpportunityValue
+		iv := p.intervalDuals(t, opportunity)
+		d.Intervals[t] = iv
 		unused := m.power
 		unexplained -= len(groups[t])
 		for i, s := range groups[t] {
@@ -89,64 +82,62 @@ func (m *model) checkGamma(gamma, revenues []float64, tolerance float64) error {
 	return nil
 }
 
-// intervalDuals describes the interval at hand, given the next one's λ_opp.
-func (p *pricer) intervalDuals(t int, l limit, next float64) IntervalDuals {
-	d := IntervalDuals{OpportunityValue: next}
-	if p.boundsMean() {
-		d.OpportunityValue = p.dual.lambda[t] + 0
-		d.MuLower, d.MuUpper = max(d.OpportunityValue-next, 0), max(next-d.OpportunityValue, 0)
+// intervalDuals describes the interval at hand, given the path of λ_opp.
+func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
+	p.setOpportunity(&d, opportunity[t]+0) // adding 0 turns −0 into 0
+	add := func(mu float64) { d.MuLower, d.MuUpper = d.MuLower+max(mu, 0), d.MuUpper+max(-mu, 0) }
+	if lambda := p.dual.lambda; t == len(lambda)-1 {
+		add(lambda[t])
 	} else {
+		add(lambda[t] - lambda[t+1])
+	}
+	if p.dual.bounds != nil {
 		for _, b := range p.dual.bounds[t] {
-			d.OpportunityValue += b.mu
-			d.MuLower, d.MuUpper = d.MuLower+max(b.mu, 0), d.MuUpper+max(-b.mu, 0)
+			add(b.mu)
 		}
 	}
-	p.setOpportunity(&d, d.OpportunityValue)
-
-	iv := &p.intervals[t]
-	if l.buyBelow > 0 {
-		_, most := extremes(p.gain[buy][:l.buyBelow])
-		d.NuBuy = max(most, 0) / p.power[buy]
-		var money, mass, bestMoney, bestMass float64
-		for k, i := 0, int32(0); k < l.buyBelow; k++ {
-			for ; i < iv.upTo[k]; i++ {
-				v := &p.worth[iv.order[i]]
-				money, mass = money+v.money*iv.price[i], mass+v.weight
-			}
-			if (bestMass == 0 || money*bestMass < bestMoney*mass) && !math.IsInf(p.gain[buy][k], -1) {
-				bestMoney, bestMass = money, mass
-			}
-		}
-		d.BestBuyCost = ratio(bestMoney, bestMass)
+	if p.gain[buy] != nil {
+		d.NuBuy, d.BestBuyCost = highest(p.gain[buy])/p.power[buy], p.bestValue(t, buy)
 	}
-	if l.sellFrom < len(iv.bid) {
-		_, most := extremes(p.gain[sell][l.sellFrom:])
-		d.NuSell = max(most, 0) / p.power[sell]
-		var money, mass, bestMoney, bestMass float64
-		for k, i := len(iv.bid)-1, int32(len(iv.order)); k >= l.sellFrom; k-- {
-			for ; i > iv.below[k]; i-- {
-				v := &p.worth[iv.order[i-1]]
-				money, mass = money+v.money*iv.price[i-1], mass+v.weight
-			}
-			if (bestMass == 0 || money*bestMass > bestMoney*mass) && !math.IsInf(p.gain[sell][k], -1) {
-				bestMoney, bestMass = money, mass
-			}
-		}
-		d.BestSellValue = ratio(bestMoney, bestMass)
+	if p.gain[sell] != nil {
+		d.NuSell, d.BestSellValue = highest(p.gain[sell])/p.power[sell], p.bestValue(t, sell)
 	}
 	return d
+}
+
+// bestValue returns the lowest CEMC-buy or the highest CEMV-sell among the allowed candidates, or nil.
+func (p *pricer) bestValue(t int, s side) *float64 {
+	iv := &p.intervals[t]
+	var money, mass, bestMoney, bestMass float64
+	consider := func(k int, sign float64) {
+		if (bestMass == 0 || sign*money*bestMass > sign*bestMoney*mass) && p.gain[s][k] > math.Inf(-1) {
+			bestMoney, bestMass = money, mass
+		}
+	}
+	if s == buy {
+		for k, i := 0, 0; k < len(iv.bid); k++ {
+			for ; i < int(iv.upTo[k]); i++ {
+				money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
+			}
+			consider(k, -1)
+		}
+	} else {
+		for k, i := len(iv.bid)-1, len(iv.order)-1; k >= 0; k-- {
+			for ; i >= int(iv.below[k]); i-- {
+				money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
+			}
+			consider(k, 1)
+		}
+	}
+	if bestMass == 0 {
+		return nil
+	}
+	return new(bestMoney / bestMass)
 }
 
 // setOpportunity sets λ_opp and the two thresholds that follow from it.
 func (m *model) setOpportunity(d *IntervalDuals, lambda float64) {
 	d.OpportunityValue, d.ChargeValue, d.DischargeCost = lambda, lambda*m.stored[buy], -lambda*m.stored[sell]
-}
-
-func ratio(money, mass float64) *float64 {
-	if mass == 0 {
-		return nil
-	}
-	return new(money / mass)
 }
 
 // stepValue explains a step of the interval at hand.
@@ -155,9 +146,8 @@ func (p *pricer) stepValue(c candidate) StepValue {
 	var mass, price, kappa, money, energy float64
 	from, to := p.clearing(c)
 	for i := from; i < to; i++ {
-		v := &p.worth[iv.order[i]]
-		mass, price = mass+v.weight, price+v.weight*iv.price[i]
-		kappa, money, energy = kappa+v.money, money+v.money*iv.price[i], energy+v.energy
+		mass, price, energy = mass+iv.weight[i], price+iv.weight[i]*iv.price[i], energy+p.energy[i]
+		kappa, money = kappa+p.kappa(iv, i), money+p.kappa(iv, i)*iv.price[i]
 	}
 	if mass == 0 {
 		return StepValue{}

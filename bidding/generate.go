@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/linear"
 	"github.com/bidcurve/bidcurve/internal/simplex"
@@ -36,14 +35,14 @@ type bucket struct {
 	shortfall *column // nil until the bucket first enters the tail
 }
 
-var (
+const (
 	// smallTail is the most scenarios that a tail can hold and still have a row for each.
-	smallTail = 64.0
+	smallTail = 64
 	// tailBuckets is the number of buckets for a larger tail.
-	tailBuckets = 16
+	tailBuckets = 64
 	// patience is how many solves an unused row or step stays in the master. It
 	// grows with the rounds, so that nothing can come and go for ever.
-	patience = 3
+	patience = 2
 )
 
 // maxRounds is far above what any problem has needed, and turns a numerical stall into an error.
@@ -51,8 +50,14 @@ const maxRounds = 100_000
 
 func (m *model) newGenerator() *generator {
 	g := &generator{master: master{model: m, solver: &simplex.Tableau{}}, pricer: m.newPricer(), ledger: m.newLedger()}
+	if m.boundsMean() {
+		g.ledger.soc = nil
+	}
+	if m.Theta == 1 {
+		g.ledger.revenue = nil
+	}
 	b, unit, last := m.Battery, m.energyUnit, len(m.intervals)-1
-	if 4*len(m.intervals)*len(m.intervals)*4 > denseLimit {
+	if len(m.intervals) > denseIntervals {
 		g.moveToHiGHS()
 	}
 	for t, iv := range m.intervals {
@@ -62,14 +67,12 @@ func (m *model) newGenerator() *generator {
 		if m.allows(t, sell) && (len(iv.bid) > 1 || !m.allows(t, buy)) {
 			g.addRow(&row{kind: powerRow, t: t, k: len(iv.bid) - 1, lower: math.Inf(-1), upper: 1})
 		}
-		if g.boundsMean() {
-			g.addRow(&row{kind: balanceRow, t: t})
-		}
+		g.addRow(&row{kind: balanceRow, t: t})
 	}
 	if b.MaxCycles != nil {
 		g.addRow(&row{kind: cycleRow, lower: math.Inf(-1), upper: m.drawLimit / unit})
 	}
-	for t := 0; t <= last && g.boundsMean(); t++ {
+	for t := range m.intervals {
 		lower, upper := g.room(t)
 		g.addColumn(&column{kind: socColumn, candidate: candidate{t: t}, lower: lower, upper: upper})
 	}
@@ -94,9 +97,6 @@ func (m *model) newGenerator() *generator {
 	g.seed()
 	return g
 }
-
-// boundsMean reports whether the storage bounds apply to the expected charge. With one scenario the two senses agree.
-func (m *model) boundsMean() bool { return m.SoC == Expected || len(m.weight) == 1 }
 
 // room is the range of the charge at the end of interval t, measured from the initial charge in energy units.
 func (g *generator) room(t int) (lower, upper float64) {
@@ -133,8 +133,7 @@ func (g *generator) seed() {
 		for t := range g.intervals {
 			for s := range sideNames {
 				if g.allows(t, side(s)) {
-					c, _ := g.widest(t, side(s))
-					seeds = append(seeds, c)
+					seeds = append(seeds, g.widest(t, side(s)))
 				}
 			}
 		}
@@ -153,46 +152,37 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 			return &relaxed{bound: bound}, err
 		}
 		sol := &relaxed{steps: g.steps(), dual: g.multipliers()}
-		sol.bound = g.separateAndPrice(sol, limits, objective, patience+round/16)
+		var steps []candidate
+		steps, sol.bound = g.improving(sol.dual, limits)
 		if bound = min(bound, sol.bound); bound <= cutoff {
 			return &relaxed{bound: bound}, nil
 		}
-		if !slices.ContainsFunc(g.columns, func(c *column) bool { return c.idle < 0 }) &&
-			!slices.ContainsFunc(g.rows, func(r *row) bool { return r.idle < 0 }) {
+		rows := g.violated(sol.steps)
+		if len(rows) == 0 && (len(steps) == 0 || sol.bound-objective <= g.tolerance(negligible/10, objective)) {
 			if g.short != nil && g.short.value > 10*negligible {
 				return nil, linear.ErrInfeasible
 			}
 			return sol, nil
 		}
+		g.prune(patience + round/16)
+		g.extend(rows, steps)
 	}
 	return nil, errors.New("step generation did not converge; try method lp")
 }
 
-// separateAndPrice extends the master by one round, and returns the bound that its duals give.
-func (g *generator) separateAndPrice(sol *relaxed, limits []limit, objective float64, patience int) float64 {
-	rows := g.violated(sol.steps)
-	steps, bound := g.improving(sol.dual, limits)
-	if len(rows) == 0 && bound-objective <= g.tolerance(negligible/10, objective) {
-		steps = nil
-	}
-	if len(rows)+len(steps) == 0 {
-		return bound
-	}
-	g.prune(patience)
+func (g *generator) extend(rows []*row, steps []candidate) {
 	for _, r := range rows {
 		if r.kind == tailRow && g.buckets[r.bucket].shortfall == nil {
 			b := &g.buckets[r.bucket]
 			b.shortfall = &column{kind: shortfallColumn, bucket: r.bucket, cost: -(1 - g.Theta) / (1 - g.Alpha) * b.weight, upper: 4 * g.boundary.upper}
 			g.addColumn(b.shortfall)
 		}
-		r.lazy, r.idle = true, -1
+		r.lazy = true
 		g.addRow(r)
 	}
 	for _, c := range steps {
 		g.addStep(c)
-		g.columns[len(g.columns)-1].idle = -1
 	}
-	return bound
 }
 
 // steps returns the master's bids.
@@ -205,91 +195,4 @@ func (g *generator) steps() []step {
 	}
 	sortSteps(steps)
 	return steps
-}
-
-// multipliers returns the master's duals in the model's terms.
-func (g *generator) multipliers() multipliers {
-	dual := multipliers{lambda: make([]float64, len(g.intervals))}
-	if g.Theta < 1 {
-		dual.gamma = make([]float64, len(g.weight))
-	}
-	if !g.boundsMean() {
-		dual.bounds = make([][]scenarioBound, len(g.intervals))
-	}
-	for _, r := range g.rows {
-		if r.dual == 0 {
-			continue
-		}
-		switch r.kind {
-		case balanceRow:
-			dual.lambda[r.t] = -r.dual * g.priceUnit
-		case storageRow:
-			dual.bounds[r.t] = append(dual.bounds[r.t], scenarioBound{r.scenario, -r.dual * g.priceUnit})
-		case cycleRow:
-			dual.cycle = max(r.dual*g.priceUnit, 0)
-		case tailRow:
-			for _, w := range r.members {
-				dual.gamma[w] += max(-r.dual, 0) * g.weight[w] * r.scale
-			}
-		}
-	}
-	return dual
-}
-
-// improving returns each side's best step where that beats the steps in the
-// master, and the bound that the duals give.
-func (g *generator) improving(dual multipliers, limits []limit) (found []candidate, bound float64) {
-	money := g.energyUnit * g.priceUnit
-	members := make([][]*column, len(g.intervals))
-	for _, c := range g.columns {
-		if c.kind == stepColumn {
-			members[c.t] = append(members[c.t], c)
-		}
-	}
-	binding := make([][]*row, len(g.intervals))
-	for _, r := range g.rows {
-		if r.kind == powerRow && r.dual > 0 {
-			binding[r.t] = append(binding[r.t], r)
-		}
-	}
-	bound = g.pricer.sweep(dual, limits, func(t int) {
-		gain := g.pricer.gain
-		for _, r := range binding[t] {
-			for s, covered := range [2][]float64{gain[buy][r.k:], gain[sell][:r.k+1]} {
-				if g.allows(t, side(s)) {
-					for k := range covered {
-						covered[k] -= r.dual * money
-					}
-				}
-			}
-		}
-		var incumbent [2]float64
-		for _, c := range members[t] {
-			incumbent[c.side] = max(incumbent[c.side], gain[c.side][c.k])
-		}
-		for s, gains := range gain {
-			if !g.allows(t, side(s)) {
-				continue
-			}
-			best, most := -1, incumbent[s]+negligible/10*money
-			for k, gain := range gains {
-				if gain > most {
-					best, most = k, gain
-				}
-			}
-			if best >= 0 {
-				found = append(found, candidate{t, side(s), best})
-			}
-		}
-	})
-	if g.boundary != nil { // until the tail has enough rows, v rests on its own bound and γ falls short
-		missing := 1 - g.Theta
-		for _, gamma := range dual.gamma {
-			missing -= gamma
-		}
-		if math.Abs(missing) > negligible {
-			bound += math.Abs(missing) * g.boundary.upper * money
-		}
-	}
-	return found, bound
 }

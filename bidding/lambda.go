@@ -56,8 +56,8 @@ func (m *model) settleLambda(sol *relaxed, flows []Flow) {
 	cumulative := make([]float64, len(m.weight)+1)
 	p := m.newPricer()
 	p.sweep(sol.dual, limits, func(t int) {
-		for i, w := range m.intervals[t].order {
-			cumulative[i+1] = cumulative[i] + m.weight[w]
+		for i, weight := range m.intervals[t].weight {
+			cumulative[i+1] = cumulative[i] + weight
 		}
 		// energy is the expected MWh that a side's full power stores at a candidate.
 		energy := func(c candidate) float64 {

@@ -81,17 +81,13 @@ func (p *program) eachSide(visit func(t int, s side)) {
 	}
 }
 
-var literalOptions = map[string]any{"presolve": "off"}
-
 func (m *model) newLiteral() (*literal, error) {
 	l, err := m.writeLiteral(false)
 	if err != nil {
 		return nil, err
 	}
 	l.solver, l.size = highs.New(), l.program.size()
-	for k, v := range literalOptions {
-		l.solver.Set(k, v)
-	}
+	l.solver.Set("presolve", "off") // the dual simplex with no presolve is HiGHS's fastest ordinary setting here
 	l.solver.Load(&l.Program)
 	return l, nil
 }

@@ -10,8 +10,12 @@ import (
 	"github.com/bidcurve/bidcurve/internal/simplex"
 )
 
-// denseLimit is the number of rows times columns above which HiGHS's sparse simplex beats the dense one.
-var denseLimit = 2_000_000
+const (
+	// denseLimit is the number of rows times columns above which HiGHS's sparse simplex beats the dense one.
+	denseLimit = 120_000
+	// denseIntervals is the longest horizon whose master is likely to stay below that.
+	denseIntervals = 72
+)
 
 // master is the part of the LP that step generation has written out so far.
 // Energy is in the model's energy unit and money in that times its price unit.
@@ -47,6 +51,7 @@ type column struct {
 	cost, lower, upper float64
 	// A step's expected MWh stored, in energy units, at full power.
 	energy float64
+	sure   bool // the step clears in every scenario
 	value  float64
 	idle   int // solves since it was last used
 }
@@ -61,7 +66,9 @@ const (
 	powerRow rowKind = iota
 	// balanceRow carries the expected charge through interval t.
 	balanceRow
-	// storageRow bounds one scenario's charge at the end of interval t.
+	// storageRow bounds one scenario's charge at the end of interval t. It is
+	// written as the expected charge plus the scenario's difference from it, so
+	// that the many steps that clear in every scenario have no entry.
 	storageRow
 	// cycleRow is the cycle limit.
 	cycleRow
@@ -70,16 +77,17 @@ const (
 )
 
 type row struct {
-	kind         rowKind
-	t, k         int
-	scenario     int
-	bucket       int
-	members      []int32 // of a tailRow
-	scale        float64 // of a tailRow: 1 over its bucket's probability
-	lower, upper float64
-	lazy         bool // it can be dropped, and found again if violated
-	dual         float64
-	idle         int // solves since it last bound
+	kind            rowKind
+	t, k            int
+	scenario        int
+	bucket          int
+	members         []int32   // of a tailRow
+	weights, prices []float64 // of its members; prices by interval, then member
+	scale           float64   // of a tailRow: 1 over its bucket's probability
+	lower, upper    float64
+	lazy            bool // it can be dropped, and found again if violated
+	dual            float64
+	idle            int // solves since it last bound
 }
 
 // entry returns the matrix entry of a row and a column.
@@ -88,11 +96,14 @@ func (m *master) entry(r *row, c *column) float64 {
 	case stepColumn:
 		return m.stepEntry(r, c)
 	case socColumn:
-		if r.kind == balanceRow && (r.t == c.t || r.t == c.t+1) {
-			return float64(2*(r.t-c.t) - 1)
+		if r.kind == balanceRow && r.t == c.t {
+			return -1
+		}
+		if r.kind == balanceRow && r.t == c.t+1 || r.kind == storageRow && r.t == c.t {
+			return 1
 		}
 	case shortColumn:
-		if (r.kind == balanceRow || r.kind == storageRow) && r.t == len(m.intervals)-1 {
+		if r.kind == balanceRow && r.t == len(m.intervals)-1 {
 			return 1
 		}
 	case boundaryColumn:
@@ -121,21 +132,47 @@ func (m *master) stepEntry(r *row, c *column) float64 {
 			return c.energy
 		}
 	case storageRow:
-		if c.t <= r.t && m.clears(c.candidate, m.Prices[r.scenario][c.t]) {
-			return power * m.stored[c.side]
+		if c.t > r.t || c.sure {
+			return 0
 		}
+		if m.clears(c.candidate, m.Prices[r.scenario][c.t]) {
+			return power*m.stored[c.side] - c.energy
+		}
+		return -c.energy
 	case cycleRow:
 		return max(-c.energy, 0)
 	case tailRow:
-		sum := 0.0
-		for _, w := range r.members {
-			if price := m.Prices[w][c.t]; m.clears(c.candidate, price) {
-				sum += m.weight[w] * m.earned(c.side, price)
-			}
-		}
-		return sum * r.scale * power / m.priceUnit
+		return m.tailEntry(r, c.candidate) * r.scale * power / m.priceUnit
 	}
 	return 0
+}
+
+// tailEntry is what one MWh at a candidate earns in a tail row's scenarios, weighted by their probability.
+func (m *master) tailEntry(r *row, c candidate) (sum float64) {
+	sign, wear := -1.0, 0.0
+	if c.side == sell {
+		sign, wear = 1, m.Battery.CycleCost
+	}
+	bid, n := sign*m.intervals[c.t].bid[c.k], len(r.members)
+	for i, price := range r.prices[c.t*n : (c.t+1)*n] {
+		// Whether a step clears is too random to branch on. Adding 0 clears the sign of −0.
+		misses := uint64(int64(math.Float64bits(sign*price-bid+0)) >> 63)
+		sum += math.Float64frombits(math.Float64bits(r.weights[i]*(sign*price-wear)) &^ misses)
+	}
+	return sum
+}
+
+// newTailRow returns the row for some scenarios of a bucket, with a copy of their prices laid out for tailEntry.
+func (m *master) newTailRow(bucket int, weight float64, members []int32) *row {
+	r := &row{kind: tailRow, bucket: bucket, members: members, scale: 1 / weight, upper: math.Inf(1)}
+	r.weights, r.prices = make([]float64, len(members)), make([]float64, len(members)*len(m.intervals))
+	for i, w := range members {
+		r.weights[i] = m.weight[w]
+		for t, price := range m.Prices[w] {
+			r.prices[t*len(members)+i] = price
+		}
+	}
+	return r
 }
 
 func (m *master) addColumn(c *column) {
@@ -170,7 +207,7 @@ func (m *master) addStep(c candidate) {
 	probability, revenue := m.expect(c)
 	power := m.power[c.side] / m.energyUnit
 	m.addColumn(&column{
-		candidate: c, upper: 1,
+		candidate: c, upper: 1, sure: m.sure(c),
 		cost:   m.Theta * revenue * power / m.priceUnit,
 		energy: probability * power * m.stored[c.side],
 	})
@@ -232,7 +269,7 @@ func (m *master) solve(ctx context.Context) (objective float64, err error) {
 		}
 	}
 	for i, r := range m.rows {
-		if r.dual, r.idle = duals[i], r.idle+1; math.Abs(r.dual) > 0 {
+		if r.dual, r.idle = duals[i], r.idle+1; r.dual != 0 {
 			r.idle = 0
 		}
 	}

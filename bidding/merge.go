@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bidcurve/bidcurve/internal/linear"
 )
 
@@ -41,7 +43,6 @@ type run struct {
 	segments           []segment
 	// sides says what each segment does to the next candidate in line.
 	sides []sideSet
-	least float64 // the change in charge with no segment committed
 
 	head, tail     int
 	taken, dropped float64 // of the head segment, and of the one before tail
@@ -73,16 +74,14 @@ func (g *merger) build(t int, l limit) run {
 		}
 		switch {
 		case sellCost <= buyCost:
-			mwh := out * g.mass(iv, s)
-			segments[n], sides[n], r.least = segment{sellCost, mwh}, stopsSelling, r.least-mwh
+			segments[n], sides[n] = segment{sellCost, out * iv.mass(s)}, stopsSelling
 			s++
 		case b == s:
-			mass := g.mass(iv, s)
+			mass := iv.mass(s)
 			segments[n], sides[n] = segment{(buyCost*in + sellCost*out) / (in + out), (in + out) * mass}, startsBuying|stopsSelling
-			r.least -= out * mass
 			b, s = b+1, s+1
 		default:
-			segments[n], sides[n] = segment{buyCost, in * g.mass(iv, b)}, startsBuying
+			segments[n], sides[n] = segment{buyCost, in * iv.mass(b)}, startsBuying
 			b++
 		}
 	}
@@ -90,24 +89,27 @@ func (g *merger) build(t int, l limit) run {
 	return r
 }
 
-// mass is the probability that the market price is candidate k.
-func (m *model) mass(iv *interval, k int) (sum float64) {
-	for _, w := range iv.order[iv.below[k]:iv.upTo[k]] {
-		sum += m.weight[w]
+// reachWithin returns the most that interval t can store and draw in expectation under a limit.
+func (m *model) reachWithin(t int, l limit) (in, out float64) {
+	iv := &m.intervals[t]
+	if l.buyBelow > 0 {
+		in = floats.Sum(iv.weight[:iv.upTo[l.buyBelow-1]]) * m.power[buy] * m.stored[buy]
 	}
-	return sum
+	if l.sellFrom < len(iv.bid) {
+		out = -floats.Sum(iv.weight[iv.below[l.sellFrom]:]) * m.power[sell] * m.stored[sell]
+	}
+	return in, out
 }
 
-// open returns what is left of the head segment, or of the last open one.
-func (r *run) open(i int) float64 {
-	mwh := r.segments[i].mwh
-	if i == r.head {
-		mwh -= r.taken
+// mass is the probability that the market price is candidate k.
+func (iv *interval) mass(k int) (sum float64) {
+	if iv.simple {
+		return iv.weight[k]
 	}
-	if i == r.tail-1 {
-		mwh -= r.dropped
+	for _, weight := range iv.weight[iv.below[k]:iv.upTo[k]] {
+		sum += weight
 	}
-	return mwh
+	return sum
 }
 
 func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, error) {
@@ -115,7 +117,7 @@ func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, 
 	if fresh {
 		g.runs = make([]run, len(limits))
 	}
-	var cheapest, dearest runHeap
+	cheapest, dearest := newRunHeap(g.runs), newRunHeap(g.runs)
 	low, high := g.Battery.InitialSoCMWh, g.Battery.InitialSoCMWh // the charge with no, and with every, open segment
 	for t, l := range limits {
 		r := &g.runs[t]
@@ -123,13 +125,11 @@ func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, 
 			*r = g.build(t, l)
 		}
 		r.head, r.tail, r.taken, r.dropped = 0, len(r.segments), 0, 0
-		low, high = low+r.least, high+r.least
-		for _, s := range r.segments {
-			high += s.mwh
-		}
+		in, out := g.reachWithin(t, l)
+		low, high = low-out, high+in
 		if r.tail > 0 {
-			cheapest.push(r.segments[0].cost, r)
-			dearest.push(-r.segments[r.tail-1].cost, r)
+			cheapest.push(r.segments[0].cost, t)
+			dearest.push(-r.segments[r.tail-1].cost, t)
 		}
 		if floor := g.floor(t); low < floor {
 			if cheapest.commit(floor-low, math.Inf(1)) > negligible*g.energyUnit {
@@ -191,89 +191,4 @@ func (g *merger) read() *relaxed {
 	}
 	sol.dual.lambda = g.leastLambda(fits)
 	return sol
-}
-
-// runHeap keeps runs with the least key on top. A run with no open segment leaves when it surfaces.
-type runHeap []keyedRun
-
-type keyedRun struct {
-	key float64
-	*run
-}
-
-func (h *runHeap) push(key float64, r *run) {
-	*h = append(*h, keyedRun{key, r})
-	for a, i := *h, len(*h)-1; i > 0 && a[i].key < a[(i-1)/2].key; i = (i - 1) / 2 {
-		a[i], a[(i-1)/2] = a[(i-1)/2], a[i]
-	}
-}
-
-// rekey gives the top run a greater key.
-func (h runHeap) rekey(key float64) {
-	top, i := keyedRun{key, h[0].run}, 0
-	for child := 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].key < h[child].key {
-			child++
-		}
-		if h[child].key >= key {
-			break
-		}
-		h[i] = h[child]
-	}
-	h[i] = top
-}
-
-func (h *runHeap) pop() {
-	last := (*h)[len(*h)-1]
-	(*h)[0] = last
-	if *h = (*h)[:len(*h)-1]; len(*h) > 0 {
-		h.rekey(last.key)
-	}
-}
-
-// commit takes up to mwh from the cheapest open segments that cost less than ceiling, and returns what it could not find.
-func (h *runHeap) commit(mwh, ceiling float64) float64 {
-	for len(*h) > 0 && (*h)[0].key < ceiling {
-		r := (*h)[0].run
-		if r.head >= r.tail {
-			h.pop()
-			continue
-		}
-		open := r.open(r.head)
-		if open > mwh*(1+1e-12) {
-			r.taken += mwh
-			return 0
-		}
-		if r.head == r.tail-1 && r.dropped > 0 {
-			r.taken, r.tail = r.taken+open, r.head
-		} else if r.head, r.taken = r.head+1, 0; r.head < r.tail {
-			h.rekey(r.segments[r.head].cost)
-		}
-		if mwh -= open; mwh <= open*1e-12 {
-			return 0
-		}
-	}
-	return mwh
-}
-
-// discard drops mwh from the dearest open segments.
-func (h *runHeap) discard(mwh float64) {
-	for len(*h) > 0 {
-		r := (*h)[0].run
-		if r.head >= r.tail {
-			h.pop()
-			continue
-		}
-		open := r.open(r.tail - 1)
-		if open > mwh*(1+1e-12) {
-			r.dropped += mwh
-			return
-		}
-		if r.tail, r.dropped = r.tail-1, 0; r.head < r.tail {
-			h.rekey(-r.segments[r.tail-1].cost)
-		}
-		if mwh -= open; mwh <= open*1e-12 {
-			return
-		}
-	}
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Tolerances, as shares of the model's units of energy and money.
@@ -46,10 +48,24 @@ type model struct {
 // prices. A buy step at candidate k clears in order[:upTo[k]], and a sell step
 // in order[below[k]:]. An idle interval has no candidates.
 type interval struct {
-	order       []int32
-	price       []float64 // of order[i]
-	bid         []float64
-	below, upTo []int32
+	order         []int32
+	price, weight []float64 // of order[i]
+	bid           []float64
+	below, upTo   []int32
+	// simple is set when the candidates are the prices themselves, one for each scenario.
+	simple bool
+	rank   []int32 // the inverse of order; see ranks
+}
+
+// ranks returns each scenario's place in the order.
+func (iv *interval) ranks() []int32 {
+	if iv.rank == nil {
+		iv.rank = make([]int32, len(iv.order))
+		for i, w := range iv.order {
+			iv.rank[w] = int32(i)
+		}
+	}
+	return iv.rank
 }
 
 // newModel prepares a valid problem.
@@ -86,6 +102,12 @@ func newModel(p Problem) *model {
 		iv := &m.intervals[t]
 		iv.order, iv.price = make([]int32, n), make([]float64, n)
 		byPrice.sort(column, iv.order, iv.price)
+		if iv.weight = m.weight; p.Weights != nil {
+			iv.weight = make([]float64, n)
+			for i, w := range iv.order {
+				iv.weight[i] = m.weight[w]
+			}
+		}
 		m.findCandidates(iv, ranks)
 	}
 	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost, 1)
@@ -117,7 +139,7 @@ func (m *model) findCandidates(iv *interval, ranks []int32) {
 	for i := 1; simple && i < n; i++ {
 		simple = iv.price[i-1] < iv.price[i]
 	}
-	if simple {
+	if iv.simple = simple; simple {
 		iv.bid, iv.below, iv.upTo = iv.price, ranks[:n], ranks[1:]
 		return
 	}
@@ -148,6 +170,9 @@ func (p *Problem) mode(t int) Mode {
 func (m *model) allows(t int, s side) bool {
 	return m.power[s] > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
 }
+
+// boundsMean reports whether the storage bounds apply to the expected charge. With one scenario the two senses agree.
+func (m *model) boundsMean() bool { return m.SoC == Expected || len(m.weight) == 1 }
 
 // floor is the least charge at the end of interval t.
 func (m *model) floor(t int) float64 {
@@ -217,28 +242,31 @@ func (m *model) clears(c candidate, price float64) bool {
 func (m *model) expect(c candidate) (probability, revenue float64) {
 	iv := &m.intervals[c.t]
 	from, to := m.clearing(c)
-	for i := from; i < to; i++ {
-		weight := m.weight[iv.order[i]]
-		probability += weight
-		revenue += weight * m.earned(c.side, iv.price[i])
+	weight := iv.weight[from:to]
+	if probability = floats.Sum(weight); probability == 0 {
+		return 0, 0
 	}
-	return probability, revenue
+	return probability, probability * m.earned(c.side, floats.Dot(weight, iv.price[from:to])/probability)
 }
 
-// widest returns the candidate of a side that clears most often, and whether it clears in every scenario.
-func (m *model) widest(t int, s side) (c candidate, sure bool) {
-	c = candidate{t, s, 0}
+// widest returns the candidate of a side that clears most often.
+func (m *model) widest(t int, s side) candidate {
 	if s == buy {
-		c.k = len(m.intervals[t].bid) - 1
+		return candidate{t, s, len(m.intervals[t].bid) - 1}
 	}
+	return candidate{t, s, 0}
+}
+
+// sure reports whether a candidate clears in every scenario.
+func (m *model) sure(c candidate) bool {
 	from, to := m.clearing(c)
-	return c, to-from == len(m.weight)
+	return to-from == len(m.weight)
 }
 
 // bid writes a step as a bid.
 func (m *model) bid(s step) Bid {
 	price := m.intervals[s.t].bid[s.k]
-	if from, to := m.clearing(s.candidate); to-from == len(m.weight) {
+	if m.sure(s.candidate) {
 		low, high := m.Rules.span()
 		if edge := [2]float64{high, low}[s.side]; !math.IsInf(edge, 0) {
 			price = edge

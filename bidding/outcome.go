@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Evaluate clears bids, in any order, against the problem's scenarios. Bids
@@ -37,7 +39,7 @@ func Evaluate(p Problem, bids []Bid) (*Outcome, error) {
 	return &outcome, nil
 }
 
-// ledger accumulates each scenario's revenue and charge, one interval after another.
+// ledger accumulates each scenario's revenue and charge, one interval after another. Either may be nil if it is not wanted.
 type ledger struct {
 	revenue, soc []float64
 }
@@ -81,12 +83,16 @@ func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
 	for _, c := range changes {
 		if cleared[buy] > dust || cleared[sell] > 0 {
 			net, wear := cleared[sell]-cleared[buy], cleared[sell]*m.Battery.CycleCost
-			stored, probability := cleared[buy]*m.stored[buy]+cleared[sell]*m.stored[sell], 0.0
-			price := iv.price[from:c.at]
-			for i, w := range iv.order[from:c.at] {
-				l.revenue[w] += price[i]*net - wear
-				l.soc[w] += stored
-				probability += m.weight[w]
+			order, price, probability := iv.order[from:c.at], iv.price[from:c.at], floats.Sum(iv.weight[from:c.at])
+			if l.revenue != nil {
+				for i, w := range order {
+					l.revenue[w] += price[i]*net - wear
+				}
+			}
+			if stored := cleared[buy]*m.stored[buy] + cleared[sell]*m.stored[sell]; l.soc != nil {
+				for _, w := range order {
+					l.soc[w] += stored
+				}
 			}
 			traded[buy] += probability * cleared[buy]
 			traded[sell] += probability * cleared[sell]
@@ -112,8 +118,9 @@ func leading(bids []Bid, t int) (own, rest []Bid) {
 func (m *model) outcome(bids []Bid) Outcome {
 	b, l := m.Battery, m.newLedger()
 	o := Outcome{Revenues: l.revenue, Intervals: make([]Flow, len(m.intervals))}
-	failed := make([]bool, len(m.weight))
+	failed := make([]uint64, len(m.weight)) // the sign bit is set once a scenario has left the bounds
 	soc, drawn, margin := b.InitialSoCMWh, 0.0, slack*m.energyUnit
+	low, high := soc, soc
 	least, most := b.MinSoCMWh-margin, b.CapacityMWh+margin
 	for t := range m.intervals {
 		var own []Bid
@@ -122,18 +129,18 @@ func (m *model) outcome(bids []Bid) Outcome {
 		traded := m.post(l, t, own)
 		soc += traded[buy]*m.stored[buy] + traded[sell]*m.stored[sell]
 		drawn -= traded[sell] * m.stored[sell]
-		low, high := extremes(l.soc)
-		if low < least || high > most {
+		if len(own) > 0 {
+			low, high = extremes(l.soc)
+		}
+		if len(own) > 0 && (low < least || high > most) {
 			for w, s := range l.soc {
-				failed[w] = failed[w] || s < least || s > most
+				failed[w] |= math.Float64bits(s-least) | math.Float64bits(most-s)
 			}
 		}
 		o.Intervals[t] = Flow{traded[buy], traded[sell], soc, low, high}
 	}
 	for w, f := range failed {
-		if f {
-			o.UndeliverableShare += m.weight[w]
-		}
+		o.UndeliverableShare += m.weight[w] * float64(f>>63)
 	}
 	o.UndeliverableShare = min(o.UndeliverableShare, 1)
 	if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {

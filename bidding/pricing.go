@@ -1,6 +1,9 @@
 package bidding
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // multipliers are the dual variables of everything that links the intervals:
 // the tail, the storage bounds and the cycle limit. Given them, each interval
@@ -9,11 +12,23 @@ import "math"
 // Theorem 3.1's test.
 type multipliers struct {
 	gamma []float64 // nil means all zero
-	// lambda is λ_opp under Expected, and zero under EveryScenario.
+	// lambda is the part of λ_opp that all scenarios share, which under Expected is all of it.
 	lambda []float64
 	// bounds holds, for each interval, the storage bounds of single scenarios that bind.
 	bounds [][]scenarioBound
 	cycle  float64
+}
+
+// opportunity returns λ_opp, the worth of one more MWh stored in every scenario.
+func (d multipliers) opportunity() []float64 {
+	lambda, own := slices.Clone(d.lambda), 0.0
+	for t, bounds := range slices.Backward(d.bounds) {
+		for _, b := range bounds {
+			own += b.mu
+		}
+		lambda[t] += own
+	}
+	return lambda
 }
 
 // scenarioBound is μ_lower − μ_upper of one scenario.
@@ -22,61 +37,72 @@ type scenarioBound struct {
 	mu       float64
 }
 
-// worth is how the multipliers value one scenario in one interval.
-type worth struct {
-	weight float64 // π
-	money  float64 // κ, the worth of one more unit of revenue
-	energy float64 // the worth of one more stored MWh, from this scenario's own bounds
-}
-
-// pricer values candidates.
+// pricer values candidates, one interval at a time.
 type pricer struct {
 	*model
-	dual  multipliers
-	worth []worth
-	sums  [2][]float64
+	dual multipliers
+	// For the interval at hand, in its price order: each scenario's γ, and the
+	// worth of one more MWh stored from that scenario's own bounds. Few are not
+	// zero, so they are scattered in and out and the sums read memory in sequence.
+	gamma, energy []float64
 	// gain[side][k] is what offering the side's full power at candidate k adds
-	// to the Lagrangian, in the interval at hand. It is −Inf where the limit forbids the candidate.
+	// to the Lagrangian. It is −Inf where the limit forbids the candidate, and
+	// gain[side] is nil where it forbids them all.
 	gain [2][]float64
+
+	sums, spare [2][]float64
 }
 
 func (m *model) newPricer() *pricer {
-	n, most := len(m.weight), 0
-	for _, iv := range m.intervals {
-		most = max(most, len(iv.bid))
-	}
+	n := len(m.weight)
 	return &pricer{
-		model: m, worth: make([]worth, n),
+		model: m, gamma: make([]float64, n), energy: make([]float64, n),
 		sums: [2][]float64{make([]float64, n+1), make([]float64, n+1)},
-		gain: [2][]float64{make([]float64, most), make([]float64, most)},
 	}
 }
 
-// sweep calls visit for each interval, from the last to the first, with gain
-// and worth set for it. It returns an objective that no bids within the limits can beat.
+// sweep calls visit for each interval, from the last to the first, with the
+// pricer set for it. It returns an objective that no bids within the limits can beat.
 func (p *pricer) sweep(dual multipliers, limits []limit, visit func(t int)) (bound float64) {
 	p.dual = dual
-	for w, weight := range p.weight {
-		p.worth[w] = worth{weight: weight, money: p.Theta * weight}
-	}
+	var tail []int
 	for w, gamma := range dual.gamma {
-		p.worth[w].money += gamma
+		if gamma != 0 {
+			tail = append(tail, w)
+		}
 	}
 	if dual.cycle > 0 {
 		bound = dual.cycle * p.drawLimit
 	}
+	var later []scenarioBound // the bounds of this and later intervals
 	next := 0.0
 	for t := len(p.intervals) - 1; t >= 0; t-- {
 		bound += p.headroom(t, dual.lambda[t]-next)
 		next = dual.lambda[t]
 		if dual.bounds != nil {
+			later = append(later, dual.bounds[t]...)
 			for _, b := range dual.bounds[t] {
-				p.worth[b.scenario].energy += b.mu
 				bound += p.headroom(t, b.mu)
 			}
 		}
+		iv := &p.intervals[t]
+		if iv.order == nil {
+			p.gain = [2][]float64{}
+			visit(t)
+			continue
+		}
+		for _, w := range tail {
+			p.gamma[iv.ranks()[w]] = dual.gamma[w]
+		}
+		for _, b := range later {
+			p.energy[iv.ranks()[b.scenario]] += b.mu
+		}
 		bound += p.price(t, limits[t])
 		visit(t)
+		clear(p.gamma)
+		for _, b := range later {
+			p.energy[iv.rank[b.scenario]] = 0
+		}
 	}
 	return bound
 }
@@ -92,44 +118,33 @@ func (m *model) headroom(t int, mu float64) float64 {
 // price sets the gains of interval t, and returns the most that one buy step and one dearer sell step gain together.
 func (p *pricer) price(t int, l limit) float64 {
 	iv := &p.intervals[t]
-	n, lambda := len(iv.order), p.dual.lambda[t]
-	buys, sells := p.gain[buy][:len(iv.bid)], p.gain[sell][:len(iv.bid)]
-	p.gain = [2][]float64{buys, sells}
+	n := len(iv.order)
+	price, weight, gamma, energy := iv.price[:n], iv.weight[:n], p.gamma[:n], p.energy[:n]
+	theta, lambda := p.Theta, p.dual.lambda[t]
+	p.gain = [2][]float64{}
 
 	if l.buyBelow > 0 {
-		sum, sums, eta := 0.0, p.sums[buy], p.stored[buy]
-		for i, w := range iv.order[:iv.upTo[l.buyBelow-1]] {
-			v := &p.worth[w]
-			sum += eta*(lambda*v.weight+v.energy) - v.money*iv.price[i]
-			sums[i+1] = sum
+		sum, sums, eta, power := 0.0, p.sums[buy][1:n+1], p.stored[buy], p.power[buy]
+		for i := range price[:iv.upTo[l.buyBelow-1]] {
+			sum += eta*(lambda*weight[i]+energy[i]) - (theta*weight[i]+gamma[i])*price[i]
+			sums[i] = sum * power
 		}
-		for k, i := range iv.upTo[:l.buyBelow] {
-			buys[k] = sums[i] * p.power[buy]
-		}
+		p.setGains(t, buy, l, sums, iv.upTo)
 	}
-	if l.sellFrom < len(sells) {
-		sum, sums, eta, wear, value := 0.0, p.sums[sell], p.stored[sell], p.Battery.CycleCost, lambda+p.dual.cycle
-		for i := n - 1; i >= int(iv.below[l.sellFrom]); i-- {
-			v := &p.worth[iv.order[i]]
-			sum += eta*(value*v.weight+v.energy) + v.money*(iv.price[i]-wear)
-			sums[i] = sum
+	if l.sellFrom < len(iv.bid) {
+		sum, sums, eta, power := 0.0, p.sums[sell][:n], p.stored[sell], p.power[sell]
+		value, wear := lambda+p.dual.cycle, p.Battery.CycleCost
+		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
+			sum += eta*(value*weight[i]+energy[i]) + (theta*weight[i]+gamma[i])*(price[i]-wear)
+			sums[i] = sum * power
 		}
-		for k := l.sellFrom; k < len(sells); k++ {
-			sells[k] = sums[iv.below[k]] * p.power[sell]
-		}
-	}
-	forbid(buys[l.buyBelow:])
-	forbid(sells[:l.sellFrom])
-	if l.only != nil {
-		for s, gains := range p.gain {
-			for k := range gains {
-				if !l.allows(candidate{t, side(s), k}) {
-					gains[k] = math.Inf(-1)
-				}
-			}
-		}
+		p.setGains(t, sell, l, sums, iv.below)
 	}
 
+	buys, sells := p.gain[buy], p.gain[sell]
+	if buys == nil || sells == nil {
+		return highest(buys) + highest(sells)
+	}
 	bestBuy, best := 0.0, 0.0
 	for k, gain := range sells {
 		if gain+bestBuy > best {
@@ -142,8 +157,38 @@ func (p *pricer) price(t int, l limit) float64 {
 	return max(best, bestBuy)
 }
 
-func forbid(gains []float64) {
-	for k := range gains {
-		gains[k] = math.Inf(-1)
+// setGains turns a side's running sums over scenarios into gains by candidate.
+// Candidate k's gain is sums[edge[k]], which for a simple interval is byScenario[k].
+func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, edge []int32) {
+	gains := byScenario
+	if !p.intervals[t].simple {
+		p.spare[s] = slices.Grow(p.spare[s][:0], len(edge))[:len(edge)]
+		gains = p.spare[s]
+		for k, i := range edge {
+			gains[k] = p.sums[s][i]
+		}
 	}
+	forbidden := [2][]float64{gains[l.buyBelow:], gains[:l.sellFrom]}[s]
+	for k := range forbidden {
+		forbidden[k] = math.Inf(-1)
+	}
+	for k := 0; l.only != nil && k < len(gains); k++ {
+		if !l.allows(candidate{t, s, k}) {
+			gains[k] = math.Inf(-1)
+		}
+	}
+	p.gain[s] = gains
 }
+
+// highest returns the greatest gain, or 0 for not bidding.
+func highest(gains []float64) (most float64) {
+	for _, gain := range gains {
+		if gain > most {
+			most = gain
+		}
+	}
+	return most
+}
+
+// kappa is κ of the scenario at place i in the interval at hand.
+func (p *pricer) kappa(iv *interval, i int) float64 { return p.Theta*iv.weight[i] + p.gamma[i] }

@@ -91,7 +91,9 @@ type Result struct {
 	// CompressionLoss is the objective, and CompressionRevenueLoss the expected
 	// revenue, given up to meet Rules.MaxSegments.
 	CompressionLoss, CompressionRevenueLoss float64
-	// Size describes the largest program given to a solver; slope merging and SDP need none.
+	// Size describes the program given to a solver. Slope merging and SDP need
+	// none. For step generation it is the most rows and columns held at once,
+	// and all the nonzeros ever added.
 	Size Size
 	// Duals explain the bids. They are nil only when the clock stopped the solve before any were found.
 	Duals *Duals

@@ -19,10 +19,8 @@ func (m *model) meanPath() *model {
 		}
 		sides := 0
 		for s := range sideNames {
-			if m.allows(t, side(s)) {
-				if _, sure := m.widest(t, side(s)); sure {
-					sides |= 1 << s
-				}
+			if m.allows(t, side(s)) && m.sure(m.widest(t, side(s))) {
+				sides |= 1 << s
 			}
 		}
 		p.Modes[t] = [4]Mode{Idle, Charge, Discharge, Both}[sides]
@@ -46,8 +44,7 @@ func (m *model) schedule(ctx context.Context, options Options) (*Result, []step,
 	}
 	steps := make([]step, len(result.Bids))
 	for i, b := range result.Bids {
-		c, _ := m.widest(b.Interval, side(slices.Index(sideNames[:], b.Side)))
-		steps[i] = step{c, b.QuantityMWh}
+		steps[i] = step{m.widest(b.Interval, side(slices.Index(sideNames[:], b.Side))), b.QuantityMWh}
 	}
 	return result, steps, nil
 }

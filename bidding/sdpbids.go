@@ -78,8 +78,7 @@ func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 		ceiling = sells[0].Price - leastSellPrice*max(1, math.Abs(sells[0].Price)*1e-6)
 	}
 	if in > 0 && soc < next.edges[0] { // what the final charge needs is bought at any price
-		c, _ := m.widest(t, buy)
-		price := m.bid(step{candidate: c}).Price
+		price := m.bid(step{candidate: m.widest(t, buy)}).Price
 		if len(next.slope) > 0 {
 			price = max(price, rules.roundDown(min(next.slope[0]*b.ChargeEfficiency, high)))
 		}

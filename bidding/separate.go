@@ -6,6 +6,10 @@ import (
 	"slices"
 )
 
+// storageWindows is the number of parts of the horizon that each add their worst
+// breaches in a round. A breach lasts for many intervals, and its rows are dense.
+const storageWindows = 12
+
 // violated returns rows of the full LP that the master's solution breaks.
 func (g *generator) violated(steps []step) []*row {
 	var rows []*row
@@ -20,14 +24,20 @@ func (g *generator) violated(steps []step) []*row {
 	}
 	g.reset(g.ledger)
 	var bids []Bid
+	var worst [2]breach
+	window := (len(groups) + storageWindows - 1) / storageWindows
 	for t, own := range groups {
 		bids = bids[:0]
 		for _, s := range own {
 			bids = append(bids, g.bid(s))
 		}
 		g.post(g.ledger, t, bids)
-		if !g.boundsMean() && (len(own) > 0 || t == len(groups)-1) {
-			rows = append(rows, g.storageRows(t)...)
+		last := t == len(groups)-1
+		if !g.boundsMean() && (len(own) > 0 || last) {
+			g.noteBreaches(&worst, t)
+		}
+		if (t+1)%window == 0 || last {
+			rows, worst = append(rows, g.storageRows(worst)...), [2]breach{}
 		}
 	}
 	if g.Theta < 1 {
@@ -58,22 +68,33 @@ func (m *model) overlap(steps []step) (k int, excess float64) {
 	return k, excess
 }
 
-// storageRows returns the bounds of the emptiest and the fullest scenario at the end of interval t, where they are broken.
-func (g *generator) storageRows(t int) (rows []*row) {
-	margin, credit := negligible*g.energyUnit, 0.0
+// breach is how far, in MWh, one scenario's charge is past a bound at the end of interval t.
+type breach struct {
+	t, scenario int
+	mwh         float64
+}
+
+// noteBreaches updates the worst breach of the floor and of the capacity with interval t's charges.
+func (g *generator) noteBreaches(worst *[2]breach, t int) {
+	credit := 0.0
 	if g.short != nil && t == len(g.intervals)-1 {
 		credit = g.short.value * g.energyUnit
 	}
-	lower, upper := g.room(t)
 	low, high := extremes(g.ledger.soc)
-	for i, broken := range [2]bool{low+credit < g.floor(t)-margin, high+credit > g.Battery.CapacityMWh+margin} {
-		if !broken {
-			continue
+	for i, mwh := range [2]float64{g.floor(t) - low - credit, high + credit - g.Battery.CapacityMWh} {
+		if mwh > worst[i].mwh+negligible*g.energyUnit {
+			worst[i] = breach{t, slices.Index(g.ledger.soc, [2]float64{low, high}[i]), mwh}
 		}
-		w := slices.Index(g.ledger.soc, [2]float64{low, high}[i])
+	}
+}
+
+// storageRows returns the rows that forbid the breaches.
+func (g *generator) storageRows(breaches [2]breach) (rows []*row) {
+	for _, b := range breaches {
 		// A row that is in the master already is broken only within the LP solver's tolerance.
-		if !slices.ContainsFunc(g.rows, func(r *row) bool { return r.kind == storageRow && r.t == t && r.scenario == w }) {
-			rows = append(rows, &row{kind: storageRow, t: t, scenario: w, lower: lower, upper: upper})
+		if b.mwh > 0 && !slices.ContainsFunc(g.rows, func(r *row) bool { return r.kind == storageRow && r.t == b.t && r.scenario == b.scenario }) {
+			lower, upper := g.room(b.t)
+			rows = append(rows, &row{kind: storageRow, t: b.t, scenario: b.scenario, lower: lower, upper: upper})
 		}
 	}
 	return rows
@@ -84,8 +105,16 @@ func (g *generator) tailRows() []*row {
 	money := g.energyUnit * g.priceUnit
 	boundary := g.boundary.value * money
 	// Early on v is far too high, and nearly every scenario falls short of it. The worst ones say the most.
-	_, near := g.tail(g.ledger.revenue, min(1, 1.5*(1-g.Alpha)))
-	rows := g.tailRowsUpTo(min(near, boundary))
+	near, short, enough := boundary, 0.0, 1.5*(1-g.Alpha)
+	for w, revenue := range g.ledger.revenue {
+		if revenue <= boundary {
+			short += g.weight[w]
+		}
+	}
+	if short > enough {
+		_, near = g.tail(g.ledger.revenue, enough)
+	}
+	rows := g.tailRowsUpTo(near)
 	if len(rows) == 0 && near < boundary {
 		rows = g.tailRowsUpTo(boundary)
 	}
@@ -110,11 +139,11 @@ func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 		if shortfall[i] > b.weight*g.tolerance(negligible, 0) && !slices.ContainsFunc(g.rows, func(r *row) bool {
 			return r.kind == tailRow && slices.Equal(r.members, members[i])
 		}) {
-			rows = append(rows, &row{kind: tailRow, bucket: i, members: members[i], scale: 1 / b.weight, upper: math.Inf(1)})
+			rows = append(rows, g.newTailRow(i, b.weight, members[i]))
 		}
 	}
 	// Ties can put every scenario on the boundary at once.
-	if most := 2 * int(smallTail); len(rows) > most {
+	if most := 2 * smallTail; len(rows) > most {
 		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(shortfall[b.bucket], shortfall[a.bucket]) })
 		rows = rows[:most]
 	}

@@ -58,7 +58,7 @@ func (m *model) crossings(steps []step) (found []crossing) {
 		c := crossing{t: t}
 		running := make([]float64, to-from+1)
 		for k := from; k < to; k++ {
-			mwh, mass := clearedAt(own, k), max(m.mass(iv, k), negligible)
+			mwh, mass := clearedAt(own, k), max(iv.mass(k), negligible)
 			c.mwh[buy], c.mwh[sell] = c.mwh[buy]+mass*mwh[buy], c.mwh[sell]+mass*mwh[sell]
 			running[k-from+1] = running[k-from] + mass*math.Min(mwh[buy], mwh[sell])
 		}

@@ -10,7 +10,7 @@ import (
 const (
 	maxHorizonMinutes = (7*24 + 1) * 60 // a week with a 25-hour day
 	maxScenarios      = 1_000_000
-	maxPrices         = 50_000_000 // scenarios × intervals
+	maxPrices         = 30_000_000 // scenarios × intervals
 	maxMagnitude      = 1e9        // of any price, energy or power
 	minEfficiency     = 0.01
 	minTick           = 1e-6
