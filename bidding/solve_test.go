@@ -79,7 +79,7 @@ func TestVerificationRejectsWrongSolutions(t *testing.T) {
 		"nothing wrong":  {"", func(*relaxed) {}},
 		"too much power": {"power limit", func(s *relaxed) { s.steps[0].mwh += 8 }},
 		"too little":     {"Theorem 3.1", func(s *relaxed) { s.steps = nil }},
-		"a wrong λ":      {"Theorem 3.1|duality gap", func(s *relaxed) { s.dual.lambda[3] += 5 }},
+		"a wrong λ":      {"Theorem 3.1|duality gap", func(s *relaxed) { s.dual.lambda[3], s.leastLambda = s.dual.lambda[3]+5, true }},
 		"γ misplaced":    {"Theorem 3.1|duality gap", func(s *relaxed) { slices.Reverse(s.dual.gamma) }},
 		"no purchases": {"outside 0 to 32", func(s *relaxed) {
 			s.steps = slices.DeleteFunc(s.steps, func(s step) bool { return s.side == buy })
