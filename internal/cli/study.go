@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"log"
 	"os"
 	"strings"
 
@@ -63,6 +64,8 @@ func (f *studyFlags) open(cmd *cobra.Command, name string) (*study, error) {
 	}
 	s, err := openStudy(source, f.cache)
 	if err == nil {
+		logger := log.New(cmd.ErrOrStderr(), "", 0) // which takes one line at a time
+		s.Log = func(line string) { logger.Print(line) }
 		for _, warning := range s.Config.Warnings {
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s\n", warning)
 		}

@@ -3,7 +3,6 @@ package experiment
 
 import (
 	"fmt"
-	"path/filepath"
 
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/pipeline"
@@ -15,9 +14,11 @@ type Plan struct {
 	Config      *config.Config
 	Graph       *pipeline.Graph
 	Experiments []*Experiment
+	// Log is told how downloads go, from any goroutine.
+	Log func(line string)
 
-	downloads string          // the folder of downloaded prices
-	found     map[string]bool // the paths that have been looked for
+	cacheDir string
+	found    map[string]bool // the paths that have been looked for
 }
 
 // Experiment is the nodes of one experiment.
@@ -38,7 +39,7 @@ type Point struct {
 // Build checks what a config's own validation cannot, such as its files, and
 // returns its plan. It reads no prices and fetches nothing.
 func Build(c *config.Config, cacheDir string) (*Plan, error) {
-	p := &Plan{Config: c, Graph: &pipeline.Graph{}, downloads: filepath.Join(cacheDir, "downloads"), found: map[string]bool{}}
+	p := &Plan{Config: c, Graph: &pipeline.Graph{}, Log: func(string) {}, cacheDir: cacheDir, found: map[string]bool{}}
 	var errs config.Errors
 	for _, settings := range c.Experiments {
 		e := &Experiment{Experiment: settings, Points: make([]Point, settings.Len())}
@@ -75,8 +76,11 @@ func (p *Plan) addPoint(e *Experiment, i int, s *config.Settings) (err error) {
 // addPrices adds the ingest stage of point i.
 func (p *Plan) addPrices(e *Experiment, i int, s *config.Settings) error {
 	if s.Prices.Download {
-		e.Points[i].Prices = p.Graph.Add(stages.Download(e.Label(i, "prices"), s, p.downloads))
-		return nil
+		task, err := stages.Download(e.Label(i, "prices"), s, p.cacheDir, func(line string) { p.Log(line) })
+		if err == nil {
+			e.Points[i].Prices = p.Graph.Add(task)
+		}
+		return err
 	}
 	if err := p.checkPriceFiles(s); err != nil {
 		return err

@@ -40,8 +40,8 @@ func (f Frame) Encode() ([]byte, error) {
 			return nil, err
 		}
 	}
-	var out bytes.Buffer
-	writer := file.NewParquetWriter(&out, root, file.WithWriterProps(properties), file.WithWriteMetadata(meta))
+	out := bytes.NewBuffer(make([]byte, 0, f.sizeHint()))
+	writer := file.NewParquetWriter(out, root, file.WithWriterProps(properties), file.WithWriteMetadata(meta))
 	group := writer.AppendRowGroup()
 	for _, c := range f.Columns {
 		column, err := group.NextColumn()
@@ -54,6 +54,30 @@ func (f Frame) Encode() ([]byte, error) {
 	}
 	err = errors.Join(group.Close(), writer.Close())
 	return out.Bytes(), err
+}
+
+// sizeHint is a little above the size of the frame's file, so that its buffer need not grow.
+func (f Frame) sizeHint() int {
+	const perFile, perColumn, perValue = 512, 192, 8
+	size := perFile
+	for _, c := range f.Columns {
+		size += perColumn + perValue*c.Len()
+		switch values := c.Values.(type) {
+		case []string:
+			for _, text := range values {
+				size += len(text)
+			}
+		case [][]float64:
+			for _, list := range values {
+				size += perValue * len(list)
+			}
+		case [][]string:
+			for _, list := range values {
+				size += perValue * len(list)
+			}
+		}
+	}
+	return size
 }
 
 func nodeOf(c Column) (schema.Node, error) {

@@ -120,7 +120,9 @@ const altered = "does not match its hash"
 
 // readSealed decodes a sealed file. Its error is fs.ErrNotExist or a *damage.
 func readSealed(path string, into any) error {
-	data, err := os.ReadFile(path)
+	var text bytes.Buffer
+	err := copyFile(&text, path)
+	data := text.Bytes()
 	if errors.Is(err, fs.ErrNotExist) {
 		return fs.ErrNotExist
 	} else if err != nil {
@@ -164,6 +166,16 @@ func readChecked(path string, sum Sum) ([]byte, error) {
 	return data, nil
 }
 
+// check is readChecked without the content.
+func check(path string, want Sum) error {
+	if sum, err := hashFile(path); err != nil {
+		return unreadable(path, err)
+	} else if sum != want {
+		return &damage{path, altered}
+	}
+	return nil
+}
+
 // errProvisional is the miss of a record that only another run may use.
 var errProvisional = errors.New("its last result was not final, as when a time limit cuts a search short")
 
@@ -177,7 +189,7 @@ func (c *Cache) lookup(k key, runID string) (*record, error) {
 		return nil, errProvisional
 	}
 	for _, f := range rec.Files {
-		if _, err := readChecked(c.Path(f), f.Sum); err != nil {
+		if err := check(c.Path(f), f.Sum); err != nil {
 			return nil, err
 		}
 	}

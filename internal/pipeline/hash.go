@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"syscall"
 )
 
 // Sum is the SHA-256 of some content.
@@ -47,14 +48,30 @@ func (h hasher) files(files []File) hasher {
 	return h
 }
 
-func hashFile(path string) (Sum, error) {
-	file, err := os.Open(path)
+// open is os.OpenFile without the four system calls that Go spends on making a file non-blocking and back.
+func open(path string, flag int) (*os.File, error) {
+	return os.OpenFile(path, flag|syscall.O_NONBLOCK, 0o666)
+}
+
+var copyBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+
+// copyFile writes a file's content to w.
+func copyFile(w io.Writer, path string) error {
+	file, err := open(path, os.O_RDONLY)
 	if err != nil {
-		return Sum{}, err
+		return err
 	}
 	defer func() { _ = file.Close() }()
+	buffer := copyBuffers.Get().(*[64 << 10]byte)
+	defer copyBuffers.Put(buffer)
+	// The wrappers hide the methods by which CopyBuffer would bypass the buffer.
+	_, err = io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{file}, buffer[:])
+	return err
+}
+
+func hashFile(path string) (Sum, error) {
 	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
+	if err := copyFile(hash, path); err != nil {
 		return Sum{}, err
 	}
 	return Sum(hash.Sum(nil)), nil

@@ -112,7 +112,9 @@ func (g *Graph) Run(ctx context.Context, options Options) (*Run, error) {
 	defer r.abort(nil)
 	r.writer = newWriter(options.Cache, r.cannotWrite)
 
+	ballast := make([]byte, ballastSize)
 	r.schedule(ctx, cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)))
+	runtime.KeepAlive(ballast)
 
 	if err := r.writer.close(); err != nil {
 		r.cannotWrite(err)
@@ -125,6 +127,10 @@ func (g *Graph) Run(ctx context.Context, options Options) (*Run, error) {
 	}
 	return r, context.Cause(ctx)
 }
+
+// ballastSize is memory that is never touched but counts as live. Small tasks keep
+// little and allocate much, so without it Go would collect garbage every few tasks.
+const ballastSize = 24 << 20
 
 // cannotWrite ends the run, since every later task would fail alike.
 func (r *Run) cannotWrite(err error) {

@@ -167,13 +167,18 @@ func NewID() string { return rand.Text()[:16] }
 // writeTemp writes data beside final, making the folder if need be, and returns the file's path.
 func writeTemp(final string, data []byte) (string, error) {
 	temp := final + "." + processID + "-" + strconv.FormatInt(tempCount.Add(1), 36) + tempSuffix
-	err := os.WriteFile(temp, data, 0o666)
+	const create = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	file, err := open(temp, create)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = os.MkdirAll(filepath.Dir(final), 0o777); err == nil {
-			err = os.WriteFile(temp, data, 0o666)
+			file, err = open(temp, create)
 		}
 	}
 	if err != nil {
+		return "", err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Close()); err != nil {
 		discard([]move{{temp: temp}})
 	}
 	return temp, err

@@ -24,17 +24,16 @@ func Analyze(name string, e *config.Experiment, first int, solutions []*pipeline
 	return pipeline.Task{
 		Stage: "analyze", Name: name, Params: params, Inputs: solutions, Partial: true,
 		Run: func(ctx context.Context, job *pipeline.Job) error {
-			var all resultTables
-			for _, n := range solutions {
-				var result *bidding.Result
+			results := make([]*bidding.Result, len(solutions))
+			for i, n := range solutions {
 				if job.Input(n) != nil {
 					var err error
-					if result, err = ReadSolution(job, n); err != nil {
+					if results[i], err = ReadSolution(job, n); err != nil {
 						return err
 					}
 				}
-				all.add(result)
 			}
+			all := tablesOf(results...)
 			for i, table := range all.frames() {
 				lead := []frame.Column{{Name: pointColumn, Values: pointNumbers(all.summaries, first, i)}}
 				if i == 0 {

@@ -24,38 +24,37 @@ const pricesFile = "prices.parquet"
 
 // Ingest reads one node's prices from files. It keeps every day: later stages choose among them.
 func Ingest(name string, s *config.Settings) pipeline.Task {
-	paths := s.PriceFiles()
-	task := ingest(name, s.Prices)
-	task.Variant = strings.Join(paths, "\x00")
-	task.Files = func(context.Context, bool) ([]string, error) { return market.Files(paths) }
-	return task
-}
-
-// ingest is the part of the task that does not depend on where the files come from.
-func ingest(name string, p config.Prices) pipeline.Task {
+	p, paths := s.Prices, s.PriceFiles()
 	return pipeline.Task{
-		Stage: "ingest", Name: name,
+		Stage: "ingest", Name: name, Variant: strings.Join(paths, "\x00"),
 		Params: map[string]config.Prices{"prices": {Reading: p.Reading, AverageMinutes: p.AverageMinutes}},
+		Files:  func(context.Context, bool) ([]string, error) { return market.Files(paths) },
 		Run: func(ctx context.Context, job *pipeline.Job) error {
 			series, err := market.Read(ctx, job.Files, p.Options())
-			if err == nil && p.AverageMinutes != nil {
-				series, err = series.Average(time.Duration(*p.AverageMinutes) * time.Minute)
-			}
 			if err != nil {
 				return err
 			}
-			for _, warning := range series.Warnings {
-				job.Warnf("%s", withoutFolders(warning, job.Files))
-			}
-			return job.PutFrame(pricesFile, frame.Frame{
-				Columns: []frame.Column{{Name: "interval_start_utc", Values: series.Starts}, {Name: "price", Values: series.Prices}},
-				Meta: map[string]string{
-					"node": series.Node, "market": series.Market, "currency": series.Currency, "timezone": series.Zone.String(),
-					"interval_seconds": strconv.Itoa(int(series.Interval.Seconds())), "source": describeFiles(job.Files),
-				},
-			})
+			return putPrices(job, series, p.AverageMinutes, describeFiles(job.Files))
 		},
 	}
+}
+
+func putPrices(job *pipeline.Job, series *market.Series, averageMinutes *int, source string) (err error) {
+	if averageMinutes != nil {
+		if series, err = series.Average(time.Duration(*averageMinutes) * time.Minute); err != nil {
+			return err
+		}
+	}
+	for _, warning := range series.Warnings {
+		job.Warnf("%s%s", strings.TrimPrefix(series.Node+", ", ", "), source+": "+withoutFolders(warning, job.Files))
+	}
+	return job.PutFrame(pricesFile, frame.Frame{
+		Columns: []frame.Column{{Name: "interval_start_utc", Values: series.Starts}, {Name: "price", Values: series.Prices}},
+		Meta: map[string]string{
+			"node": series.Node, "market": series.Market, "currency": series.Currency, "timezone": series.Zone.String(),
+			"interval_seconds": strconv.Itoa(int(series.Interval.Seconds())), "source": source,
+		},
+	})
 }
 
 // withoutFolders keeps a message that is stored in the cache from depending on where its files lie.

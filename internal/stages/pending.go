@@ -12,11 +12,6 @@ func notYet(context.Context, *pipeline.Job) error {
 	return errors.New("this source has not landed yet")
 }
 
-// Download stands in until internal/oasis lands.
-func Download(name string, _ *config.Settings, _ string) pipeline.Task {
-	return pipeline.Task{Stage: "ingest", Name: name, Run: notYet}
-}
-
 // ScenarioFile stands in until internal/bidfile lands.
 func ScenarioFile(name string, _ *config.Settings) pipeline.Task {
 	return pipeline.Task{Stage: "sample", Name: name, Run: notYet}

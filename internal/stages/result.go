@@ -58,6 +58,21 @@ type resultTables struct {
 	revenue, gamma, kappa []float64
 }
 
+func tablesOf(results ...*bidding.Result) *resultTables {
+	var intervals, bids, scenarios int
+	for _, r := range results {
+		if r != nil {
+			intervals, bids, scenarios = intervals+len(r.Intervals), bids+len(r.Bids), scenarios+len(r.Revenues)
+		}
+	}
+	t := &resultTables{intervals: make([]intervalRow, 0, intervals), bids: make([]bidRow, 0, bids),
+		revenue: make([]float64, 0, scenarios), gamma: make([]float64, 0, scenarios), kappa: make([]float64, 0, scenarios)}
+	for _, r := range results {
+		t.add(r)
+	}
+	return t
+}
+
 // add appends a result, or with nil a point that failed.
 func (t *resultTables) add(r *bidding.Result) {
 	if r == nil {
@@ -117,7 +132,7 @@ func (t *resultTables) frames() []frame.Table {
 	return tables
 }
 
-// resultsOf is the inverse of add and frames. The results share the frames' memory.
+// resultsOf is the inverse of tablesOf and frames. The results share the frames' memory.
 func resultsOf(tables []frame.Table) ([]*bidding.Result, error) {
 	if len(tables) != len(tableNames) {
 		return nil, fmt.Errorf("a result has %d tables, not %d", len(tableNames), len(tables))

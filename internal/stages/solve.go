@@ -44,9 +44,7 @@ func Solve(name string, s *config.Settings, scenarios *pipeline.Node) pipeline.T
 			if !result.Status.Repeatable() {
 				job.Provisional()
 			}
-			var tables resultTables
-			tables.add(result)
-			bundle, err := frame.Bundle(tables.frames()...)
+			bundle, err := frame.Bundle(tablesOf(result).frames()...)
 			if err != nil {
 				return err
 			}
