@@ -1,7 +1,3 @@
-//go:build sweep
-
-// Remove the build constraint above once main.go calls sweepCases.
-
 package main
 
 import (
