@@ -35,6 +35,9 @@ dist: (task "dist")
 # Test on a two-node Slurm cluster on this machine
 test-slurm: (task "test-slurm")
 
+# Test the archive and go install outside the checkout
+test-install: (task "test-install")
+
 # Remove what was built; the cache and its downloads stay
 clean: (task "clean")
 

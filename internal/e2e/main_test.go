@@ -31,6 +31,14 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"bidcurve": func() { os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr)) }})
 }
 
+// onlyThrough skips a test that has a make target of its own, unless that target runs it.
+func onlyThrough(t *testing.T, target string) {
+	t.Helper()
+	if os.Getenv("BIDCURVE_EXTRA_TEST") != t.Name() {
+		t.Skipf("`make %s` runs this test", target)
+	}
+}
+
 // folder is a working folder in which to run the program.
 type folder struct {
 	*testing.T

@@ -122,9 +122,7 @@ func (f folder) worker(index int) (pid int) {
 }
 
 func TestSlurm(t *testing.T) {
-	if os.Getenv("BIDCURVE_TEST_SLURM") != "1" {
-		t.Skip("`make test-slurm` runs this test, which starts Slurm's daemons")
-	}
+	onlyThrough(t, "test-slurm")
 	startSlurm(t)
 	const onSlurm = "--executor=slurm"
 

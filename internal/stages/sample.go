@@ -53,18 +53,23 @@ func Draw(model scenario.Model, s *config.Settings) (Scenarios, error) {
 	if err != nil {
 		return Scenarios{}, err
 	}
-	minutes := int(model.Interval.Minutes())
-	return window(Scenarios{Prices: prices, Horizon: config.Horizon{IntervalMinutes: minutes}}, s, minutes)
+	return window(Scenarios{Prices: prices, Horizon: config.Horizon{IntervalMinutes: int(model.Interval.Minutes())}}, s)
 }
 
-// window keeps the configured hours of scenarios that start at midnight.
-func window(all Scenarios, s *config.Settings, minutes int) (Scenarios, error) {
-	from, to, err := s.Scenarios.Hours.Intervals(len(all.Prices[0]), minutes)
+// window keeps the configured hours.
+func window(all Scenarios, s *config.Settings) (Scenarios, error) {
+	if s.Scenarios.Hours == "" {
+		return all, nil
+	}
+	from, to, err := s.Scenarios.Hours.Intervals(all.First+len(all.Prices[0]), all.IntervalMinutes)
+	if err == nil && from < all.First {
+		err = fmt.Errorf("is %s, but the scenarios start in hour %d", s.Scenarios.Hours, all.First*all.IntervalMinutes/60)
+	}
 	if err != nil {
 		return all, s.Errorf("scenarios.hours", "%w", err)
 	}
 	for i, row := range all.Prices {
-		all.Prices[i] = row[from:to:to]
+		all.Prices[i] = row[from-all.First : to-all.First]
 	}
 	all.First = from
 	return all, nil
@@ -72,10 +77,7 @@ func window(all Scenarios, s *config.Settings, minutes int) (Scenarios, error) {
 
 // putScenarios writes the layout of a scenario file, which `bidcurve bid` reads too.
 func putScenarios(job *pipeline.Job, s Scenarios) error {
-	f := frame.Frame{Meta: map[string]string{"first_interval": strconv.Itoa(s.First)}}
-	if s.IntervalMinutes != 0 {
-		f.Meta["interval_minutes"] = strconv.Itoa(s.IntervalMinutes)
-	}
+	f := frame.Frame{Meta: map[string]string{"first_interval": strconv.Itoa(s.First), "interval_minutes": strconv.Itoa(s.IntervalMinutes)}}
 	if s.Weights != nil {
 		f.Add(weightColumn, s.Weights)
 	}
@@ -103,9 +105,7 @@ func ReadScenarios(r pipeline.Reader, n *pipeline.Node) (s Scenarios, err error)
 		}
 	}
 	s.Prices = transpose(columns)
-	if minutes, ok := f.Meta["interval_minutes"]; ok {
-		s.IntervalMinutes, err = strconv.Atoi(minutes)
-	}
+	s.IntervalMinutes, err = strconv.Atoi(f.Meta["interval_minutes"])
 	first, failure := strconv.Atoi(f.Meta["first_interval"])
 	s.First = first
 	return s, errors.Join(err, failure)

@@ -21,8 +21,11 @@ const (
 // summaryColumns are those of the analysis that the summary shows, after the swept settings.
 var summaryColumns = []string{
 	"status", "objective", "expected_revenue", "tail_revenue", "undeliverable_share", "cycles", "opportunity_value",
-	"steps", "most_steps", "gap", "compression_revenue_loss", "nodes", "rows", "columns", "nonzeros", "binaries",
+	"steps", "most_steps", "gap", "compression_revenue_loss",
 }
+
+// sizeColumns are shown only where methods are compared, since they follow the solver's path.
+var sizeColumns = []string{"nodes", "rows", "columns", "nonzeros", "binaries"}
 
 // SummaryTable writes tables/NAME-summary.csv, with a row for each of an experiment's
 // points. With details it adds NAME-bids.csv and NAME-intervals.csv. It warns of
@@ -30,7 +33,7 @@ var summaryColumns = []string{
 func SummaryTable(e *config.Experiment, analyses []*pipeline.Node, details bool) pipeline.Task {
 	return pipeline.Task{
 		Stage: "table", Name: e.Name + "-summary", Inputs: analyses, Publish: true,
-		Params: map[string]any{"experiment": e.Name, "output.bids": details},
+		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "output.bids": details},
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			names := tableNames[:1]
 			if details {
@@ -61,7 +64,11 @@ func csvTable(e *config.Experiment, name string, f frame.Frame) (table tabulate.
 	columns, decimals := f.Columns[1:], detailDecimals
 	if name == "summary" {
 		columns, decimals = nil, summaryDecimals
-		for _, wanted := range summaryColumns {
+		shown := summaryColumns
+		if e.Kind == "methods" {
+			shown = slices.Concat(shown, sizeColumns)
+		}
+		for _, wanted := range shown {
 			columns = append(columns, f.Columns[slices.IndexFunc(f.Columns, func(c frame.Column) bool { return c.Name == wanted })])
 		}
 	}
