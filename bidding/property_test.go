@@ -294,3 +294,37 @@ func TestSorterIsAStableSort(t *testing.T) {
 		}
 	})
 }
+
+// Parts of one problem can differ in size by many orders. Every solve must still pass its verification.
+func TestLopsidedProblems(t *testing.T) {
+	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
+		p := randomProblem(rng, pick(rng, 5, 40, 300), pick(rng, 4, 24))
+		b := &p.Battery
+		switch rng.IntN(9) {
+		case 0:
+			b.CapacityMWh *= 1e5
+		case 1:
+			b.ChargeMW, b.DischargeMW = b.ChargeMW*1e3, b.DischargeMW*1e3
+		case 2:
+			b.ChargeMW /= 1e3
+		case 3:
+			b.MinSoCMWh, b.InitialSoCMWh = b.CapacityMWh, b.CapacityMWh
+		case 4:
+			b.ChargeEfficiency, b.CycleCost = 0.05, pick(rng, 0, 1e6)
+		case 5:
+			p.Alpha = pick(rng, 1e-9, 1-1e-6, 1-1e-12)
+		case 6:
+			p.Weights = nil
+			for range p.Prices {
+				p.Weights = append(p.Weights, math.Pow(10, -9*rng.Float64()))
+			}
+		case 7:
+			row := pick(rng, p.Prices...)
+			row[rng.IntN(len(row))] = pick(rng, 1e6, -1e5)
+		case 8:
+			p.Theta = pick(rng, 1e-9, 1-1e-9, 1-1e-5)
+		}
+		p.Rules.MaxSegments = pick(rng, 0, 0, 0, 3)
+		solved(t, p, Options{NodeLimit: 50})
+	})
+}
