@@ -59,7 +59,7 @@ func (v view) scenarios(g group) error {
 	if c, ok := v.calibrations[calibration]; ok {
 		day.Mean = c.Mean[in.First : in.First+len(in.Prices[0])]
 		t := CalibrationTable(c)
-		t.Title = titled("Table 1: "+t.Title, g.label)
+		t.Title = titled(t.Title+", as in the paper's Table 1", g.label)
 		if err := stages.PutTable(v.job, g.name+"-table1", t); err != nil {
 			return err
 		}
@@ -86,7 +86,7 @@ func clockTime(minutes int) string { return fmt.Sprintf("%02d:%02d", minutes/60,
 // table2 leaves out a battery that starts at its minimum, as the paper does: its λ_opp is not unique.
 func (v view) table2(g group, runs []figure.Run) tabulate.Table {
 	t := tabulate.Table{
-		Title:   titled("Table 2: λ_opp by uncertainty and starting charge", g.label),
+		Title:   titled("λ_opp by uncertainty and starting charge, as in the paper's Table 2", g.label),
 		Caption: v.perMWh("The value of one more stored MWh in the first interval") + ". " + v.caption,
 		Columns: []tabulate.Column{tabulate.Number("kappa", "κ")},
 	}

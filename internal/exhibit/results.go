@@ -133,7 +133,7 @@ func (e Experiment) resultsTask() pipeline.Task {
 		name, title = e.Name+"-revenues", "Expected and tail revenue"
 	}
 	return e.overviewTask("table", name, func(o overview) error {
-		t := tabulate.Table{Title: title + ": " + e.Heading(), Caption: readings[e.Kind] + o.caption}
+		t := tabulate.Table{Title: titled(title, e.Heading()), Caption: readings[e.Kind] + o.caption}
 		columns, _ := o.measures()
 		if e.Len() > maxListedPoints && e.Kind != "study" {
 			o.addStatistics(&t, columns)

@@ -44,7 +44,7 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 // Least space between the labels of two ticks.
 const (
 	horizontalTickGap = 7
-	verticalTickGap   = 11
+	verticalTickGap   = 7
 	uprightTickGap    = 2
 )
 

@@ -154,6 +154,7 @@ deviations:
       The other rows and every trend agree. The cause is not known.
   - ids: [buy-curves-are-layered]
     evidence: >-
-      Risk aversion layers the buy curves at most starting charges, but hardly at 12 MWh. From θ = 1 to 0.7 the
-      price range within a buy curve grew by 4.3 USD/MWh at 0 MWh and 9.5 at 24 MWh, but by 0.3 at 12 MWh (means
-      over the three κ and seeds 4, 8, ..., 400). Within a sell curve it grew by about 11 at every start.
+      Risk aversion layers the buy curves at most starting charges, but hardly at 12 MWh, where they lie near a
+      price of 0. From θ = 1 to 0.7 the price range within a buy curve grew by 4.3 USD/MWh at 0 MWh and 9.5 at
+      24 MWh, but by 0.3 at 12 MWh (means over the three κ and every fourth seed up to 400). Within a
+      sell curve it grew by about 11 at every start.

@@ -104,6 +104,7 @@ func TestPagesInChromium(t *testing.T) {
 		images, times int
 	}{
 		{sample, markup, 1, markupPlaces},
+		{filepath.Join(testenv.Root(t), "results", "report.html"), "Known deviation: The first row", 9, 1},
 	} {
 		for _, width := range []int64{1280, 375} {
 			address := url.URL{Scheme: "file", Path: c.path}

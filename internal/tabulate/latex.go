@@ -9,14 +9,14 @@ import (
 // latexPageRows is the most rows in a float. Longer tables break across pages.
 const latexPageRows = 40
 
-// LaTeX returns a captioned table. Its first line names the packages that it needs.
+// LaTeX returns a captioned table, which shrinks if it is wider than the page. Its first line names the packages that it needs.
 func (t Table) LaTeX() []byte {
 	caption := escapeLaTeX(t.Caption)
 	if t.Title != "" {
 		caption = strings.TrimSpace(escapeLaTeX(t.Title) + ". " + caption)
 	}
 	var body bytes.Buffer
-	header := t.header(func(c Column) string { return escapeLaTeX(c.Heading) })
+	header := t.header(latexHeading)
 	head := fmt.Sprintf("\\toprule\n%s \\\\\n\\midrule\n", strings.Join(header, " & "))
 	for _, row := range t.Rows {
 		cells := t.cells(row, func(c Column, cell string) string {
@@ -27,27 +27,41 @@ func (t Table) LaTeX() []byte {
 		})
 		fmt.Fprintf(&body, "%s \\\\\n", strings.Join(cells, " & "))
 	}
-	layout := `% Needs \usepackage{booktabs}.
+	layout := `% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
 \centering
-\caption{CAPTION}
-\begin{tabular}{COLUMNS}
+\caption{CAPTION}\smallskip
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\begin{tabular}{COLUMNS}
 HEADBODY\bottomrule
-\end{tabular}
+\end{tabular}}
 \end{table}
 `
 	if len(t.Rows) > latexPageRows {
 		layout = `% Needs \usepackage{booktabs,longtable}.
+{\footnotesize\setlength{\tabcolsep}{4pt}
 \begin{longtable}{COLUMNS}
 \caption{CAPTION} \\
 HEAD\endfirsthead
 HEAD\endhead
 BODY\bottomrule
-\end{longtable}
+\end{longtable}}
 `
 	}
 	fill := strings.NewReplacer("CAPTION", caption, "COLUMNS", t.latexColumns(), "HEAD", head, "BODY", body.String())
 	return []byte(fill.Replace(layout))
+}
+
+// latexHeading breaks a long heading into lines, so that it does not widen a column of numbers.
+func latexHeading(c Column) string {
+	const width = 14
+	lines := strings.Split(Wrap(c.Heading, width), "\n")
+	if !c.Numeric || len(lines) == 1 {
+		return escapeLaTeX(c.Heading)
+	}
+	for i, line := range lines {
+		lines[i] = escapeLaTeX(line)
+	}
+	return `\shortstack[r]{` + strings.Join(lines, `\\`) + "}"
 }
 
 func (t Table) latexColumns() string {
@@ -60,7 +74,7 @@ func (t Table) latexColumns() string {
 	for _, row := range t.Rows {
 		for i, cell := range row {
 			if isProse(cell) {
-				kinds[i] = `p{0.35\linewidth}`
+				kinds[i] = `p{0.3\linewidth}`
 			}
 		}
 	}

@@ -108,6 +108,6 @@ func oneLine(text string) string {
 }
 
 // maxLabel is the most characters in a cell that is kept on one line.
-const maxLabel = 40
+const maxLabel = 28
 
 func isProse(cell string) bool { return utf8.RuneCountInString(cell) > maxLabel }

@@ -28,18 +28,18 @@ func TestFormats(t *testing.T) {
 | A\_1 |           -1.26 |
 | B    |                 |
 `},
-		{table.LaTeX(), `% Needs \usepackage{booktabs}.
+		{table.LaTeX(), `% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
 \centering
-\caption{Values. At $\kappa$ = 1.}
-\begin{tabular}{lr}
+\caption{Values. At $\kappa$ = 1.}\smallskip
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\begin{tabular}{lr}
 \toprule
 Node & $\lambda^{\mathrm{opp}}$ (\$/MWh) \\
 \midrule
 A\_1 & $-1.26$ \\
 B &  \\
 \bottomrule
-\end{tabular}
+\end{tabular}}
 \end{table}
 `},
 	} {
@@ -51,7 +51,7 @@ B &  \\
 
 func TestUsersTextStaysText(t *testing.T) {
 	const name = "=A1|<b>&\\bf{x}%\n[y]"
-	table := Table{Title: name, Caption: name, Columns: []Column{Number(name, name)}, Rows: [][]string{{name}, {" @x"}, {"-Inf"}, {"-2e3"}}}
+	table := Table{Title: name, Caption: name, Columns: []Column{Label(name, name)}, Rows: [][]string{{name}, {" @x"}, {"-Inf"}, {"-2e3"}}}
 
 	records, err := csv.NewReader(bytes.NewReader(table.CSV())).ReadAll()
 	if want := [][]string{{"'" + name}, {"'" + name}, {"' @x"}, {"'-Inf"}, {"-2e3"}}; err != nil || !cmp.Equal(records, want) {
