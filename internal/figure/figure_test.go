@@ -265,9 +265,9 @@ func TestNeighbouringColoursDifferInGreyscale(t *testing.T) {
 
 func TestTicksAreRoundNumbers(t *testing.T) {
 	for want, a := range map[string]*axis{
-		"−1,000 0 1,000 2,000 3,000": numberAxis("", span{-900, 3100, true}),
-		"0.70 0.75 0.80":             numberAxis("", span{0.7, 0.8, true}),
-		"0.01 0.1 1 10":              logAxis("", span{0.01, 20, true}),
+		"−1,000 0 1,000 2,000 3,000":    numberAxis("", span{-900, 3100, true}),
+		"0.70 0.72 0.74 0.76 0.78 0.80": numberAxis("", span{0.7, 0.8, true}),
+		"0.01 0.1 1 10":                 logAxis("", span{0.01, 20, true}),
 	} {
 		var labels []string
 		for _, tick := range a.ticks(vg.Length(110), true) {
