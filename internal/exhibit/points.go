@@ -81,6 +81,8 @@ func (v view) runs(points ...int) ([]figure.Run, error) {
 		run.StartHour = float64(in.First*run.Problem.IntervalMinutes) / 60
 		if c, ok := v.calibrations[calibration]; ok {
 			run.Mean = c.Mean[in.First : in.First+len(run.Result.Intervals)]
+		} else {
+			run.Mean = figure.MeanPrices(in.Prices, in.Weights)
 		}
 		runs = append(runs, run)
 	}

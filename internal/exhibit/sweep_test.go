@@ -110,3 +110,14 @@ func TestEstimateOfTooLittle(t *testing.T) {
 	d.contains(stderr, "too few complete days: there are 2")
 	d.command(2, "estimate")
 }
+
+func TestEveryKindTakesAScenarioFile(t *testing.T) {
+	d := newDesk(t)
+	d.write("mine.csv", "weight,a,b,c\n3,10,50,90\n1,20,30,40\n")
+	d.run(0, d.write("c.yaml", `
+scenarios: {file: mine.csv}
+experiments: {a: {kind: scenarios}, b: {kind: simulation2}, c: {kind: simulation3}, d: {kind: study, sweep: {risk.theta: [1, 0.5]}}}`))
+	for _, name := range []string{"a", "b", "c", "d"} {
+		d.contains(d.output("figures/"+name+".svg"), "Prices: The scenarios in mine.csv.")
+	}
+}

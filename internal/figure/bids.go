@@ -18,7 +18,9 @@ const longestDay = 25
 // show. If it is zero, the axis counts hours from run.StartHour.
 func Bids(about About, run Run, start time.Time) *Figure {
 	band := bandOf(run.Problem.Prices, run.Problem.Weights)
-	priceAxis := numberAxis("Price ("+perMWh(about.Currency)+")", run.pricesToShow(band))
+	var shown span
+	shown.add(slices.Concat(band.low, band.mean, band.high, run.pricesToShow())...)
+	priceAxis := numberAxis("Price ("+perMWh(about.Currency)+")", shown)
 
 	battery := run.Problem.Battery
 	lowest := run.charge(func(f bidding.Flow) float64 { return f.LowestSoCMWh })
@@ -30,11 +32,7 @@ func Bids(about About, run Run, start time.Time) *Figure {
 	}
 	chargeAxis := numberAxis("State of charge (MWh)", charges)
 
-	reading := run.slotReading() + " The shaded width at a price is the power that clears at that price."
-	if slices.ContainsFunc(run.Result.Bids, func(b bidding.Bid) bool { return b.Price < priceAxis.min || b.Price > priceAxis.max }) {
-		reading += " Some steps are priced beyond the axis."
-	}
-	f := about.figure(reading)
+	f := about.figure(runs{run}.reading(priceAxis) + shadeReading)
 	bandPen, chargePen := pen{colour: softInk, width: 0.5}, pen{colour: palette[0], width: 1.5}
 	f.legend = slices.Concat(shadedKeys, []key{
 		meanKey, {name: bandName, pen: bandPen},
@@ -67,22 +65,6 @@ func Bids(about About, run Run, start time.Time) *Figure {
 		f.rows = append(f.rows, prices, charge)
 	}
 	return f
-}
-
-// pricesToShow covers the band and the steps. It leaves out steps beyond every
-// scenario, such as those at a market's cap, which would flatten all the rest.
-func (r Run) pricesToShow(band priceBand) span {
-	var sampled, shown span
-	for _, scenario := range r.Problem.Prices {
-		sampled.add(scenario...)
-	}
-	shown.add(slices.Concat(band.low, band.mean, band.high)...)
-	for _, b := range r.Result.Bids {
-		if !sampled.any || sampled.low <= b.Price && b.Price <= sampled.high {
-			shown.add(b.Price)
-		}
-	}
-	return shown
 }
 
 // timeAxis returns the axis and the title of the row between two hours, where start is the time at hour first.

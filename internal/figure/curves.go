@@ -24,7 +24,6 @@ func (a About) figure(reading string) *Figure {
 
 // Run is a solved problem and its place in the day.
 type Run struct {
-	// Problem needs no Prices except in [Bids].
 	Problem bidding.Problem
 	Result  *bidding.Result
 	// Kappa is the uncertainty level of the scenarios.
@@ -71,10 +70,34 @@ func (r Run) fullPower() float64 {
 	return max(r.Problem.Battery.ChargeMW, r.Problem.Battery.DischargeMW)
 }
 
-// slotReading explains the curves in a caption.
-func (r Run) slotReading() string {
-	return fmt.Sprintf("Each interval holds its own bid curve, from 0 MW on its left to %s MW on its right.", number(r.fullPower(), -1))
+// pricesToShow returns the steps' prices, but for those beyond every scenario,
+// such as a market's cap, which would flatten all the rest.
+func (r Run) pricesToShow() []float64 {
+	var sampled span
+	for _, scenario := range r.Problem.Prices {
+		sampled.add(scenario...)
+	}
+	var prices []float64
+	for _, b := range r.Result.Bids {
+		if sampled.low <= b.Price && b.Price <= sampled.high {
+			prices = append(prices, b.Price)
+		}
+	}
+	return prices
 }
+
+// reading explains in a caption how the curves are drawn on an axis of prices.
+func (rs runs) reading(price *axis) string {
+	text := fmt.Sprintf("Each interval holds its own bid curve, from 0 MW on its left to %s MW on its right.", number(rs[0].fullPower(), -1))
+	for _, r := range rs {
+		if slices.ContainsFunc(r.Result.Bids, func(b bidding.Bid) bool { return b.Price < price.min || b.Price > price.max }) {
+			return text + " Some steps are priced beyond the axis."
+		}
+	}
+	return text
+}
+
+const shadeReading = " The shaded width at a price is the power that clears at that price."
 
 var meanKey = key{name: "Mean price", pen: meanPen}
 

@@ -174,7 +174,12 @@ func TestChartsOfAnyNumbersLayOut(t *testing.T) {
 func TestFilesAreRepeatable(t *testing.T) {
 	first, second := gallery(t)["day"], gallery(t)["day"]
 	for _, format := range []Format{SVG, PDF, PNG} {
-		if !bytes.Equal(render(t, first, format), render(t, second, format)) {
+		meanwhile := make(chan []byte) // a run draws several figures at once, with the same fonts
+		go func() {
+			file, _ := second.Render(format)
+			meanwhile <- file
+		}()
+		if !bytes.Equal(render(t, first, format), <-meanwhile) {
 			t.Errorf("two %s files differ", format)
 		}
 	}

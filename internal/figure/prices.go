@@ -37,6 +37,9 @@ func bandOf(prices [][]float64, weights []float64) priceBand {
 	return b
 }
 
+// MeanPrices returns the mean of each interval over scenarios. Nil weights are equal.
+func MeanPrices(prices [][]float64, weights []float64) []float64 { return bandOf(prices, weights).mean }
+
 // Sample is the scenarios of one day at one uncertainty level.
 type Sample struct {
 	Kappa float64

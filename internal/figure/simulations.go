@@ -48,9 +48,7 @@ func (rs runs) axes(currency string) (hours, price, charge *axis) {
 	var prices span
 	for _, r := range rs {
 		prices.add(r.Mean...)
-		for _, b := range r.Result.Bids {
-			prices.add(b.Price)
-		}
+		prices.add(r.pricesToShow()...)
 	}
 	times := rs.span(func(r Run) float64 { return r.StartHour }, Run.end)
 	capacity := rs.span(func(r Run) float64 { return r.Problem.Battery.CapacityMWh }).high
@@ -71,7 +69,7 @@ func ByCharge(about About, all []Run) *Figure {
 	hours, price, charge := rs.axes(about.Currency)
 	kappas := rs.values(Run.kappa)
 	buys := rs.span(func(r Run) float64 { return r.meanBidPrice(bidding.Buy) }).any
-	reading := rs[0].slotReading()
+	reading := rs.reading(price)
 	if buys {
 		reading += " Curves on the grey ground buy, and the others sell."
 	}
@@ -195,8 +193,7 @@ func ByRisk(about About, all []Run) *Figure {
 	revenues.add(0)
 	revenue := numberAxis("Revenue ("+money(about.Currency)+")", revenues)
 
-	f := about.figure(fmt.Sprintf("%s The shaded width at a price is the power that clears at that price. "+
-		"Tail revenue is the mean of the worst %.4g%% of scenarios.", rs[0].slotReading(), 100*(1-rs[0].Problem.Alpha)))
+	f := about.figure(rs.reading(price) + shadeReading + fmt.Sprintf(" Tail revenue is the mean of the worst %.4g%% of scenarios.", 100*(1-rs[0].Problem.Alpha)))
 	chargePen := pen{colour: softInk, width: 0.8}
 	f.legend = slices.Concat(shadedKeys, []key{
 		meanKey, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},
