@@ -52,7 +52,7 @@ func findColumns(t *table.Table) (*columns, error) {
 			c.weight = i
 		case slices.Contains(downKeys, key):
 			return nil, otherTable{fmt.Errorf("%s has a column %q, but a scenario file has a row for each scenario and a column for each interval; pivot it, or give a history of prices as --prices", t.Name, name)}
-		case name == "" && i > 0 && i < (table.Row{Cells: c.names}).Width() && c.hasNumber(i):
+		case name == "" && i > 0 && c.hasNumber(i) && !c.countsRows(i):
 			return nil, fmt.Errorf("%s: column %d has numbers but no name; name it or remove it", t.Name, i+1)
 		case !slices.Contains(labelKeys, key) && !table.IsIndex(name):
 			candidates = append(candidates, i)
@@ -92,6 +92,16 @@ func (c *columns) hasNumber(column int) bool {
 	return slices.ContainsFunc(c.sample, func(row table.Row) bool { return table.IsNumber(row.Cell(column)) })
 }
 
+// countsRows reports whether a column holds 0, 1, 2 and so on, as the index of pandas does.
+func (c *columns) countsRows(column int) bool {
+	for i, row := range c.sample {
+		if row.Cell(column) != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return true
+}
+
 func countNumbers(row table.Row) (n int) {
 	for _, cell := range row.Cells {
 		if table.IsNumber(cell) {
@@ -129,14 +139,14 @@ func findHeader(t *table.Table) (*columns, error) {
 			}
 		}
 		isData := countNumbers(row)*2 > numbers
-		if (!isData || countsColumns(row) && (at < 0 || rows[at].Width() < row.Width())) && (score > most || isData) && len(names)*2 > numbers {
+		if (!isData || at < 0 && countsColumns(row)) && score > most && len(names)*2 > numbers {
 			at, most = i, score
 		}
-		if isData || row.Line == 0 { // Parquet and JSON have a header of their own
+		if isData {
 			break
 		}
 	}
-	if rows[0].Line == 0 {
+	if rows[0].Line == 0 { // Parquet and JSON have a header of their own
 		at = 0
 	}
 	if at < 0 {

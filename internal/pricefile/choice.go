@@ -1,6 +1,7 @@
 package pricefile
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -73,14 +74,20 @@ var hubs = map[string]string{"np-15": "TH_NP15_GEN-APND", "sp-15": "TH_SP15_GEN-
 
 // OASISNode returns the name under which OASIS knows a node.
 func OASISNode(name string) string {
-	if hub, ok := hubs[table.Fold(name)]; ok {
+	if hub, ok := hubs[punctuation.Replace(table.Fold(name))]; ok {
 		return hub
 	}
 	return strings.ToUpper(strings.TrimSpace(name))
 }
 
+// punctuation is what programs swap for each other in a name, as R turns ZP-26 into ZP.26.
+var punctuation = strings.NewReplacer(" ", "-", "_", "-", ".", "-")
+
 // nodeKey is equal for two spellings of one node. ENTSO-E puts BZN| before a bidding zone.
-func nodeKey(name string) string { return OASISNode(strings.TrimPrefix(table.Fold(name), "bzn|")) }
+func nodeKey(name string) string {
+	key := punctuation.Replace(strings.TrimPrefix(table.Fold(name), "bzn|"))
+	return punctuation.Replace(strings.ToLower(cmp.Or(hubs[key], key)))
+}
 
 // marketNames maps the spellings of a market to OASIS's name for it.
 var marketNames = map[string]string{

@@ -111,7 +111,7 @@ const (
 	// valueNames are taken for the price when no column is named as one.
 	valueNames = "value values val wert y 0"
 	nodeNames  = "node nodename pnode pnodename settlementpoint location locationname hub hubname pricenode nodeid pnodeid locationid " +
-		"biddingzone pricearea zone zonename loadzone area region name site country"
+		"biddingzone pricearea zone zonename loadzone area region name site country variable series"
 	marketColumns = "market marketrunid markettype marketname"
 	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period"
 	zoneNames     = "timezone tz"
@@ -120,8 +120,9 @@ const (
 	endWords   = "end ending ends endtime enddate he bis to until"
 	startWords = "start starting begin beginning starttime startdate hb von from"
 	// otherWords are the words in the name of a column of numbers that are no energy price.
-	otherWords = "congestion loss losses mcc mlc mce ghg load demand volume generation mw quantity temperature shadow " +
-		"year month day weekday dayofweek hour minute interval version ptid id"
+	otherWords = "congestion loss losses mcc mlc mce ghg load demand volume generation mw quantity temperature shadow id"
+	// otherNames are the whole names of further such columns.
+	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid"
 )
 
 // findLayout returns the layout that a header's keys identify, or plain.

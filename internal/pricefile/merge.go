@@ -48,16 +48,16 @@ func (r *reader) merge(source string) (*Series, error) {
 		if err := r.place(b); err != nil {
 			return nil, err
 		}
-		missing, first := 0, record{}
+		var missing []record
 		for _, rec := range b.records {
 			if !math.IsNaN(rec.price) {
 				entries = append(entries, entry{rec.start, rec.price, rec.length, rec.line, b})
 			} else if rec.at.Seconds <= secondsPerDay {
-				missing, first = missing+1, cmp.Or(record{line: first.line}, record{line: rec.line})
+				missing = append(missing, rec)
 			}
 		}
-		if missing > 0 {
-			r.warn("%s: the price is missing here, and %d times in all; those intervals are left out", b.at(first), missing)
+		if len(missing) > 0 {
+			r.warn("%s: a price is missing; intervals without one are left out (%d in this table)", b.at(missing[0]), len(missing))
 		}
 	}
 	s := &Series{

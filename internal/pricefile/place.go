@@ -118,11 +118,17 @@ func (r *reader) place(b *batch) error {
 	if p.clock == nil && b.layout.zone != "" {
 		p.clock = b.marketClock
 	}
-	if i := slices.IndexFunc(b.records, func(r record) bool { return !r.at.Zoned }); i >= 0 && p.clock == nil {
+	switch i := slices.IndexFunc(b.records, func(r record) bool { return !r.at.Zoned }); {
+	case i >= 0 && p.clock == nil:
 		return fmt.Errorf("%s: the time has no time zone; give its clock with --timezone, such as America/Los_Angeles, UTC or UTC-08:00", b.at(b.records[i]))
+	case i >= 0 && b.clock == nil && b.layout.zone != "" && p.clock.String() != b.layout.zone:
+		r.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s", b.name, p.clock, b.layout.zone)
 	}
 	if b.records[0].numbered && p.clock != nil {
 		p.countHours()
+	}
+	if i := slices.IndexFunc(b.records, p.pastMidnight); i >= 0 {
+		return fmt.Errorf("%s: this hour lies past the end of its day; check the file's clock with --timezone, and how it numbers hours with --stamp", b.at(b.records[i]))
 	}
 	// Where the clock changes, an end is written either as the clock shows it, or
 	// as the clock's time at the start plus the length. Take the way that fits.
@@ -152,6 +158,11 @@ func (r *reader) place(b *batch) error {
 	return nil
 }
 
+// pastMidnight reports whether a priced record has an hour's number that its day lacks.
+func (p placer) pastMidnight(r record) bool {
+	return r.numbered && !r.counted && !math.IsNaN(r.price) && (r.at.Seconds > secondsPerDay || r.at.Seconds == secondsPerDay && !p.ends)
+}
+
 // instants returns the starts that a record can have, as stamp.Instants does.
 // Labels says that an end is written as its start's time plus the length.
 func (p placer) instants(r record, labels bool) (first, last int64, n int) {
@@ -169,7 +180,7 @@ func (p placer) instants(r record, labels bool) (first, last int64, n int) {
 	return first - after, last - after, n
 }
 
-// misfits counts the priced records whose time does not exist, less those that the clock repeats.
+// misfits counts the priced records whose time the clock skips, less those whose time it repeats.
 func (p placer) misfits(labels bool) int {
 	count := 0
 	for _, r := range p.records {

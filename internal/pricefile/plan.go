@@ -153,10 +153,8 @@ func (p *plan) findPlainPrices(t *table.Table, o Options) error {
 		case slices.Contains(p.timeColumns, i), i == p.node, i == p.market, p.keys[i] == table.Key(table.FormatKey):
 		case p.node < 0 && o.Node != "" && (nodeKey(nodeOfColumn(name)) == nodeKey(o.Node) || nodeKey(name) == nodeKey(o.Node)):
 			p.prices = append(p.prices, priceColumn{i, o.Node})
-			if nodeKey(nodeOfColumn(name)) == nodeKey(o.Node) {
-				p.prices[len(p.prices)-1].node = nodeOfColumn(name)
-			}
-		case hasWord(name, "congestion loss losses shadow") || hasWord(name, otherWords) && !hasWord(name, priceNames) && !energyUnit.MatchString(unit):
+		case hasWord(name, "congestion loss losses shadow"), find(p.keys[i:i+1], otherNames+" "+hourNames) >= 0:
+		case hasWord(name, otherWords) && !hasWord(name, priceNames+" zone") && !energyUnit.MatchString(unit):
 		case find(p.keys[i:i+1], priceNames) >= 0:
 			exact = append(exact, i)
 		case table.IsIndex(name) && p.mostly(i, isInteger) && (name != "" || i == 0), table.IsTotal(name):

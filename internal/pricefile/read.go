@@ -72,6 +72,7 @@ type reader struct {
 	batches        []*batch
 	kept           int
 	warnings       []string
+	unsaid         int // warnings past maxWarnings
 	// skipped holds why tables had no prices. That is an error if none has any.
 	skipped []error
 	guessed bool
@@ -150,7 +151,11 @@ func (r *reader) visit(t *table.Table) error {
 const maxWarnings = 10
 
 func (r *reader) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+	if len(r.warnings) < maxWarnings {
+		r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+	} else {
+		r.unsaid++
+	}
 }
 
 // series finishes the reading. Source names the files, as the subject of a message.
@@ -176,8 +181,8 @@ func (r *reader) series(source string) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.Warnings = r.warnings; len(s.Warnings) > maxWarnings {
-		s.Warnings = append(s.Warnings[:maxWarnings], fmt.Sprintf("and %d more warnings", len(r.warnings)-maxWarnings))
+	if s.Warnings = r.warnings; r.unsaid > 0 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("and %d more warnings", r.unsaid))
 	}
 	return s, nil
 }

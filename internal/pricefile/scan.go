@@ -69,6 +69,8 @@ type scanner struct {
 	unnamed bool
 	// cellKeys remembers table.Key of the values in the filtered columns.
 	cellKeys map[string]string
+	// otherComponent is the first value that a filter refused.
+	otherComponent string
 	// length is that of every interval, where the metadata states it.
 	length int32
 	// long counts the rows whose start and end are more than an hour apart.
@@ -111,6 +113,9 @@ func (r *reader) scan(t *table.Table, p *plan) (*batch, error) {
 			return nil, err
 		}
 	}
+	if len(b.records) == 0 && s.otherComponent != "" {
+		r.skipped = append(r.skipped, fmt.Errorf("%s holds components of the price, such as %s, but not the price itself; get the file with its LMP rows", t.Name, s.otherComponent))
+	}
 	return b, s.finish(unit)
 }
 
@@ -120,8 +125,8 @@ func (s *scanner) row(row table.Row) error {
 	if misshapen == nil && s.isOther(row) {
 		return nil
 	}
-	at, end, ok := parseStamp(s.table, row.Cell(s.time))
-	if s.time < 0 {
+	at, end, ok := parseStamp(s.table, s.timeCell(row))
+	if s.date != (stamp.Stamp{}) {
 		at, ok = s.date, !s.isAside(row)
 	}
 	if !ok {
@@ -177,6 +182,9 @@ func (s *scanner) isOther(row table.Row) bool {
 			}
 		}
 		if key != f.value && key != "" {
+			if s.otherComponent == "" {
+				s.otherComponent = table.Printable(cell)
+			}
 			return true
 		}
 	}
@@ -185,7 +193,7 @@ func (s *scanner) isOther(row table.Row) bool {
 
 // isAside reports whether a row is a remark or a row of totals.
 func (s *scanner) isAside(row table.Row) bool {
-	if s.time >= 0 && strings.ContainsAny(row.Cell(s.time), "0123456789") && row.Width() > 1 && !table.IsTotal(row.Cells[0]) {
+	if strings.ContainsAny(s.timeCell(row), "0123456789") && row.Width() > 1 && !table.IsTotal(row.Cells[0]) {
 		return false
 	}
 	return slices.ContainsFunc(row.Cells, table.IsTotal) || !slices.ContainsFunc(row.Cells, table.IsNumber)
@@ -195,10 +203,10 @@ func (s *scanner) isAside(row table.Row) bool {
 func (s *scanner) notData(row table.Row) error {
 	switch {
 	case slices.ContainsFunc(s.above, func(top table.Row) bool { return slices.Equal(top.Cells, row.Cells) }): // files were joined
-	case s.time < 0 || s.isAside(row):
+	case s.isAside(row):
 		s.warn("%s: skipped a row that has no time: %q", s.table.At(row.Line), table.Printable(strings.Join(row.Cells[:row.Width()], ", ")))
 	default:
-		return s.table.Errorf(row.Line, "%q is not a date and time such as 2024-01-31 13:00; mend the row, or name another column with --time-column", table.Printable(row.Cell(s.time)))
+		return s.table.Errorf(row.Line, "%q is not a date and time such as 2024-01-31 13:00; mend the row, or name another column with --time-column", table.Printable(s.timeCell(row)))
 	}
 	return nil
 }
@@ -223,6 +231,13 @@ func (s *scanner) add(row table.Row, date stamp.Stamp, hour hourOfDay, column in
 		}
 		r.length, r.numbered = secondsPerHour/4, false
 		r.at.Seconds -= int32(3-quarter) * r.length
+	}
+	if s.minute >= 0 {
+		minute, err := strconv.Atoi(row.Cell(s.minute))
+		if err != nil || minute < 0 || minute >= 60 || r.at.Seconds >= secondsPerDay {
+			return s.table.Errorf(row.Line, "with a column of minutes, the hour must be from 0 to 23 and the minute from 0 to 59")
+		}
+		r.at.Seconds, r.numbered = r.at.Seconds+int32(minute)*60, false
 	}
 	r.repeated = s.repeat >= 0 && slices.Contains([]string{"y", "yes", "true", "1"}, strings.ToLower(row.Cell(s.repeat)))
 	if err := s.describe(row, &r); err != nil {

@@ -16,7 +16,9 @@ import (
 
 // timing is the part of a plan that says when each price applies.
 type timing struct {
-	time, end, hour, quarter, repeat, zone int
+	time, end, hour, minute, quarter, repeat, zone int
+	// dateParts holds the columns of year, month and day, where a table has those in place of a time column.
+	dateParts []int
 	// timeColumns are all that hold times, used or not.
 	timeColumns []int
 	// hours holds the columns of a table with a row for each day, and date that day where it stands in the title.
@@ -78,9 +80,9 @@ func sideOf(name string) string {
 
 func (p *plan) findTimes(t *table.Table, o Options) (err error) {
 	l := p.layout
-	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, quarter: find(p.keys, l.quarter), repeat: find(p.keys, l.repeat), zone: find(p.keys, zoneNames)}
+	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, minute: -1, quarter: find(p.keys, l.quarter), repeat: find(p.keys, l.repeat), zone: find(p.keys, zoneNames)}
 	for i, name := range p.names {
-		numeric := hasWord(name, dateWords) || i == 0 && (name == "" || len(p.above) == 0)
+		numeric := hasWord(name, dateWords) && !hasWord(name, priceNames+" ahead") && !energyUnit.MatchString(name) || i == 0 && (name == "" || len(p.above) == 0)
 		if p.mostly(i, func(cell string) bool {
 			_, _, ok := parseStamp(t, cell)
 			return ok && (numeric || !table.IsNumber(cell))
@@ -92,6 +94,8 @@ func (p *plan) findTimes(t *table.Table, o Options) (err error) {
 		if p.time, err = p.named(t, "--time-column", o.TimeColumn); err != nil {
 			return err
 		}
+	} else if parts := []int{find(p.keys, "year"), find(p.keys, "month"), find(p.keys, "day")}; p.timeColumns == nil && slices.Min(parts) >= 0 {
+		p.dateParts = parts
 	} else if p.time < 0 && !l.datedByTitle {
 		if err := p.chooseTime(t); err != nil {
 			return err
@@ -99,8 +103,10 @@ func (p *plan) findTimes(t *table.Table, o Options) (err error) {
 	}
 	if p.time >= 0 {
 		p.side, p.clock = sideOf(p.names[p.time]), cmp.Or(clockOf(p.names[p.time]), clockOf(p.units.Cell(p.time)))
-	} else if err := p.findTitleDate(t); err != nil {
-		return err
+	} else if p.dateParts == nil {
+		if err := p.findTitleDate(t); err != nil {
+			return err
+		}
 	}
 	if err := p.findHours(t, o); err != nil {
 		return err
@@ -123,6 +129,14 @@ func (p *plan) findTimes(t *table.Table, o Options) (err error) {
 	}
 	p.timeColumns = append(p.timeColumns, p.time, p.hour, p.quarter)
 	return nil
+}
+
+// timeCell returns the text of a row's date and time.
+func (p *plan) timeCell(row table.Row) string {
+	if p.dateParts != nil {
+		return row.Cell(p.dateParts[0]) + "-" + row.Cell(p.dateParts[1]) + "-" + row.Cell(p.dateParts[2])
+	}
+	return row.Cell(p.time)
 }
 
 // rank says how much a column tells: 0 for dates, 1 for times without a clock,
@@ -216,6 +230,7 @@ func (p *plan) findHours(t *table.Table, o Options) (err error) {
 		p.hour = p.chooseHour()
 	}
 	if p.hour >= 0 {
+		p.minute = find(p.keys, "minute")
 		p.fractions = slices.ContainsFunc(p.sample, func(row table.Row) bool { return isFraction(row.Cell(p.hour)) })
 		p.side, p.clock = sideOf(p.names[p.hour]), cmp.Or(p.clock, clockOf(p.names[p.hour]))
 	}

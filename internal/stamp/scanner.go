@@ -78,7 +78,7 @@ func (s *scanner) date(into *Stamp) bool {
 		s.skip(" ,.")
 	}
 	if t := *s; len(t.rest) >= len("20240131") {
-		if value, digits := t.number(8); digits == 8 {
+		if value, digits := t.number(8); digits == 8 && value/10000 >= firstYear {
 			*s, into.date = t, [3]int16{int16(value / 10000), int16(value / 100 % 100), int16(value % 100)}
 			return true
 		}
@@ -108,6 +108,8 @@ func (s *scanner) date(into *Stamp) bool {
 		return false
 	}
 	switch {
+	case digits[0] == 4 && values[0] < firstYear, digits[2] == 4 && values[2] < firstYear:
+		return false
 	case digits[0] == 4:
 	case digits[2] != 2 && digits[2] != 4:
 		return false

@@ -3,6 +3,7 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,9 @@ const sniffLines = 200
 
 var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([\t -~])"?[,;\t]*$`)
 
+// quotedBlank is how a table of one column writes a blank cell, to tell it from an empty row.
+const quotedBlank = `""`
+
 var errOpenQuote = errors.New("a quote opens here and never closes")
 
 // delimitedRows reads CSV and its relatives. It stands in for encoding/csv,
@@ -27,6 +31,8 @@ var errOpenQuote = errors.New("a quote opens here and never closes")
 func (t *Table) delimitedRows(in io.Reader, sample string, cut bool) func() (Row, error) {
 	var wrapped bool
 	t.Separator, wrapped = sniffSeparator(sample, cut)
+	oneColumn := t.Separator == 0
+	t.Separator = cmp.Or(t.Separator, ',')
 	lines := bufio.NewScanner(in)
 	lines.Buffer(make([]byte, 64<<10), maxRowBytes)
 	lines.Split(scanLine)
@@ -51,6 +57,9 @@ func (t *Table) delimitedRows(in io.Reader, sample string, cut bool) func() (Row
 			return row, err
 		}
 		line = strings.TrimPrefix(line, byteOrderMark) // of each file, where several were joined
+		if oneColumn && line == quotedBlank {
+			return Row{row.Line, []string{line}}, nil
+		}
 		if wrapped {
 			line = unwrap(line)
 		}
@@ -143,7 +152,7 @@ func unwrap(line string) string {
 }
 
 // sniffSeparator returns the separator that splits the most lines of the sample
-// into equally many cells, and whether the lines must be unwrapped first. Cut
+// into equally many cells, or 0, and whether the lines must be unwrapped first. Cut
 // says that the sample ends in the middle of the file.
 func sniffSeparator(sample string, cut bool) (separator byte, wrapped bool) {
 	var lines []string
@@ -170,7 +179,7 @@ func sniffSeparator(sample string, cut bool) (separator byte, wrapped bool) {
 	if inner, fits := bestSeparator(lines); fits == len(lines) && fits > 0 {
 		return inner, true
 	}
-	return ',', false
+	return 0, false
 }
 
 func bestSeparator(lines []string) (best byte, most int) {

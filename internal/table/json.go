@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-var jsonStart = regexp.MustCompile(`^(?:\{\s*["}]|\[\s*[{\]])`)
+var jsonStart = regexp.MustCompile(`^(?://.*\s*)?(?:\{\s*["}]|\[\s*[{\]])`)
 
 // jsonRows reads a list of records as a header, numbered 0, and a row for each.
 // The list is the whole file, or stands under the key Options.List of an

@@ -19,7 +19,7 @@ var brackets = regexp.MustCompile(`\([^)]*\)|\[[^\]]*\]`)
 
 // Stem returns a column's name without its remarks in brackets, such as a unit.
 func Stem(name string) string {
-	return strings.Join(strings.Fields(brackets.ReplaceAllString(name, " ")), " ")
+	return strings.Join(strings.Fields(brackets.ReplaceAllString(norm.NFKC.String(name), " ")), " ")
 }
 
 // Key returns a column's name in the form in which it is looked up: the
@@ -104,14 +104,14 @@ func List(names []string) string {
 func Suggest(misspelt string, names []string) string {
 	letters := func(name string) string { return strings.Join(Words(Printable(name)), "") }
 	want := letters(misspelt)
-	best, least := "", len(want)/3+2
+	best, least := "", len(want)/4+2
 	for _, name := range names {
 		have := letters(name)
 		edits := distance(want, have)
 		if want != "" && strings.Contains(have, want) {
 			edits = min(edits, 1)
 		}
-		if edits < least && edits < len(want) {
+		if edits < least && edits*2 <= len(want) {
 			best, least = name, edits
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -56,7 +57,7 @@ func (n *Numbers) Append(line int, cell string) error {
 	point, comma := readings(cell)
 	hasPoint, hasComma := !math.IsNaN(point), !math.IsNaN(comma)
 	switch {
-	case !hasPoint && !hasComma, math.IsInf(point, 0), math.IsInf(comma, 0):
+	case !hasPoint && !hasComma:
 		return notNumber(cell)
 	case n.decimal == "point" && !hasPoint, n.decimal == "comma" && !hasComma:
 		return fmt.Errorf("does not fit --decimal %s (%q)", n.decimal, Printable(cell))
@@ -113,7 +114,7 @@ func (n *Numbers) Values() ([]float64, error) {
 func notNumber(cell string) error {
 	folded := strings.TrimLeft(Fold(cell), "+-−")
 	switch value, _ := strconv.ParseFloat(folded, 64); {
-	case cell == "":
+	case cell == "", cell == quotedBlank:
 		return errors.New("is blank")
 	case math.IsInf(value, 0), folded == "∞":
 		return fmt.Errorf("is infinite (%q)", Printable(cell))
@@ -156,7 +157,7 @@ var (
 
 // readings returns a cell's value if its decimal mark is a point, and if it is a comma. One that does not fit is NaN.
 func readings(cell string) (point, comma float64) {
-	if value, ok := bare(cell); ok { // the usual case, which needs no pattern
+	if value, ok := bare(cell); ok { // the usual cases need no pattern
 		switch dot := strings.IndexByte(cell, '.'); {
 		case dot < 0:
 			return value, value
@@ -165,7 +166,19 @@ func readings(cell string) (point, comma float64) {
 		}
 	}
 	point, comma = math.NaN(), math.NaN()
-	m := dressed.FindStringSubmatch(lookalikes.Replace(norm.NFKC.String(strings.TrimPrefix(cell, "'"))))
+	if mark := strings.IndexByte(cell, ','); mark >= 0 && len(cell)-mark != len(",000") {
+		if value, ok := bare(cell[:mark] + "." + cell[mark+1:]); ok {
+			return point, value
+		}
+	}
+	if !strings.ContainsFunc(cell, unicode.IsDigit) || strings.Contains(cell, ":") {
+		return point, comma
+	}
+	cell = lookalikes.Replace(norm.NFKC.String(strings.TrimPrefix(cell, "'")))
+	if unsigned, ok := strings.CutSuffix(cell, "-"); ok { // as accounting programs write it
+		cell = "-" + unsigned
+	}
+	m := dressed.FindStringSubmatch(cell)
 	if m == nil || m[1] != "" && m[2] != "" || (m[1]+m[2] == "(") != (m[4] == ")") {
 		return point, comma
 	}

@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/runes"
+	"golang.org/x/text/transform"
 )
 
 const byteOrderMark = "\xef\xbb\xbf"
@@ -76,7 +78,7 @@ func (f *file) openText(t *Table, in *bufio.Reader, start []byte) error {
 	case isBinary(sample):
 		return fmt.Errorf("%s is not a table in a known format; use CSV, xlsx or Parquet, plain or in a zip or gzip file", t.Name)
 	case markupStart.MatchString(first):
-		t.next = oasisRows(in)
+		t.next = oasisRows(transform.NewReader(in, runes.ReplaceIllFormed())) // its data is ASCII
 	case jsonStart.MatchString(first):
 		if t.next, err = t.jsonRows(in); err != nil {
 			return err
