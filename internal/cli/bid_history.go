@@ -7,7 +7,7 @@ import (
 )
 
 // historyKeys are the settings that bid binds for this source of scenarios, beyond biddingKeys.
-var historyKeys = readingKeys
+var historyKeys = append([]string{"history", "scenarios.count", "scenarios.seed", "scenarios.kappa"}, readingKeys...)
 
 // historyHelp and historyExample end the help of bid.
 const (

@@ -47,6 +47,8 @@ type Settings struct {
 	Risk        Risk        `json:"risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
 	Solve       Solve       `json:"solve" doc:"The formulation and the limits of its search."`
 	Rules       Rules       `json:"rules" doc:"The market's limits on bid prices. None applies by default."`
+	History     History     `json:"history" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
+	Backtest    Backtest    `json:"backtest" doc:"The strategies of a backtest, and how their trades are settled."`
 
 	dir     string   // relative paths start here
 	origins *origins // where each value came from
@@ -54,7 +56,7 @@ type Settings struct {
 
 // Defaults returns the settings that apply where nothing else is said.
 func Defaults() Settings {
-	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve}
+	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, History: defaultHistory, Backtest: defaultBacktest}
 }
 
 func defaultConfig() *Config {
@@ -63,7 +65,7 @@ func defaultConfig() *Config {
 
 // Validate reports settings that contradict each other. Each value's own range was checked when it was read.
 func (s *Settings) Validate() error {
-	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules} {
+	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkBacktest} {
 		if err := check(s); err != nil {
 			return err
 		}

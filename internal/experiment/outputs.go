@@ -23,6 +23,12 @@ func (p *Plan) addOutputs() error {
 			p.Graph.Add(stages.SummaryTable(e.Experiment, e.Analyses, p.Config.Output.Bids))
 		}
 		shown := exhibit.Experiment{Experiment: e.Experiment, Nodes: e.nodes, Analyses: e.Analyses, Formats: p.Config.Output.Figures}
+		if e.Kind == "backtest" {
+			tasks, ledgers := shown.BacktestTasks(e.backtests())
+			addSection(e.Name, shown.Heading(), p.addAll(tasks)...)
+			p.addAll(ledgers)
+			continue
+		}
 		tasks, warning := shown.Tasks()
 		if warning != "" {
 			p.Config.Warnings = append(p.Config.Warnings, warning)

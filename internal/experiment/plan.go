@@ -33,7 +33,7 @@ type Experiment struct {
 // Point is the nodes of one point of a sweep. Points share the nodes that they have in common.
 // A stage that the point does not need is nil.
 type Point struct {
-	Prices, Calibration, Scenarios, Solution *pipeline.Node
+	Prices, Calibration, Scenarios, Solution, Backtest *pipeline.Node
 }
 
 // Build checks what a config's own validation cannot, such as its files, and
@@ -62,6 +62,9 @@ func Build(c *config.Config, cacheDir string) (*Plan, error) {
 
 // addPoint adds the stages of point i, as far as the experiment's kind needs them.
 func (p *Plan) addPoint(e *Experiment, i int, s *config.Settings) (err error) {
+	if e.Kind == "backtest" {
+		return p.addBacktest(e, i, s)
+	}
 	point := &e.Points[i]
 	if err := p.addScenarios(e, i, s); err != nil || e.Kind == "scenarios" {
 		return err
