@@ -33,6 +33,13 @@ solve:
   node_limit: 20000
   gap: 0
   time_limit: 60s
+history:
+  source: errors
+  look_ahead_hours: 0
+backtest:
+  baseline: schedule
+  imbalance_penalty: 0
+  receding_hours: 0
 output:
   figures: [svg]
   tables: [csv, md, tex]
