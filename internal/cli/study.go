@@ -89,13 +89,14 @@ func openStudy(source config.Source, cacheDir string) (*study, error) {
 // findConfig prefers a file to a built-in config of the same name.
 func findConfig(name string) (config.Source, error) {
 	info, err := os.Stat(name)
-	if text, ok := configs.Text(name); ok && (err != nil || info.IsDir()) {
-		return config.Source{File: name + ".yaml", Text: text}, nil
+	if absent := errors.Is(err, fs.ErrNotExist) || err == nil && info.IsDir(); !absent {
+		return config.ReadFile(name)
 	}
-	if errors.Is(err, fs.ErrNotExist) || err == nil && info.IsDir() {
+	text, ok := configs.Text(name)
+	if !ok {
 		return config.Source{}, fmt.Errorf("%s is neither a config file nor a built-in config (%s)", name, strings.Join(configs.Names(), ", "))
 	}
-	return config.ReadFile(name)
+	return config.Source{File: name + ".yaml", Text: text}, nil
 }
 
 // warningsShown is how many warnings of one stage reach the terminal.

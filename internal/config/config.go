@@ -32,7 +32,7 @@ type Config struct {
 	Experiments []*Experiment `json:"-"`
 	// Name is the file's name without its folder and extension.
 	Name string `json:"-"`
-	// Warnings name overrides that some experiment does not follow.
+	// Warnings say what may not be as its author meant, such as an override that an experiment does not follow.
 	Warnings []string `json:"-"`
 
 	sweep []Axis // swept by every experiment

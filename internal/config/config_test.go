@@ -157,7 +157,8 @@ func TestResolvedLoadsAgain(t *testing.T) {
 
 func TestSavedForms(t *testing.T) {
 	want := resolved(t, load(t, study))
-	forms := []string{"\uFEFF" + study, strings.ReplaceAll(study, "\n", "\r\n"), "---\n" + study + "---\n"}
+	forms := []string{"\uFEFF" + study, strings.ReplaceAll(study, "\n", "\r\n"), "---\n" + study + "---\n",
+		"```yaml\n" + study + "```\n", strings.NewReplacer(": ", ":\u00a0", "  ", "\u00a0 ").Replace(study)}
 	for _, encode := range []func(string) (string, error){
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String,
 		unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String,
@@ -170,8 +171,9 @@ func TestSavedForms(t *testing.T) {
 		forms = append(forms, form)
 	}
 	for i, form := range forms {
-		if diff := cmp.Diff(want, resolved(t, load(t, form))); diff != "" {
-			t.Errorf("form %d: %s", i, diff)
+		c := load(t, form)
+		if diff := cmp.Diff(want, resolved(t, c)); diff != "" || (c.Warnings != nil) != (i == len(forms)-1) {
+			t.Errorf("form %d: %s%q", i, diff, c.Warnings)
 		}
 	}
 }

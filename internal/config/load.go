@@ -73,6 +73,9 @@ func decode(source Source) (*decoder, error) {
 			return nil, err
 		}
 		d.walk("", top, top.Line)
+		if isLegacy(source.Text) {
+			c.Warnings = append(c.Warnings, filepath.Base(source.File)+" is not UTF-8 and was read as Windows-1252; if its text looks wrong, save it as UTF-8")
+		}
 	}
 	if len(source.Prices) > 0 {
 		d.replacePrices(source.Prices)

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"gopkg.in/yaml.v3"
@@ -32,6 +31,12 @@ func parseYAML(file string, data []byte) (*yaml.Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w; save it as UTF-8", file, err)
 	}
+	data = pasted.ReplaceAllFunc(data, func(match []byte) []byte {
+		if bytes.HasPrefix(match, []byte("```")) {
+			return nil
+		}
+		return bytes.ReplaceAll(match, []byte("\u00a0"), []byte(" "))
+	})
 	var top *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(data)); ; {
 		var document yaml.Node
@@ -56,16 +61,22 @@ func parseYAML(file string, data []byte) (*yaml.Node, error) {
 	}
 }
 
+// pasted matches what text from a web page brings along: code fences, and no-break spaces where YAML needs plain ones.
+var pasted = regexp.MustCompile("(?m)^```[a-z]*\r?$|^[ \u00a0-]+|[:,][ \u00a0]+")
+
+// isLegacy reports whether text is in a code page, which cannot be told from its bytes.
+func isLegacy(data []byte) bool { return !utf8.Valid(data) && !bytes.Contains(data, []byte{0}) }
+
 // toUTF8 decodes what editors save: UTF-8, UTF-16 with or without a byte-order mark, or Windows-1252.
 func toUTF8(data []byte) ([]byte, error) {
-	var from encoding.Encoding = unicode.UTF8BOM
+	from := unicode.UTF8BOM
 	switch {
 	case len(data) < 2:
 	case data[0] == 0xFF && data[1] == 0xFE, data[1] == 0:
 		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case data[0] == 0xFE && data[1] == 0xFF, data[0] == 0:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case !utf8.Valid(data):
+	case isLegacy(data):
 		from = charmap.Windows1252
 	}
 	return from.NewDecoder().Bytes(data)

@@ -22,8 +22,8 @@ func TestInstall(t *testing.T) {
 	onlyThrough(t, "test-install")
 	f, root := newFolder(t), testenv.Root(t)
 	f.run("paper", "--out=expected", "--cache=expected-cache")
-	shell := func(script string, args ...string) string {
-		return folder{t, f.dir, "sh"}.ok(append([]string{"-ec", script, "sh"}, args...)...)
+	shell := func(script string, args ...string) {
+		folder{t, f.dir, "sh"}.ok(append([]string{"-ec", script, "sh"}, args...)...)
 	}
 	shell(`make -C "$1" dist OUT="$PWD"; tar -xzf bidcurve-*.tar.gz; mv bidcurve-*/ release`, root)
 	for _, work := range []string{"HiGHS", "gonum.org/v1/gonum", "github.com/apache/arrow", "SIL OPEN FONT LICENSE", "The Go Authors"} {
