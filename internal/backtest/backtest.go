@@ -54,6 +54,9 @@ type Trial struct {
 	Jobs int
 	// Progress, unless nil, hears of each day that a strategy finishes, one call at a time.
 	Progress func(done, total int)
+
+	// observe, unless nil, shows a test the bids of each decision and the start of their first interval.
+	observe func(start time.Time, bids []bidding.Bid)
 }
 
 // Result is a finished backtest.
@@ -229,6 +232,9 @@ func (r *run) walk(ctx context.Context, a *Account) error {
 			}
 			if result.Status == bidding.NodeLimit || result.Status == bidding.WithinGap {
 				a.Unproved++
+			}
+			if r.observe != nil {
+				r.observe(s.Starts[0], result.Bids)
 			}
 			for t := range s.InDay {
 				entry.settle(r.Problem.Battery, bidsOf(result.Bids, t), d.Prices[first+t], r.imbalance[i][first+t], r.Penalty)

@@ -49,10 +49,10 @@ func placeSteps(p bidding.Problem, bids []bidding.Bid) {
 		}
 	}
 	for i := range bids {
-		// With prices times sign, a step of either side clears at and below its own.
-		b, sign, limit, even := &bids[i], 1.0, p.Rules.PriceCap, 0.0
+		b, even := &bids[i], 0.0
+		sign, eager, _ := sideOf(*b, p.Rules)
 		if b.Side == bidding.Sell {
-			sign, limit, even = -1, p.Rules.PriceFloor, -p.Battery.CycleCost
+			even = -p.Battery.CycleCost
 		}
 		own, last, next := sign*b.Price, math.Inf(-1), math.Inf(1)
 		for _, path := range p.Prices {
@@ -68,13 +68,7 @@ func placeSteps(p bidding.Problem, bids []bidding.Bid) {
 		} else if last <= even && even < next {
 			moved = even
 		}
-		if limit != nil {
-			moved = min(moved, sign**limit)
-		}
-		if tick := p.Rules.PriceTick; tick > 0 {
-			moved = math.Round(math.Floor(moved/tick)*tick*1e9) / 1e9 // the decimal that a person would write
-		}
-		if moved > own && !blocked(bids, i, sign*moved) {
+		if moved = allowed(moved, sign, eager, p.Rules.PriceTick); moved > own && !blocked(bids, i, sign*moved) {
 			b.Price = sign*moved + 0 // adding 0 turns −0 into 0
 		}
 	}
@@ -88,19 +82,27 @@ func blocked(bids []bidding.Bid, i int, price float64) bool {
 		i+1 < len(bids) && bids[i+1].Interval == t && price >= bids[i+1].Price
 }
 
-// deliverable cuts the first interval's curve, which is in price order, to what
-// the battery's known charge allows. It keeps the steps that clear most often.
-func deliverable(b bidding.Battery, curve []bidding.Bid) []bidding.Bid {
-	room, stored := (b.CapacityMWh-b.InitialSoCMWh)/b.ChargeEfficiency, (b.InitialSoCMWh-b.MinSoCMWh)*b.DischargeEfficiency
-	for i := range curve {
-		if buy := &curve[len(curve)-1-i]; buy.Side == bidding.Buy {
-			buy.QuantityMWh = min(buy.QuantityMWh, room)
-			room -= buy.QuantityMWh
-		}
-		if sell := &curve[i]; sell.Side == bidding.Sell {
-			sell.QuantityMWh = min(sell.QuantityMWh, stored)
-			stored -= sell.QuantityMWh
-		}
+// sideOf returns the sign by which a step of either side clears at and below its
+// own price, and the rules' limits in the directions in which it clears more and less often.
+func sideOf(b bidding.Bid, rules bidding.Rules) (sign float64, eager, shy *float64) {
+	if b.Side == bidding.Sell {
+		return -1, rules.PriceFloor, rules.PriceCap
 	}
-	return slices.DeleteFunc(curve, func(b bidding.Bid) bool { return b.QuantityMWh == 0 })
+	return 1, rules.PriceCap, rules.PriceFloor
+}
+
+// allowed lowers a price, which is times sign, to within the eager limit and onto a tick.
+func allowed(price, sign float64, eager *float64, tick float64) float64 {
+	if eager != nil {
+		price = min(price, sign**eager)
+	}
+	if tick == 0 {
+		return price
+	}
+	onTick := func(n float64) float64 { return math.Round(n*tick*1e9) / 1e9 } // the decimal that a person would write
+	n := math.Round(price / tick)
+	if onTick(n) > price {
+		n--
+	}
+	return onTick(n)
 }

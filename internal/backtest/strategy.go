@@ -106,6 +106,8 @@ type plan struct {
 	options bidding.Options
 	// firstOnly keeps only the first interval's bids, and of those what the battery can deliver.
 	firstOnly bool
+	// pivot, unless nil, is the forecast from which those bids' prices are spread.
+	pivot *float64
 }
 
 // plan poses a strategy's problem from a state of charge.
@@ -123,13 +125,17 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 	case SDP:
 		p.SoC, p.Theta, options.Method = bidding.Expected, 1, bidding.SDP // trimmed to every scenario, it would hardly sell
 	}
+	var pivot *float64
+	if b.Receding && strategy == Bids && options.Method != bidding.SDP {
+		p.Prices, pivot = firstUncertain(s), &s.Point[0]
+	}
 	if b.Receding || options.Method != bidding.Schedule {
 		options.NodeLimit = cmp.Or(options.NodeLimit, searchNodes)
 	}
 	if p.SoC == bidding.EveryScenario && len(p.Prices) > 1 {
 		addExtremes(&p)
 	}
-	return plan{p, options, b.Receding && strategy != Paper}
+	return plan{p, options, b.Receding && strategy != Paper, pivot}
 }
 
 // solve returns the plan's result, with its bids as they go to the market.
@@ -143,6 +149,9 @@ func (p plan) solve(ctx context.Context) (*bidding.Result, error) {
 	}
 	if p.firstOnly {
 		result.Bids = deliverable(p.problem.Battery, bidsOf(result.Bids, 0))
+	}
+	if p.pivot != nil {
+		result.Bids = spread(result.Bids, *p.pivot, p.problem.Rules)
 	}
 	return result, nil
 }
