@@ -38,6 +38,7 @@ func (b *batch) writtenTimes(order stamp.Order) error {
 func step(batches ...*batch) int64 {
 	var times []int64
 	for _, b := range batches {
+		times = slices.Grow(times, len(b.records))
 		for _, r := range b.records {
 			times = append(times, r.start-int64(r.at.Offset))
 		}

@@ -253,6 +253,9 @@ func (s *scanner) add(row table.Row, date stamp.Stamp, hour hourOfDay, column in
 			s.numbers.Witness(row.Line, row.Cell(c.column))
 		}
 	}
+	if records := s.batch.records; len(records) == cap(records) {
+		s.batch.records = slices.Grow(records, len(records)) // append's smaller steps copy a long series five times over
+	}
 	s.batch.records = append(s.batch.records, r)
 	return nil
 }

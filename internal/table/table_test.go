@@ -223,3 +223,18 @@ func FuzzWalk(f *testing.F) {
 		}
 	})
 }
+
+// TestDamagedParquetNeverCrashes changes each byte of a file. Parquet has no checksum, so many changes go unseen.
+func TestDamagedParquetNeverCrashes(t *testing.T) {
+	sound, refused := pandasParquet(), 0
+	for i := range len(sound) {
+		data := []byte(sound)
+		data[i] ^= 0xff
+		if _, err := readAll(string(data), Options{}); err != nil {
+			refused++
+		}
+	}
+	if refused < len(sound)/4 {
+		t.Errorf("only %d of %d damaged files were refused", refused, len(sound))
+	}
+}

@@ -81,7 +81,7 @@ func guard(format string, decode func() error) (err error) {
 			err = fmt.Errorf("%v", cause)
 		}
 		if err != nil {
-			err = fmt.Errorf("the %s cannot be read (%s); save or download it again", format, Printable(err.Error()))
+			err = fmt.Errorf("the %s cannot be read (%s); download it again, or save it as CSV", format, Printable(err.Error()))
 		}
 	}()
 	return decode()
