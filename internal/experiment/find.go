@@ -22,7 +22,7 @@ func (p *Plan) Find(words []string) (found []*pipeline.Node) {
 	for _, e := range p.Experiments {
 		for i, point := range e.Points {
 			label := e.Label(i)
-			for _, n := range []*pipeline.Node{point.Prices, point.Calibration, point.Scenarios, point.Solution} {
+			for _, n := range []*pipeline.Node{point.Prices, point.Calibration, point.Scenarios, point.Solution, point.Backtest} {
 				if n != nil && matches(n.Stage()+"/"+label, words) {
 					matched[n.Index()] = true
 				}

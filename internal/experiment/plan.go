@@ -104,6 +104,12 @@ func (p *Plan) addScenarios(e *Experiment, i int, s *config.Settings) error {
 		point.Scenarios = p.Graph.Add(stages.ScenarioFile(e.Label(i, "scenarios", "solve"), s))
 		return nil
 	case s.Calibration.Given():
+		if err := checkNotSwept(e, s, "the given calibration", "prices.", "calibration.clock"); err != nil {
+			return err
+		}
+		if s.Prices.Node != "" {
+			return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
+		}
 		point.Calibration = p.Graph.AddLazy(func() pipeline.Task { return stages.Given(calibrated(), e.Point(i)) })
 	case s.Prices.Given():
 		if err := p.addPrices(e, i, s); err != nil {

@@ -25,12 +25,20 @@ func (p *Plan) checkPriceFiles(s *config.Settings) error {
 	return nil
 }
 
-func (p *Plan) checkScenarioFile(e *Experiment, s *config.Settings) error {
+// checkNotSwept refuses a sweep that would give equal results under different labels.
+// A name that ends in a dot stands for a section.
+func checkNotSwept(e *Experiment, s *config.Settings, cause string, names ...string) error {
 	for _, axis := range e.Axes {
-		section, _, _ := strings.Cut(axis.Key, ".")
-		if section == "prices" || section == "calibration" || slices.Contains([]string{"scenarios.count", "scenarios.seed", "scenarios.kappa"}, axis.Key) {
-			return s.Errorf(axis.Key, "is swept, but scenarios.file leaves it without effect; remove one of them")
+		if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(axis.Key, name) }) {
+			return s.Errorf(axis.Key, "is swept, but %s leaves it without effect; remove one of them", cause)
 		}
+	}
+	return nil
+}
+
+func (p *Plan) checkScenarioFile(e *Experiment, s *config.Settings) error {
+	if err := checkNotSwept(e, s, "scenarios.file", "prices.", "calibration.", "scenarios.count", "scenarios.seed", "scenarios.kappa"); err != nil {
+		return err
 	}
 	if path := s.Path(string(s.Scenarios.File)); !p.found[path] {
 		if _, err := os.Stat(path); err != nil {
