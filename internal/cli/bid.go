@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/bidfile"
@@ -60,14 +61,30 @@ func addScenariosFlag(cmd *cobra.Command, path *string) {
 	cmd.Flags().StringVar(path, "scenarios", "", "CSV or Parquet `FILE` of price scenarios")
 }
 
-func (f *bidFlags) check() error {
+func (f *bidFlags) check(cmd *cobra.Command) error {
 	if f.scenarios != "" && f.history.given() {
 		return usagef("give either --scenarios, or --prices and --date")
+	}
+	if name := historyFlagGiven(cmd); f.scenarios != "" && name != "" {
+		return usagef("--%s has no effect on a scenario file; leave it out", name)
 	}
 	if _, err := figure.FormatOf(f.plot); f.plot != "" && err != nil {
 		return usagef("--plot: %w", err)
 	}
 	return errors.Join(checkOutput("--plot", f.plot, f.scenarios), checkOutput("--mps", f.mps, f.scenarios))
+}
+
+// historyFlagGiven returns the name of a flag that was given and that only historyKeys bind, or "".
+func historyFlagGiven(cmd *cobra.Command) (name string) {
+	shared, history := &cobra.Command{}, &cobra.Command{}
+	config.Bind(shared, biddingKeys...)
+	config.Bind(history, historyKeys...)
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if history.Flags().Lookup(flag.Name) != nil && shared.Flags().Lookup(flag.Name) == nil {
+			name = flag.Name
+		}
+	})
+	return name
 }
 
 func (f *bidFlags) load(cmd *cobra.Command, settings *config.Settings) (*bidInput, error) {
@@ -78,7 +95,7 @@ func (f *bidFlags) load(cmd *cobra.Command, settings *config.Settings) (*bidInpu
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, settings *config.Settings) error {
-	if err := f.check(); err != nil {
+	if err := f.check(cmd); err != nil {
 		return err
 	}
 	input, err := f.load(cmd, settings)

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
+	"io"
 	"math"
 	"os"
 	"strings"
@@ -122,6 +124,27 @@ func TestBidTakesSettingsFromAConfig(t *testing.T) {
 	}
 }
 
+func TestInterruptedBidPrintsValidBids(t *testing.T) {
+	d := newDesk(t)
+	d.write("s.csv", deskScenarios)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var out strings.Builder
+	cmd := bidCommand()
+	cmd.SilenceUsage = true
+	cmd.SetOut(&out)
+	cmd.SetErr(io.Discard)
+	cmd.SetArgs(strings.Fields("--json --theta 0.5 --final-soc-mwh 1" + deskBattery))
+	if err := cmd.ExecuteContext(ctx); err == nil {
+		t.Error("an interrupted solve succeeded")
+	}
+	d.holds(out.String(), `"status": "interrupted"`)
+	d.write("bids.json", out.String())
+	if got := d.json("evaluate bids.json --final-soc-mwh 1" + deskBattery); len(got.Violations) > 0 {
+		t.Errorf("the bids break limits: %q", got.Violations)
+	}
+}
+
 func TestFetchIngestSample(t *testing.T) {
 	d := newDesk(t)
 	server := oasistest.New(t)
@@ -157,6 +180,7 @@ func TestDeskErrors(t *testing.T) {
 	}{
 		{2, "bid", "--scenarios"},
 		{2, "bid --scenarios s.csv --prices s.csv", "either"},
+		{2, "bid --scenarios s.csv --node ELM", "--node has no effect"},
 		{2, "bid --scenarios s.csv --json --csv", "csv"},
 		{2, "bid --scenarios s.csv --plot b.gif", "--plot"},
 		{2, "bid --scenarios s.csv --plot none/b.svg", "no folder"},

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -63,6 +64,9 @@ func downloadPrices(cmd *cobra.Command, prices config.Prices, request oasis.Requ
 		return nil, usageError{err}
 	}
 	download, err := oasis.Fetch(cmd.Context(), request)
+	if cmd.Context().Err() != nil {
+		return nil, errors.New("interrupted; what was downloaded is kept, and the same command goes on from there")
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -34,6 +35,9 @@ func readPrices(cmd *cobra.Command, settings *config.Settings, files []string) (
 		return nil, usageError{err}
 	}
 	series, err := market.Read(cmd.Context(), files, options)
+	if cmd.Context().Err() != nil {
+		return nil, errors.New("interrupted while reading the prices")
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -59,6 +59,7 @@ UTC Timestamp (Interval Ending),Local Timestamp Pacific Time (Interval Beginning
 11/03/2024 01:00,ELM,7,3`, options: Options{Node: "7"}, want: "11-03T04:00 60 [1 2 3]", about: "7  USD America/New_York"},
 	{name: "NYISO real time marks ends", text: "Time Stamp,Name,PTID,LBMP ($/MWHr)\n05/06/2031 00:05:00,ELM,7,1\n05/06/2031 00:10:00,ELM,7,2", want: "05-06T04:00 5 [1 2]"},
 	{name: "NYISO saved with the day first", text: "Time Stamp,Name,LBMP\n06/05/2031 23:00,ELM,1\n07/05/2031 00:00,ELM,2", want: "05-07T03:00 60 [1 2]"},
+	{name: "NYISO in snake case", text: "time_stamp,name,lbmp_mwhr\n05/06/2031 00:00,ELM,1\n05/06/2031 01:00,ELM,2", want: "05-06T04:00 60 [1 2]"},
 	{name: "PJM", text: `datetime_beginning_utc,datetime_beginning_ept,pnode_id,pnode_name,zone,system_energy_price_da,total_lmp_da,row_is_current
 5/6/2031 4:00:00 AM,5/6/2031 12:00:00 AM,1,ELM,,9,8,False
 5/6/2031 4:00:00 AM,5/6/2031 12:00:00 AM,1,ELM,,9,1,True

@@ -3,6 +3,7 @@ package pricefile
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,7 +21,7 @@ var ErrNoRows = errors.New("has no rows of prices")
 // head is the top of a table.
 type head struct {
 	layout *layout
-	// names are the columns' names, and keys the same as table.Key spells them.
+	// names are the columns' names, and keys the same as table.Key spells them, without a unit.
 	names, keys []string
 	// above holds the titles, the header and any row of units.
 	above []table.Row
@@ -30,10 +31,16 @@ type head struct {
 	sample []table.Row
 }
 
+// unitSuffix matches a key whose unit has lost its brackets, as in lbmp_usd_mwh.
+var unitSuffix = regexp.MustCompile(`^(.{3,}?)(?i:` + table.Currencies + `)?(?:per)?mwhr?$`)
+
 func keysOf(names []string) []string {
 	keys := make([]string, len(names))
 	for i, name := range names {
 		keys[i] = table.Key(name)
+		if m := unitSuffix.FindStringSubmatch(keys[i]); m != nil {
+			keys[i] = m[1]
+		}
 	}
 	return keys
 }
@@ -150,7 +157,7 @@ func (h *head) mostly(column int, test func(cell string) bool) bool {
 // named returns the column that a flag names.
 func (h *head) named(t *table.Table, flag, name string) (int, error) {
 	i := slices.IndexFunc(h.names, func(have string) bool { return table.Fold(have) == table.Fold(name) })
-	if key := table.Key(name); i < 0 && key != "" {
+	if key := keysOf([]string{name})[0]; i < 0 && key != "" {
 		if i = slices.Index(h.keys, key); slices.Contains(h.keys[i+1:], key) {
 			i = -1
 		}

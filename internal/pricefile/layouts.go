@@ -85,8 +85,8 @@ var layouts = []*layout{
 		zone: "UTC-05:00", currency: "USD", dateOrder: stamp.MonthFirst,
 	},
 	{ // ENTSO-E Transparency Platform, old and new
-		needs: []string{"mtu", "dayaheadprice"},
-		time:  "mtu", price: "dayaheadprice", node: "area", market: "sequence", headerNode: regexp.MustCompile(`(?i)^BZN\|.+`),
+		needs: []string{"mtu mtucetcest mtuutc", "dayaheadprice"},
+		time:  "mtu mtucetcest mtuutc", price: "dayaheadprice", node: "area", market: "sequence", headerNode: regexp.MustCompile(`(?i)^BZN\|.+`),
 		zone: europe, currency: "EUR", dateOrder: stamp.DayFirst,
 	},
 	{ // SMARD
