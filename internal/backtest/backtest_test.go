@@ -227,3 +227,18 @@ func TestJobsDoNotMatterAndStoppingIsPrompt(t *testing.T) {
 		t.Errorf("got %v after %d days", err, calls)
 	}
 }
+
+func TestOneScenarioBeyondTheCapDoesNotStopTrading(t *testing.T) {
+	prices := ft.Changed(ft.Prices("2023-05-01", 30, time.Hour, 1), func(at time.Time, price float64) float64 {
+		if at.Day() == 3 {
+			return price + 200
+		}
+		return price
+	})
+	setup := setupOf(prices)
+	setup.Forecast.Source, setup.Problem.Rules = forecast.Days, bidding.Rules{PriceCap: new(150.3), PriceTick: 0.5}
+	s := mustRun(t, setup, Trial{Strategies: []Strategy{Schedule, Bids}}).Report(setup, Schedule).Summaries
+	if s[1].Revenue < 0.97*s[0].Revenue || s[1].UndeliveredMWh > 0 {
+		t.Errorf("the schedule gives %+v, and the bids %+v", s[0], s[1])
+	}
+}

@@ -60,7 +60,11 @@ func (d *Day) Solve(ctx context.Context) (bidding.Problem, *bidding.Result, erro
 		return p, nil, err
 	}
 	lookedAhead := n < len(p.Prices[0])
-	p.Prices, p.Weights = d.Scenarios.Paths, nil
+	own := make([][]float64, len(d.Scenarios.Paths))
+	for w := range own {
+		own[w] = p.Prices[w][:n]
+	}
+	p.Prices, p.Weights = own, nil
 	if p.Modes != nil {
 		p.Modes = p.Modes[:n]
 	}

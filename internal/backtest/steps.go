@@ -9,6 +9,22 @@ import (
 
 // This file makes bids that are optimal for a sample hold up at prices outside it.
 
+// withinLimits returns the scenarios with their prices cut to the floor and cap.
+// No bid can be sure to clear beyond those, so one such scenario would forbid the whole day's cycle.
+func withinLimits(paths [][]float64, rules bidding.Rules) [][]float64 {
+	if rules.PriceFloor == nil && rules.PriceCap == nil {
+		return paths
+	}
+	low, high := -allowed(math.Inf(1), -1, rules.PriceFloor, rules.PriceTick), allowed(math.Inf(1), 1, rules.PriceCap, rules.PriceTick)
+	cut := make([][]float64, len(paths))
+	for w, path := range paths {
+		for _, price := range path {
+			cut[w] = append(cut[w], min(max(price, low), high))
+		}
+	}
+	return cut
+}
+
 // addExtremes adds two scenarios of weight 0: each interval at its lowest price, and at its highest.
 //
 // A higher price never buys more or sells less, so the charge in any mixture of

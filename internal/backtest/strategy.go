@@ -133,6 +133,7 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 		options.NodeLimit = cmp.Or(options.NodeLimit, searchNodes)
 	}
 	if p.SoC == bidding.EveryScenario && len(p.Prices) > 1 {
+		p.Prices = withinLimits(p.Prices, p.Rules)
 		addExtremes(&p)
 	}
 	return plan{p, options, b.Receding && strategy != Paper, pivot}

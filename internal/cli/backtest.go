@@ -50,6 +50,8 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
 	f.settings = config.Bind(cmd, slices.Concat(historyKeys, periodKeys, []string{"backtest", "battery", "risk", "rules",
 		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})...)
+	nodes := flags.Lookup("node-limit")
+	nodes.DefValue, nodes.Usage = "", nodes.Usage+"; without it, 20 for all but the daily solves of perfect and schedule"
 	cmd.RunE = f.run
 	return cmd
 }
