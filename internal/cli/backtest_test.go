@@ -123,6 +123,7 @@ func TestBacktestRefusals(t *testing.T) {
 		{1, "backtest p.csv --look-ahead-hours 6 --max-cycles 1", "cycle_cost"},
 		{1, "backtest p.csv --method sdp --theta 0.5", "--theta is 0.5"},
 		{2, "bid --prices p.csv", "needs --date"},
+		{2, "bid --prices p.csv --date 2023-10-25 --mps p.csv", "replace an input"},
 		{2, "bid --date 2023-10-25", "needs --prices"},
 		{2, "bid --prices p.csv --date 25/10/2023", "such as 2024-06-01"},
 		{1, "bid --prices p.csv --date 2023-10-20", "has 5 complete days"},

@@ -61,7 +61,7 @@ func addScenariosFlag(cmd *cobra.Command, path *string) {
 	cmd.Flags().StringVar(path, "scenarios", "", "CSV or Parquet `FILE` of price scenarios")
 }
 
-func (f *bidFlags) check(cmd *cobra.Command) error {
+func (f *bidFlags) check(cmd *cobra.Command, settings *config.Settings) error {
 	if f.scenarios != "" && f.history.given() {
 		return usagef("give either --scenarios, or --prices and --date")
 	}
@@ -71,7 +71,8 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 	if _, err := figure.FormatOf(f.plot); f.plot != "" && err != nil {
 		return usagef("--plot: %w", err)
 	}
-	return errors.Join(checkOutput("--plot", f.plot, f.scenarios), checkOutput("--mps", f.mps, f.scenarios))
+	inputs := append(historyFiles(settings, f.history.files), f.scenarios)
+	return errors.Join(checkOutput("--plot", f.plot, inputs...), checkOutput("--mps", f.mps, inputs...))
 }
 
 // historyFlagGiven returns the name of a flag that was given and that only historyKeys bind, or "".
@@ -95,7 +96,7 @@ func (f *bidFlags) load(cmd *cobra.Command, settings *config.Settings) (*bidInpu
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, settings *config.Settings) error {
-	if err := f.check(cmd); err != nil {
+	if err := f.check(cmd, settings); err != nil {
 		return err
 	}
 	input, err := f.load(cmd, settings)
@@ -112,7 +113,12 @@ func (f *bidFlags) run(cmd *cobra.Command, settings *config.Settings) error {
 		}
 	}
 	start := time.Now()
-	if report.Result, err = bidding.Solve(cmd.Context(), report.Problem, settings.Options()); err != nil {
+	if input.Solve != nil {
+		report.Problem, report.Result, err = input.Solve(cmd.Context())
+	} else {
+		report.Result, err = bidding.Solve(cmd.Context(), report.Problem, settings.Options())
+	}
+	if err != nil {
 		return settings.Explain(err)
 	}
 	report.Seconds = time.Since(start).Seconds()

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -31,6 +32,8 @@ type bidInput struct {
 	Extra map[string]any
 	// Adjust, if set, changes the problem that the settings pose.
 	Adjust func(*bidding.Problem)
+	// Solve, if set, solves that problem, and returns the part of it that the result describes.
+	Solve func(context.Context) (bidding.Problem, *bidding.Result, error)
 }
 
 func fileOptions(settings *config.Settings) (bidfile.Options, error) {
