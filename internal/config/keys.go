@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/bidcurve/bidcurve/internal/table"
 )
 
 // key is one field of a config struct: a section, or a setting with a value.
@@ -126,7 +128,7 @@ func nearest(path string, candidates []string) string {
 	}
 	best, least := "", math.Inf(1)
 	for _, c := range candidates {
-		cost := min(float64(distance(path, c)), float64(distance(last(path), last(c)))+0.5)
+		cost := min(float64(table.Distance(path, c)), float64(table.Distance(last(path), last(c)))+0.5)
 		if len(last(path)) > 3 && strings.Contains(last(c), last(path)) {
 			cost = min(cost, 1.75)
 		}
@@ -135,23 +137,4 @@ func nearest(path string, candidates []string) string {
 		}
 	}
 	return best
-}
-
-// distance is the Levenshtein distance.
-func distance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

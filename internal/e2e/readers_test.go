@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -87,18 +88,21 @@ func asJSON(value reflect.Value) any {
 func TestSchemaInAjv(t *testing.T) {
 	node, f := withNode(t), newFolder(t)
 	f.write("schema.json", f.ok("schema"))
-	check := func(text string) string {
-		f.write("config.yaml", text)
-		return node.ok("schema.js", f.path("schema.json"), f.path("config.yaml"))
-	}
+	var texts []string
 	for _, name := range append(configs.Names(), "") {
-		if got := check(f.ok("init", "-", "--from="+name)); got != "valid\n" {
-			t.Errorf("config %q is %s", name, got)
-		}
+		texts = append(texts, f.ok("init", "-", "--from="+name))
 	}
-	for _, bad := range []string{"risk: {theta: 1.2}", "risk: {thetta: 1}", "experiments: {a: {sweep: {solve.method: [simplex]}}}"} {
-		if got := check(bad); !strings.HasPrefix(got, "invalid") {
-			t.Errorf("%s is %s", bad, got)
+	valid := len(texts)
+	texts = append(texts, "risk: {theta: 1.2}", "risk: {thetta: 1}", "experiments: {a: {sweep: {solve.method: [simplex]}}}")
+	args := []string{"schema.js", f.path("schema.json")}
+	for i, text := range texts {
+		f.write(strconv.Itoa(i), text)
+		args = append(args, f.path(strconv.Itoa(i)))
+	}
+	verdicts := strings.Split(node.ok(args...), "\n")
+	for i, text := range texts {
+		if want := map[bool]string{true: "valid", false: "invalid"}[i < valid]; !strings.HasPrefix(verdicts[i], want) {
+			t.Errorf("%.100s is %s", text, verdicts[i])
 		}
 	}
 }
@@ -110,8 +114,9 @@ func TestJustfileHasTheMakefilesTargets(t *testing.T) {
 	if diff := cmp.Diff(targets, strings.Fields(just.ok("--summary"))); diff != "" {
 		t.Error(diff)
 	}
+	plan := just.wait(just.start(append([]string{"--dry-run"}, targets...)...), 0)
 	for _, target := range targets {
-		just.says(just.wait(just.start("--dry-run", target), 0), "sh scripts/task "+target+"\n")
+		just.says(plan, "sh scripts/task "+target+"\n")
 	}
 }
 

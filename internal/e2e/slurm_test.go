@@ -14,6 +14,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/bidcurve/bidcurve/internal/oasis"
+	"github.com/bidcurve/bidcurve/internal/oasis/oasistest"
 	"github.com/bidcurve/bidcurve/internal/testenv"
 )
 
@@ -154,6 +156,16 @@ func TestSlurm(t *testing.T) {
 			t.Errorf("the rerun did %d of %d solves", n, solves)
 		}
 		f.same("clean", "out")
+	})
+
+	t.Run("downloads are left to the submitter", func(t *testing.T) {
+		t.Setenv(oasis.PaceVariable, "1ms")
+		f, server := newFolder(t), oasistest.New(t)
+		o := f.run("paper-slate", onSlurm, "--set=prices.base_url="+server.URL, "--set=prices.to=2024-01-20", "--set=experiments=null",
+			"--set=sweep.risk.theta=1,0.7", "--set=slurm.tasks_per_job=1")
+		if n := len(server.Requests()); n != 1 || len(o.stage("solve")) != 2 {
+			t.Errorf("%d requests served %v", n, o.Reasons)
+		}
 	})
 
 	t.Run("a failing point", func(t *testing.T) {

@@ -48,6 +48,8 @@ type Request struct {
 	Cache string
 	// Force asks again for what is stored. A stored reply is never replaced by one with fewer prices.
 	Force bool
+	// Offline sends no request. It takes the stored replies as they are, and gives ErrNotStored if days are lacking.
+	Offline bool
 	// Pace is the least time between two requests of this process, and the first
 	// wait after a fault, which doubles. The default is that of PaceVariable, or 5 seconds.
 	Pace time.Duration
@@ -58,6 +60,9 @@ type Request struct {
 
 	now time.Time // tests set it
 }
+
+// ErrNotStored is the error of an Offline request for days that were never downloaded.
+var ErrNotStored = errors.New("these prices are not downloaded yet")
 
 // Download is what a Fetch found.
 type Download struct {
@@ -122,8 +127,8 @@ type fetcher struct {
 	span   window
 	// windowDays shrinks when OASIS refuses a window.
 	windowDays int
-	// offline says that asking again for an unfinished period has failed, so the others are not tried.
-	offline bool
+	// gaveUp says that asking again for an unfinished period has failed, so the others are not tried.
+	gaveUp bool
 	// empty lists the windows without prices.
 	empty []record
 }
@@ -213,6 +218,9 @@ func Fetch(ctx context.Context, request Request) (*Download, error) {
 // download gets the first days of a stretch that is not stored, and returns where they end.
 func (f *fetcher) download(ctx context.Context, stretch window) (time.Time, error) {
 	w := stretch
+	if f.Offline {
+		return w.from, ErrNotStored
+	}
 	if w.days() > f.windowDays {
 		w.to = w.from.AddDate(0, 0, f.windowDays)
 	}
@@ -235,7 +243,7 @@ func (f *fetcher) download(ctx context.Context, stretch window) (time.Time, erro
 
 // reuse takes a stored window, after asking for it again if it is unfinished or that is forced.
 func (f *fetcher) reuse(ctx context.Context, old record) error {
-	if f.Force || !old.Complete && !f.offline {
+	if !f.Offline && (f.Force || !old.Complete && !f.gaveUp) {
 		fresh, reply, err := f.get(ctx, old.window, f.Force)
 		switch {
 		case ctx.Err() != nil:
@@ -243,7 +251,7 @@ func (f *fetcher) reuse(ctx context.Context, old record) error {
 		case err != nil && f.Force:
 			return fmt.Errorf("cannot download the %s prices of %s for %s again: %w; the stored reply is kept", f.Market, f.Node, old.window, err)
 		case err != nil:
-			f.offline = true
+			f.gaveUp = true
 			f.warn("could not ask OASIS again for %s, so the stored replies are used as they are: %v", old.window, err)
 		case fresh.Intervals < old.Intervals:
 			f.warn("OASIS now has %d prices for %s, so the stored reply, which has %d, is kept", fresh.Intervals, old.window, old.Intervals)

@@ -37,14 +37,9 @@ func Download(name string, s *config.Settings, cacheDir string, log func(line st
 }
 
 func fetch(ctx context.Context, request oasis.Request, offline bool) ([]string, error) {
-	if offline { // stored replies need no context, and no request is sent under one that has ended
-		var stop context.CancelFunc
-		ctx, stop = context.WithCancel(ctx)
-		stop()
-		request.Progress = func(string) {}
-	}
+	request.Offline = offline
 	download, err := oasis.Fetch(ctx, request)
-	if offline && errors.Is(err, context.Canceled) {
+	if errors.Is(err, oasis.ErrNotStored) {
 		return nil, pipeline.ErrNotFetched
 	} else if err != nil {
 		return nil, err

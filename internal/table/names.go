@@ -107,7 +107,7 @@ func Suggest(misspelt string, names []string) string {
 	best, least := "", len(want)/4+2
 	for _, name := range names {
 		have := letters(name)
-		edits := distance(want, have)
+		edits := Distance(want, have)
 		if want != "" && strings.Contains(have, want) {
 			edits = min(edits, 1)
 		}
@@ -121,8 +121,8 @@ func Suggest(misspelt string, names []string) string {
 	return fmt.Sprintf(" (did you mean %s?)", Printable(best))
 }
 
-// distance counts the insertions, deletions and substitutions that turn a into b.
-func distance(a, b string) int {
+// Distance counts the insertions, deletions and substitutions that turn a into b.
+func Distance(a, b string) int {
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
