@@ -35,6 +35,9 @@ func (a Axis) value(i int) assignment {
 	if a.steps == nil {
 		return a.values[i]
 	}
+	if a.key.typ.Kind() == reflect.Int { // the usual long range, of seeds, needs no rounding
+		return assignment{a.key, reflect.ValueOf(int(a.steps.from) + i*int(a.steps.step)), a.steps.origin}
+	}
 	value, _ := newAssignment(a.key, a.steps.node(i), a.steps.origin) // checked when the range was read
 	return value
 }

@@ -15,7 +15,7 @@ import (
 // previous returns the record of the task of this name in the config's latest
 // run. Without one, it returns the reason why the task runs.
 func (r *Run) previous(n *Node, rec *record) (*record, string) {
-	k, ok := r.history().find(n.stage + "/" + rec.Name)
+	k, ok := r.history().find(nameHash(n.stage + "/" + rec.Name))
 	if !ok {
 		if r.history().Name == "" {
 			return nil, "this config has not run on this cache"

@@ -25,15 +25,14 @@ const (
 	entrySize = nameSize + len(Sum{})
 )
 
-func nameHash(name string) []byte {
+func nameHash(name string) [nameSize]byte {
 	sum := hasher(name).sum()
-	return sum[:nameSize]
+	return [nameSize]byte(sum[:])
 }
 
 // find returns the key that a task had.
-func (h *history) find(name string) (key, bool) {
-	hash, n := nameHash(name), len(h.Tasks)/entrySize
-	i, found := sort.Find(n, func(i int) int { return bytes.Compare(hash, h.Tasks[i*entrySize:][:nameSize]) })
+func (h *history) find(name [nameSize]byte) (key, bool) {
+	i, found := sort.Find(len(h.Tasks)/entrySize, func(i int) int { return bytes.Compare(name[:], h.Tasks[i*entrySize:][:nameSize]) })
 	if !found {
 		return key{}, false
 	}
@@ -61,12 +60,13 @@ func (c *Cache) readHistory(name string) *history {
 func (r *Run) remember() error {
 	entries := make([][entrySize]byte, 0, len(r.states))
 	for i, n := range r.graph.nodes {
-		name, k, known := n.String(), r.states[i].key, r.Artifact(n) != nil
+		name, k, known := r.states[i].name, r.states[i].key, r.Artifact(n) != nil
 		if !known {
+			name = nameHash(n.String())
 			k, known = r.history().find(name)
 		}
 		if known {
-			entries = append(entries, [entrySize]byte(slices.Concat(nameHash(name), k.Sum[:])))
+			entries = append(entries, [entrySize]byte(slices.Concat(name[:], k.Sum[:])))
 		}
 	}
 	slices.SortFunc(entries, func(a, b [entrySize]byte) int { return bytes.Compare(a[:], b[:]) })

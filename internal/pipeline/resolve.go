@@ -42,7 +42,7 @@ func (r *Run) resolve(ctx context.Context, n *Node) (o outcome) {
 		}
 	}
 	task, job := n.define(), &Job{ctx: ctx, run: r, node: n}
-	rec.Name = task.Name
+	rec.Name, o.name = task.Name, nameHash(n.stage+"/"+task.Name)
 	var err error
 	if rec.Params, err = json.Marshal(task.Params); err != nil {
 		return fail(err)

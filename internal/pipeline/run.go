@@ -86,6 +86,7 @@ type Run struct {
 
 // state is kept for every task, so it is small.
 type state struct {
+	name     [nameSize]byte // the hash of its full name
 	key      key
 	artifact Artifact
 	seconds  float32
