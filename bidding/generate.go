@@ -33,6 +33,10 @@ type generator struct {
 type bucket struct {
 	weight    float64
 	shortfall *column // nil until the bucket first enters the tail
+
+	// Under the latest bids: its scenarios in the tail, and by how much the master underestimates their shortfall.
+	members []int32
+	excess  float64
 }
 
 const (
@@ -49,7 +53,7 @@ const (
 const maxRounds = 100_000
 
 func (m *model) newGenerator() *generator {
-	g := &generator{master: master{model: m, solver: &simplex.Tableau{}}, pricer: m.newPricer(), ledger: m.newLedger()}
+	g := &generator{master: master{model: m, solver: simplex.New()}, pricer: m.newPricer(), ledger: m.newLedger()}
 	if m.boundsMean() {
 		g.ledger.soc = nil
 	}

@@ -220,6 +220,7 @@ func (m *master) moveToHiGHS() {
 	if _, dense := m.solver.(*simplex.Tableau); !dense {
 		return
 	}
+	m.solver.Close()
 	solver := highs.New()
 	solver.Set("presolve", "off")
 	solver.Set("primal_feasibility_tolerance", negligible)

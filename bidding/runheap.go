@@ -30,8 +30,8 @@ func (h *runHeap) rekey(key float64) {
 	a, i := h.heap, 0
 	top := keyedRun{key, a[0].t}
 	for child := 1; child < len(a); i, child = child, 2*child+1 {
-		if child+1 < len(a) && a[child+1].key < a[child].key {
-			child++
+		if child+1 < len(a) {
+			child += oneIf(a[child+1].key < a[child].key)
 		}
 		if a[child].key >= key {
 			break
@@ -39,6 +39,14 @@ func (h *runHeap) rekey(key float64) {
 		a[i] = a[child]
 	}
 	a[i] = top
+}
+
+// oneIf compiles to no branch, for conditions that are true at random.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // top returns the first run that has an open segment, or nil.

@@ -125,26 +125,28 @@ func (g *generator) tailRows() []*row {
 func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 	money := g.energyUnit * g.priceUnit
 	boundary, n := g.boundary.value*money, len(g.buckets)
-	members, shortfall := make([][]int32, n), make([]float64, n)
+	for i := range g.buckets {
+		b := &g.buckets[i]
+		if b.members, b.excess = b.members[:0], 0; b.shortfall != nil {
+			b.excess = -b.shortfall.value * money * b.weight
+		}
+	}
 	for w, revenue := range g.ledger.revenue {
 		if revenue <= ceiling && g.weight[w] > 0 {
-			members[w%n] = append(members[w%n], int32(w))
-			shortfall[w%n] += g.weight[w] * (boundary - revenue)
+			b := &g.buckets[w%n]
+			b.members, b.excess = append(b.members, int32(w)), b.excess+g.weight[w]*(boundary-revenue)
 		}
 	}
 	for i, b := range g.buckets {
-		if b.shortfall != nil {
-			shortfall[i] -= b.shortfall.value * money * b.weight
-		}
-		if shortfall[i] > b.weight*g.tolerance(negligible, 0) && !slices.ContainsFunc(g.rows, func(r *row) bool {
-			return r.kind == tailRow && slices.Equal(r.members, members[i])
+		if b.excess > b.weight*g.tolerance(negligible, 0) && !slices.ContainsFunc(g.rows, func(r *row) bool {
+			return r.kind == tailRow && slices.Equal(r.members, b.members)
 		}) {
-			rows = append(rows, g.newTailRow(i, b.weight, members[i]))
+			rows = append(rows, g.newTailRow(i, b.weight, slices.Clone(b.members)))
 		}
 	}
 	// Ties can put every scenario on the boundary at once.
 	if most := 2 * smallTail; len(rows) > most {
-		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(shortfall[b.bucket], shortfall[a.bucket]) })
+		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(g.buckets[b.bucket].excess, g.buckets[a.bucket].excess) })
 		rows = rows[:most]
 	}
 	return rows

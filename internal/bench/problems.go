@@ -90,14 +90,22 @@ func (s setup) optimum(seed int, method bidding.Method) (objective, seconds floa
 	return result.Objective, seconds, nil
 }
 
-// medianTime is the median over the seeds.
-func (s setup) medianTime(method bidding.Method) (float64, error) {
-	times := make([]float64, seeds)
-	for seed := range times {
-		var err error
-		if _, times[seed], err = s.optimum(seed, method); err != nil {
-			return 0, err
+// medianTimes returns each setup's median over the seeds. The setups take
+// turns, so that a change in the machine's speed falls on them all.
+func medianTimes(setups []setup) ([]float64, error) {
+	times := make([][]float64, len(setups))
+	for seed := range seeds {
+		for i, s := range setups {
+			_, seconds, err := s.optimum(seed, bidding.Auto)
+			if err != nil {
+				return nil, err
+			}
+			times[i] = append(times[i], seconds)
 		}
 	}
-	return middle(times), nil
+	medians := make([]float64, len(setups))
+	for i := range times {
+		medians[i] = middle(times[i])
+	}
+	return medians, nil
 }

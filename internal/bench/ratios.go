@@ -66,11 +66,9 @@ func scalingCases(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	t := make([]float64, len(setups))
-	for i, s := range setups {
-		if t[i], err = s.medianTime(bidding.Auto); err != nil {
-			return err
-		}
+	t, err := medianTimes(setups)
+	if err != nil {
+		return err
 	}
 	fmt.Fprintf(w, "| 1,000 → 10,000 → 100,000 scenarios, the paper's hours, expected charge, θ = 0.7 | at most 15× each | %.1f× and %.1f× (%s, %s, %s) |\n",
 		t[1]/t[0], t[2]/t[1], clock(t[0]), clock(t[1]), clock(t[2]))

@@ -8,8 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"syscall"
 	"time"
 )
@@ -67,11 +65,7 @@ func (s *sweeper) run(cache string, solves, jobs int) (sweepRun, error) {
 	}
 	var outcome struct{ Seconds map[string]float64 }
 	err = json.Unmarshal(out, &outcome)
-	peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / (1 << 10)
-	if runtime.GOOS == "darwin" { // which counts bytes, not KiB
-		peak /= 1 << 10
-	}
-	return sweepRun{wall, outcome.Seconds["sample"] + outcome.Seconds["solve"], peak}, err
+	return sweepRun{wall, outcome.Seconds["sample"] + outcome.Seconds["solve"], residentMiB(cmd.ProcessState)}, err
 }
 
 // twice runs a sweep on an empty cache, and then again.
@@ -100,7 +94,6 @@ func (s *sweeper) reportTimes(w io.Writer) error {
 		walls, speedups, repeats = append(walls, one.wall), append(speedups, one.wall/two.wall), append(repeats, again.wall/two.wall)
 		overheads, perSolve = append(overheads, 1-one.work/one.wall), append(perSolve, (one.wall-one.work)/sweepSolves)
 	}
-	middle := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 	name := fmt.Sprintf("A sweep of %d solves, %s", sweepSolves, s.name)
 	fmt.Fprintf(w, "| %s: `--jobs 2` against `--jobs 1` | at least 1.7× | %.2f× (%.1f s with one job) |\n", name, middle(speedups), middle(walls))
 	fmt.Fprintf(w, "| The same: all but drawing and solving (keys, Parquet, cache, outputs) | under 25%% | %.0f%% (%.2f ms a solve) |\n", 100*middle(overheads), 1000*middle(perSolve))

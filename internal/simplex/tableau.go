@@ -9,6 +9,7 @@ package simplex
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,7 +24,7 @@ type variable struct {
 	slot               int // its row of the tableau if basic, else its column
 }
 
-// Tableau implements linear.Solver. The zero value is an empty program.
+// Tableau implements linear.Solver.
 //
 // It keeps each basic variable, and the objective, as a linear function of the
 // nonbasic ones, which rest at a bound. Because every column has two finite
@@ -39,6 +40,7 @@ type Tableau struct {
 	reduced         []float64   // objective = Σ reduced[j] × nonbasic[j]
 	norm            []float64   // 1 + |body[i]|², or 0 when out of date
 
+	spare               [][]float64 // memory of deleted rows
 	values, duals, work []float64
 	moves               []move
 	tight               linear.Vector
@@ -77,11 +79,19 @@ func dot(sparse linear.Vector, dense []float64) float64 {
 	return sum
 }
 
+// newLine returns a row of zeros, in recycled memory if there is any.
+func (t *Tableau) newLine() (line []float64) {
+	if last := len(t.spare) - 1; last >= 0 {
+		line, t.spare = t.spare[last], t.spare[:last]
+	}
+	line = resize(line, len(t.columns))
+	clear(line)
+	return line
+}
+
 // AddRow implements linear.Solver.
 func (t *Tableau) AddRow(lower, upper float64, entries linear.Vector) {
-	const room = 64 // for columns to come
-	n := len(t.columns)
-	given, row := make([]float64, n, n+room), make([]float64, n, n+room)
+	given, row := t.newLine(), t.newLine()
 	for k, j := range entries.Index {
 		given[j] = entries.Value[k]
 		if v := t.columns[j]; v.basic {
@@ -108,6 +118,7 @@ func (t *Tableau) SetBounds(column int, lower, upper float64) {
 func (t *Tableau) Prune(rows, columns []bool) {
 	for i, v := range t.rows {
 		if rows[i] = rows[i] && v.basic; rows[i] {
+			t.spare = append(t.spare, t.matrix[i], t.body[v.slot])
 			t.basic[len(t.basic)-1].slot = v.slot
 			t.basic, t.body, t.norm = swapOut(t.basic, v.slot), swapOut(t.body, v.slot), swapOut(t.norm, v.slot)
 		}
@@ -139,8 +150,17 @@ func swapOut[T any](items []T, i int) []T {
 	return items[:last]
 }
 
+// spares passes rows from one program to the next. They are most of what a solve would allocate.
+var spares = sync.Pool{New: func() any { return new([][]float64) }}
+
+// New returns an empty program.
+func New() *Tableau { return &Tableau{spare: *spares.Get().(*[][]float64)} }
+
 // Close implements linear.Solver.
-func (t *Tableau) Close() {}
+func (t *Tableau) Close() {
+	spares.Put(new(append(append(t.spare, t.matrix...), t.body...)))
+	*t = Tableau{}
+}
 
 // pivot exchanges basic[r] and nonbasic[q], and moves the basic values as nonbasic[q] grows by step.
 func (t *Tableau) pivot(r, q int, step float64) {
