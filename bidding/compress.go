@@ -34,7 +34,7 @@ func (m *model) tooManySteps(steps []step) []step {
 // solves the LP again, which keeps the bids feasible and lets all other steps
 // adjust. It is greedy: it loses one step at a time, in the way that costs least.
 func (m *model) compress(ctx context.Context, sol *relaxed) (*relaxed, error) {
-	g := m.newGenerator()
+	g := m.newGenerator(ctx)
 	defer g.close()
 	sol = &relaxed{steps: sol.steps, limits: m.finalSplit(sol)}
 	for trials := 0; trials < compressionBudget && ctx.Err() == nil; {

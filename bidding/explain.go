@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // finalSplit narrows a solution's limits to a split that fits its steps: the one nearest to λ_opp.
@@ -143,11 +145,18 @@ func (m *model) setOpportunity(d *IntervalDuals, lambda float64) {
 // stepValue explains a step of the interval at hand.
 func (p *pricer) stepValue(c candidate) StepValue {
 	iv := &p.intervals[c.t]
-	var mass, price, kappa, money, energy float64
 	from, to := p.clearing(c)
-	for i := from; i < to; i++ {
-		mass, price, energy = mass+iv.weight[i], price+iv.weight[i]*iv.price[i], energy+p.energy[i]
-		kappa, money = kappa+p.kappa(iv, i), money+p.kappa(iv, i)*iv.price[i]
+	mass, price := floats.Sum(iv.weight[from:to]), floats.Dot(iv.weight[from:to], iv.price[from:to])
+	kappa, money, energy := p.Theta*mass, p.Theta*price, 0.0
+	for _, w := range p.tail {
+		if i := int(iv.ranks()[w]); from <= i && i < to {
+			kappa, money = kappa+p.dual.gamma[w], money+p.dual.gamma[w]*iv.price[i]
+		}
+	}
+	for _, b := range p.later {
+		if p.clears(c, p.Prices[b.scenario][c.t]) {
+			energy += b.mu
+		}
 	}
 	if mass == 0 {
 		return StepValue{}

@@ -52,7 +52,7 @@ const (
 // maxRounds is far above what any problem has needed, and turns a numerical stall into an error.
 const maxRounds = 100_000
 
-func (m *model) newGenerator() *generator {
+func (m *model) newGenerator(ctx context.Context) *generator {
 	g := &generator{master: master{model: m, solver: simplex.New()}, pricer: m.newPricer(), ledger: m.newLedger()}
 	if m.boundsMean() {
 		g.ledger.soc = nil
@@ -98,7 +98,7 @@ func (m *model) newGenerator() *generator {
 	if m.Theta < 1 {
 		g.startTail(dearest * float64(last+1) * (m.power[buy] + m.power[sell] + unit) / unit)
 	}
-	g.seed()
+	g.seed(ctx)
 	return g
 }
 
@@ -119,31 +119,6 @@ func (g *generator) startTail(reach float64) {
 	g.buckets = make([]bucket, n)
 	for w, weight := range g.weight {
 		g.buckets[w%n].weight += weight
-	}
-}
-
-// seed starts from the steps that clear most often, which can follow any schedule,
-// and from the risk-neutral optimum.
-func (g *generator) seed() {
-	var seeds []candidate
-	if g.boundsMean() && g.unconstrained {
-		if sol, err := (&merger{model: g.model}).relax(context.Background(), g.limits(), 0); err == nil {
-			for _, s := range sol.steps {
-				seeds = append(seeds, s.candidate)
-			}
-		}
-	}
-	if seeds == nil {
-		for t := range g.intervals {
-			for s := range sideNames {
-				if g.allows(t, side(s)) {
-					seeds = append(seeds, g.widest(t, side(s)))
-				}
-			}
-		}
-	}
-	for _, c := range seeds {
-		g.addStep(c)
 	}
 }
 

@@ -137,7 +137,7 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 	}
 
 	// The LP over the chosen prices removes the MILP's tolerances from the quantities, and has duals.
-	g := m.newGenerator()
+	g := m.newGenerator(ctx)
 	defer g.close()
 	sol, err := g.over(context.WithoutCancel(ctx), steps)
 	if err != nil {

@@ -89,18 +89,14 @@ func newModel(p Problem) *model {
 		ranks[i] = int32(i)
 	}
 	var byPrice sorter
-	column, size, count := make([]float64, n), 0.0, 0
-	for t := range m.intervals {
-		if m.mode(t) == Idle {
+	columns, spare, size, count := p.columns(), make([]float64, n), 0.0, 0
+	for t, column := range columns {
+		if column == nil {
 			continue
 		}
-		for w, row := range p.Prices {
-			column[w] = row[t]
-			size += math.Abs(row[t])
-		}
-		count += n
+		size, count = size+floats.Norm(column, 1), count+n
 		iv := &m.intervals[t]
-		iv.order, iv.price = make([]int32, n), make([]float64, n)
+		iv.order, iv.price, spare = make([]int32, n), spare, column
 		byPrice.sort(column, iv.order, iv.price)
 		if iv.weight = m.weight; p.Weights != nil {
 			iv.weight = make([]float64, n)
@@ -113,6 +109,27 @@ func newModel(p Problem) *model {
 	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost, 1)
 	m.energyUnit = cmp.Or(min(max(m.power[buy], m.power[sell]), b.CapacityMWh), b.CapacityMWh)
 	return m
+}
+
+// columns returns the prices by interval, with nil for an idle one. It takes a
+// few scenarios at a time, so that each is fetched from memory only once.
+func (p *Problem) columns() [][]float64 {
+	const block = 64
+	columns := make([][]float64, len(p.Prices[0]))
+	for t := range columns {
+		if p.mode(t) != Idle {
+			columns[t] = make([]float64, len(p.Prices))
+		}
+	}
+	for first := 0; first < len(p.Prices); first += block {
+		rows := p.Prices[first:min(first+block, len(p.Prices))]
+		for t, column := range columns {
+			for i := 0; i < len(rows) && column != nil; i++ {
+				column[first+i] = rows[i][t]
+			}
+		}
+	}
+	return columns
 }
 
 func normalize(weights []float64, n int) []float64 {

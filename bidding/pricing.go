@@ -41,10 +41,10 @@ type scenarioBound struct {
 type pricer struct {
 	*model
 	dual multipliers
-	// For the interval at hand, in its price order: each scenario's γ, and the
-	// worth of one more MWh stored from that scenario's own bounds. Few are not
-	// zero, so they are scattered in and out and the sums read memory in sequence.
-	gamma, energy []float64
+	// tail lists the scenarios whose γ is not zero, and later the bounds of single
+	// scenarios that bind in the interval at hand or after it.
+	tail  []int
+	later []scenarioBound
 	// gain[side][k] is what offering the side's full power at candidate k adds
 	// to the Lagrangian. It is −Inf where the limit forbids the candidate, and
 	// gain[side] is nil where it forbids them all.
@@ -55,54 +55,33 @@ type pricer struct {
 
 func (m *model) newPricer() *pricer {
 	n := len(m.weight)
-	return &pricer{
-		model: m, gamma: make([]float64, n), energy: make([]float64, n),
-		sums: [2][]float64{make([]float64, n+1), make([]float64, n+1)},
-	}
+	return &pricer{model: m, sums: [2][]float64{make([]float64, n+1), make([]float64, n+1)}}
 }
 
 // sweep calls visit for each interval, from the last to the first, with the
 // pricer set for it. It returns an objective that no bids within the limits can beat.
 func (p *pricer) sweep(dual multipliers, limits []limit, visit func(t int)) (bound float64) {
-	p.dual = dual
-	var tail []int
+	p.dual, p.tail, p.later = dual, p.tail[:0], p.later[:0]
 	for w, gamma := range dual.gamma {
 		if gamma != 0 {
-			tail = append(tail, w)
+			p.tail = append(p.tail, w)
 		}
 	}
 	if dual.cycle > 0 {
 		bound = dual.cycle * p.drawLimit
 	}
-	var later []scenarioBound // the bounds of this and later intervals
 	next := 0.0
 	for t := len(p.intervals) - 1; t >= 0; t-- {
 		bound += p.headroom(t, dual.lambda[t]-next)
 		next = dual.lambda[t]
 		if dual.bounds != nil {
-			later = append(later, dual.bounds[t]...)
+			p.later = append(p.later, dual.bounds[t]...)
 			for _, b := range dual.bounds[t] {
 				bound += p.headroom(t, b.mu)
 			}
 		}
-		iv := &p.intervals[t]
-		if iv.order == nil {
-			p.gain = [2][]float64{}
-			visit(t)
-			continue
-		}
-		for _, w := range tail {
-			p.gamma[iv.ranks()[w]] = dual.gamma[w]
-		}
-		for _, b := range later {
-			p.energy[iv.ranks()[b.scenario]] += b.mu
-		}
 		bound += p.price(t, limits[t])
 		visit(t)
-		clear(p.gamma)
-		for _, b := range later {
-			p.energy[iv.rank[b.scenario]] = 0
-		}
 	}
 	return bound
 }
@@ -119,14 +98,15 @@ func (m *model) headroom(t int, mu float64) float64 {
 func (p *pricer) price(t int, l limit) float64 {
 	iv := &p.intervals[t]
 	n := len(iv.order)
-	price, weight, gamma, energy := iv.price[:n], iv.weight[:n], p.gamma[:n], p.energy[:n]
+	price, weight := iv.price[:n], iv.weight[:n]
 	theta, lambda := p.Theta, p.dual.lambda[t]
 	p.gain = [2][]float64{}
 
 	if l.buyBelow > 0 {
 		sum, sums, eta, power := 0.0, p.sums[buy][1:n+1], p.stored[buy], p.power[buy]
+		p.scatter(iv, buy, sums)
 		for i := range price[:iv.upTo[l.buyBelow-1]] {
-			sum += eta*(lambda*weight[i]+energy[i]) - (theta*weight[i]+gamma[i])*price[i]
+			sum += sums[i] + weight[i]*(eta*lambda-theta*price[i])
 			sums[i] = sum * power
 		}
 		p.setGains(t, buy, l, sums, iv.upTo)
@@ -134,8 +114,9 @@ func (p *pricer) price(t int, l limit) float64 {
 	if l.sellFrom < len(iv.bid) {
 		sum, sums, eta, power := 0.0, p.sums[sell][:n], p.stored[sell], p.power[sell]
 		value, wear := lambda+p.dual.cycle, p.Battery.CycleCost
+		p.scatter(iv, sell, sums)
 		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
-			sum += eta*(value*weight[i]+energy[i]) + (theta*weight[i]+gamma[i])*(price[i]-wear)
+			sum += sums[i] + weight[i]*(eta*value+theta*(price[i]-wear))
 			sums[i] = sum * power
 		}
 		p.setGains(t, sell, l, sums, iv.below)
@@ -155,6 +136,20 @@ func (p *pricer) price(t int, l limit) float64 {
 		}
 	}
 	return max(best, bestBuy)
+}
+
+// scatter sets terms, in price order, to what the tail and the bounds of single
+// scenarios add to the worth of trading one MWh. Few scenarios have any, so the
+// sum over all of them can then read memory in sequence.
+func (p *pricer) scatter(iv *interval, s side, terms []float64) {
+	clear(terms)
+	for _, w := range p.tail {
+		i := iv.ranks()[w]
+		terms[i] = p.dual.gamma[w] * p.earned(s, iv.price[i])
+	}
+	for _, b := range p.later {
+		terms[iv.ranks()[b.scenario]] += b.mu * p.stored[s]
+	}
 }
 
 // setGains turns a side's running sums over scenarios into gains by candidate.
@@ -191,4 +186,9 @@ func highest(gains []float64) (most float64) {
 }
 
 // kappa is κ of the scenario at place i in the interval at hand.
-func (p *pricer) kappa(iv *interval, i int) float64 { return p.Theta*iv.weight[i] + p.gamma[i] }
+func (p *pricer) kappa(iv *interval, i int) float64 {
+	if len(p.tail) == 0 {
+		return p.Theta * iv.weight[i]
+	}
+	return p.Theta*iv.weight[i] + p.dual.gamma[iv.order[i]]
+}

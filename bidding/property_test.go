@@ -61,7 +61,7 @@ func TestMasterSolversAgree(t *testing.T) {
 		p := randomProblem(rng, 12, 6)
 		want := objectiveOf(t, p, Auto)
 		m := newModel(p)
-		g := m.newGenerator()
+		g := m.newGenerator(t.Context())
 		defer g.close()
 		g.moveToHiGHS()
 		_, got, err := (&search{model: m, relaxation: g, options: Options{NodeLimit: 1 << 20}}).run(t.Context())

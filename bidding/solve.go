@@ -70,7 +70,7 @@ func (m *model) solveLP(ctx context.Context, options Options) (*Result, error) {
 	case m.canMerge():
 		s.relaxation = &merger{model: m}
 	default:
-		generator := m.newGenerator()
+		generator := m.newGenerator(ctx)
 		defer generator.close()
 		s.relaxation, size = generator, &generator.size
 	}

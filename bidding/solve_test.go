@@ -86,7 +86,7 @@ func TestVerificationRejectsWrongSolutions(t *testing.T) {
 		}},
 	} {
 		m := newModel(p)
-		g := m.newGenerator()
+		g := m.newGenerator(t.Context())
 		s := &search{model: m, relaxation: g, options: Options{NodeLimit: 1000}}
 		if _, _, err := s.run(t.Context()); err != nil {
 			t.Fatal(err)

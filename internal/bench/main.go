@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
@@ -19,6 +20,7 @@ var (
 	nodeFlag   = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
 	yearFlag   = flag.Int("year", 2024, "the year of the spring days and the backtest")
 	plotFlag   = flag.String("plot", "out/scaling.svg", "where to write the plot of time against scenarios")
+	partFlag   = flag.String("part", "", "print one part's rows alone; each part is run this way")
 	peakFlag   = flag.Int("peak", 0, "solve once with this many scenarios and exit; scaling uses it to measure memory")
 )
 
@@ -48,6 +50,9 @@ func run(w io.Writer) error {
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}
+	if i := slices.IndexFunc(parts, func(p part) bool { return p.name == *partFlag }); i >= 0 {
+		return parts[i].run(w)
+	}
 	chosen := strings.FieldsFunc(*only, func(r rune) bool { return r == ',' })
 	for _, name := range chosen {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
@@ -64,11 +69,23 @@ func run(w io.Writer) error {
 			header = p.header
 			fmt.Fprintf(w, "\n%s\n", header)
 		}
-		if err := p.run(w); err != nil {
+		if err := inOwnProcess(w, p.name); err != nil {
 			return fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
 	return nil
+}
+
+// inOwnProcess runs a part on a fresh heap. The peak memory of a child process
+// starts at its parent's, so an earlier part would otherwise hide what a later one measures.
+func inOwnProcess(w io.Writer, part string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	child := exec.Command(self, append(os.Args[1:], "-part="+part)...)
+	child.Stdout, child.Stderr = w, os.Stderr
+	return child.Run()
 }
 
 // oneThread makes the garbage collector share the solver's thread, until the returned function is called.
