@@ -130,26 +130,33 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 		if err != nil {
 			return &relaxed{bound: bound}, err
 		}
-		sol := &relaxed{steps: g.steps(), dual: g.multipliers()}
+		sol := &relaxed{steps: g.steps()}
+		rows := g.violated(sol.steps)
+		if len(rows) > 0 && len(g.buckets) == tailBuckets && round%2 == 0 {
+			// Buckets need more rounds than steps do, and pricing is the dearer half of a round.
+			g.extend(rows, nil, round)
+			continue
+		}
+		sol.dual = g.multipliers()
 		var steps []candidate
 		steps, sol.bound = g.improving(sol.dual, limits)
 		if bound = min(bound, sol.bound); bound <= cutoff {
 			return &relaxed{bound: bound}, nil
 		}
-		rows := g.violated(sol.steps)
 		if len(rows) == 0 && (len(steps) == 0 || sol.bound-objective <= g.tolerance(negligible/10, objective)) {
 			if g.short != nil && g.short.value > 10*negligible {
 				return nil, linear.ErrInfeasible
 			}
 			return sol, nil
 		}
-		g.prune(patience + round/16)
-		g.extend(rows, steps)
+		g.extend(rows, steps, round)
 	}
 	return nil, errors.New("step generation did not converge; try method lp")
 }
 
-func (g *generator) extend(rows []*row, steps []candidate) {
+// extend adds rows and steps to the master, after dropping those that have long been idle.
+func (g *generator) extend(rows []*row, steps []candidate, round int) {
+	g.prune(patience + round/16)
 	for _, r := range rows {
 		if r.kind == tailRow && g.buckets[r.bucket].shortfall == nil {
 			b := &g.buckets[r.bucket]

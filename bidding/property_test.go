@@ -328,3 +328,20 @@ func TestLopsidedProblems(t *testing.T) {
 		solved(t, p, Options{NodeLimit: 50})
 	})
 }
+
+// The literal LP cannot reach the sizes at which a solve starts from a thinned
+// sample. Repeating each scenario can, and leaves the optimum as it is.
+func TestRepeatingScenariosChangesNothing(t *testing.T) {
+	forSeeds(t, 12, func(t *testing.T, rng *rand.Rand) {
+		p := randomProblem(rng, 30, 6)
+		p.Weights, p.Theta = nil, pick(rng, 0, 0.7)
+		many := p
+		many.Prices = slices.Repeat(p.Prices, manyScenarios/len(p.Prices)+1)
+		want := objectiveOf(t, p, LP)
+		if r, err := Solve(t.Context(), many, Options{}); err == nil {
+			near(t, "the objective", r.Objective, want, typicalRevenue)
+		} else if !math.IsInf(want, -1) {
+			t.Fatal(err)
+		}
+	})
+}
