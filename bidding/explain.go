@@ -99,10 +99,10 @@ func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
 		}
 	}
 	if p.gain[buy] != nil {
-		d.NuBuy, d.BestBuyCost = highest(p.gain[buy])/p.power[buy], p.bestValue(t, buy)
+		d.NuBuy, d.BestBuyCost = p.highest(buy)/p.power[buy], p.bestValue(t, buy)
 	}
 	if p.gain[sell] != nil {
-		d.NuSell, d.BestSellValue = highest(p.gain[sell])/p.power[sell], p.bestValue(t, sell)
+		d.NuSell, d.BestSellValue = p.highest(sell)/p.power[sell], p.bestValue(t, sell)
 	}
 	return d
 }

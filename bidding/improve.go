@@ -61,27 +61,25 @@ func (g *generator) improving(dual multipliers, limits []limit) (found []candida
 				continue
 			}
 			// The master's power rows charge rent to the steps that they cover.
-			rent := 0.0
+			best, rent := g.pricer.best[s], 0.0
 			for _, r := range binding[t] {
 				if covered := [2][]float64{gains[r.k:], gains[:r.k+1]}[s]; len(covered) == len(gains) {
 					rent += r.dual * money
 				} else {
 					floats.AddConst(-r.dual*money, covered)
+					best = -1
 				}
 			}
-			best, most := -1, rent
+			if best < 0 {
+				best = floats.MaxIdx(gains)
+			}
+			toBeat := rent
 			for _, c := range members[t] {
 				if c.side == side(s) {
-					most = max(most, gains[c.k])
+					toBeat = max(toBeat, gains[c.k])
 				}
 			}
-			most += negligible / 10 * money
-			for k, gain := range gains {
-				if gain > most {
-					best, most = k, gain
-				}
-			}
-			if best >= 0 {
+			if gains[best] > toBeat+negligible/10*money {
 				found = append(found, candidate{t, side(s), best})
 			}
 		}

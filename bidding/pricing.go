@@ -3,6 +3,8 @@ package bidding
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // multipliers are the dual variables of everything that links the intervals:
@@ -49,6 +51,8 @@ type pricer struct {
 	// to the Lagrangian. It is −Inf where the limit forbids the candidate, and
 	// gain[side] is nil where it forbids them all.
 	gain [2][]float64
+	// best[side] is the candidate with the highest gain.
+	best [2]int
 
 	sums, spare [2][]float64
 }
@@ -105,26 +109,32 @@ func (p *pricer) price(t int, l limit) float64 {
 	if l.buyBelow > 0 {
 		sum, sums, eta, power := 0.0, p.sums[buy][1:n+1], p.stored[buy], p.power[buy]
 		p.scatter(iv, buy, sums)
+		best, most := 0, math.Inf(-1)
 		for i := range price[:iv.upTo[l.buyBelow-1]] {
 			sum += sums[i] + weight[i]*(eta*lambda-theta*price[i])
-			sums[i] = sum * power
+			if sums[i] = sum * power; sum > most {
+				best, most = i, sum
+			}
 		}
-		p.setGains(t, buy, l, sums, iv.upTo)
+		p.setGains(t, buy, l, sums, best, iv.upTo)
 	}
 	if l.sellFrom < len(iv.bid) {
 		sum, sums, eta, power := 0.0, p.sums[sell][:n], p.stored[sell], p.power[sell]
 		value, wear := lambda+p.dual.cycle, p.Battery.CycleCost
 		p.scatter(iv, sell, sums)
+		best, most := 0, math.Inf(-1)
 		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
 			sum += sums[i] + weight[i]*(eta*value+theta*(price[i]-wear))
-			sums[i] = sum * power
+			if sums[i] = sum * power; sum > most {
+				best, most = i, sum
+			}
 		}
-		p.setGains(t, sell, l, sums, iv.below)
+		p.setGains(t, sell, l, sums, best, iv.below)
 	}
 
 	buys, sells := p.gain[buy], p.gain[sell]
 	if buys == nil || sells == nil {
-		return highest(buys) + highest(sells)
+		return p.highest(buy) + p.highest(sell)
 	}
 	bestBuy, best := 0.0, 0.0
 	for k, gain := range sells {
@@ -153,8 +163,8 @@ func (p *pricer) scatter(iv *interval, s side, terms []float64) {
 }
 
 // setGains turns a side's running sums over scenarios into gains by candidate.
-// Candidate k's gain is sums[edge[k]], which for a simple interval is byScenario[k].
-func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, edge []int32) {
+// Candidate k's gain is sums[edge[k]], which for a simple interval is byScenario[k], highest at best.
+func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, best int, edge []int32) {
 	gains := byScenario
 	if !p.intervals[t].simple {
 		p.spare[s] = slices.Grow(p.spare[s][:0], len(edge))[:len(edge)]
@@ -172,17 +182,18 @@ func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, edge []i
 			gains[k] = math.Inf(-1)
 		}
 	}
-	p.gain[s] = gains
+	if l.only != nil || !p.intervals[t].simple {
+		best = floats.MaxIdx(gains)
+	}
+	p.gain[s], p.best[s] = gains, best
 }
 
-// highest returns the greatest gain, or 0 for not bidding.
-func highest(gains []float64) (most float64) {
-	for _, gain := range gains {
-		if gain > most {
-			most = gain
-		}
+// highest returns a side's greatest gain, or 0 for not bidding.
+func (p *pricer) highest(s side) float64 {
+	if p.gain[s] == nil {
+		return 0
 	}
-	return most
+	return max(p.gain[s][p.best[s]], 0)
 }
 
 // kappa is κ of the scenario at place i in the interval at hand.
