@@ -87,7 +87,7 @@ func (m *model) newLiteral() (*literal, error) {
 		return nil, err
 	}
 	l.solver, l.size = highs.New(), l.program.size()
-	l.solver.Set("presolve", "off") // the dual simplex with no presolve is HiGHS's fastest ordinary setting here
+	l.solver.Set("presolve", "off") // on these dense matrices it can triple the time
 	l.solver.Load(&l.Program)
 	return l, nil
 }
