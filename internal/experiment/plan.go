@@ -26,7 +26,7 @@ type Experiment struct {
 	*config.Experiment
 	// Points has the nodes of each point. Point(i) returns the settings of Points[i].
 	Points []Point
-	// Analyses hold the points' results, in order, for stages.ReadAnalysis and stages.ReadSummaries.
+	// Analyses hold the points' results, in order, for stages.ReadSummaries.
 	Analyses []*pipeline.Node
 }
 

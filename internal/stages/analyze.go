@@ -81,27 +81,7 @@ func pointNumbers(summaries []Summary, first, table int) []int64 {
 	return points
 }
 
-// ReadAnalysis returns the results that Analyze tasks hold, in order, with nil for a point that failed.
-func ReadAnalysis(r pipeline.Reader, nodes ...*pipeline.Node) ([]*bidding.Result, error) {
-	var results []*bidding.Result
-	for _, n := range nodes {
-		tables := make([]frame.Table, len(tableNames))
-		for i, name := range tableNames {
-			var err error
-			if tables[i].Frame, err = r.Frame(n, name+".parquet"); err != nil {
-				return nil, err
-			}
-		}
-		block, err := resultsOf(tables)
-		if err != nil {
-			return nil, err
-		}
-		results = append(results, block...)
-	}
-	return results, nil
-}
-
-// ReadSummaries is like ReadAnalysis, but reads only the summaries, which are small.
+// ReadSummaries returns the summary of each point that Analyze tasks hold, in order.
 func ReadSummaries(r pipeline.Reader, nodes ...*pipeline.Node) ([]Summary, error) {
 	var summaries []Summary
 	for _, n := range nodes {
