@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/testenv"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 )
 
 // TestReferenceCases holds Solve against optima computed with SciPy, GLPK and CBC.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/bidcurve/bidcurve/internal/linear"
-	"github.com/bidcurve/bidcurve/internal/simplex"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/simplex"
 )
 
 // generator solves the exact LP by step generation.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/bidcurve/bidcurve/internal/highs"
+	"github.com/bidcurve/bidcurve/bidding/internal/highs"
 )
 
 // literal is the paper's exact LP as printed: a quantity for every candidate

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/bidcurve/bidcurve/internal/highs"
-	"github.com/bidcurve/bidcurve/internal/linear"
-	"github.com/bidcurve/bidcurve/internal/simplex"
+	"github.com/bidcurve/bidcurve/bidding/internal/highs"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/simplex"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
 
 // merger solves the risk-neutral problem with an expected state of charge by

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/bidcurve/bidcurve/internal/highs"
+	"github.com/bidcurve/bidcurve/bidding/internal/highs"
 )
 
 // maxBinaries is the size of the largest conceptual MILP that is written out. HiGHS finishes only far smaller ones.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bidcurve/bidcurve/internal/highs"
-	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/highs"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
 
 // The oracles share no code with the solvers, and formulate the problems differently.

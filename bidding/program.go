@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
 
 // maxNonzeros is the size of the largest program that is written out in full. HiGHS needs about 100 bytes for each.

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/bidcurve/bidcurve/internal/highs"
+	"github.com/bidcurve/bidcurve/bidding/internal/highs"
 )
 
 const typicalRevenue = 100 // of a random problem

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
 
 // relaxation solves the LP within limits, where bids may still cross. It

@@ -8,7 +8,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/bidcurve/bidcurve/internal/linear"
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
 
 // Solve returns the best bids for the problem.

@@ -3,7 +3,7 @@ package market
 import (
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/stamp"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
 // Day is one day with a price for every interval. Where the clock changes, it has 23 or 25 hours.
@@ -33,10 +33,10 @@ func (s *Series) Days(clock *time.Location) Calendar {
 		clock = s.zone()
 	}
 	year, month, day := s.Starts[0].In(clock).Date()
-	date := stamp.DayStart(year, month, day, clock)
+	date := timestamp.DayStart(year, month, day, clock)
 	for i := 0; i < len(s.Starts); {
 		day++
-		next := stamp.DayStart(year, month, day, clock)
+		next := timestamp.DayStart(year, month, day, clock)
 		first := i
 		for i < len(s.Starts) && s.Starts[i].Before(next) {
 			i++

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bidcurve/bidcurve/internal/table"
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
 
 // Files expands file names, glob patterns and folders into a sorted list of
@@ -41,7 +41,7 @@ func Files(paths []string) ([]string, error) {
 			files = append(files, found...)
 		}
 		if len(files) == before {
-			return nil, fmt.Errorf("%s holds no price file; their names end in %s", path, strings.Join(table.Extensions, ", "))
+			return nil, fmt.Errorf("%s holds no price file; their names end in %s", path, strings.Join(tablefile.Extensions, ", "))
 		}
 	}
 	slices.Sort(files)
@@ -65,7 +65,7 @@ func tablesAt(root string) ([]string, error) {
 		switch {
 		case entry.IsDir() && path != "." && strings.HasPrefix(entry.Name(), "."):
 			return fs.SkipDir
-		case !entry.IsDir() && table.Listed(path):
+		case !entry.IsDir() && tablefile.Listed(path):
 			files = append(files, filepath.Join(root, filepath.FromSlash(path)))
 		}
 		return nil

@@ -3,7 +3,7 @@ package market
 import (
 	"context"
 
-	"github.com/bidcurve/bidcurve/internal/pricefile"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
 
 // ReadOptions settle what a price file leaves open. The zero value reads any

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/stamp"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
 // Series is the prices of one node in one market, in time order.
@@ -37,7 +37,7 @@ type Series struct {
 // ParseClock returns the clock named by a fixed offset, such as "UTC-08:00",
 // or by an IANA name, such as "America/Los_Angeles". The result's String method
 // gives a name that parses again.
-func ParseClock(name string) (*time.Location, error) { return stamp.ParseClock(name) }
+func ParseClock(name string) (*time.Location, error) { return timestamp.ParseClock(name) }
 
 // Between returns the intervals that start at or after from and before to. A
 // zero time leaves that side open. The result shares its prices with s.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/testenv"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 	"github.com/bidcurve/bidcurve/market"
 )
 

@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"github.com/bidcurve/bidcurve/internal/testenv"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 )
 
 // The reference values were computed with pandas and SciPy.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/internal/backtest"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/figure"
-	"github.com/bidcurve/bidcurve/internal/forecast"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 )
 
 func init() { register(backtestCommand) }

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	ft "github.com/bidcurve/bidcurve/internal/forecast/forecasttest"
+	ft "github.com/bidcurve/bidcurve/internal/trading/forecast/forecasttest"
 	"github.com/bidcurve/bidcurve/market"
 )
 

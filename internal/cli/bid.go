@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/bidfile"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/figure"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
 )
 
 func init() { register(bidCommand) }

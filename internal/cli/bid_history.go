@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/backtest"
-	"github.com/bidcurve/bidcurve/internal/bidfile"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/forecast"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 )
 
 // historyKeys are the settings that read a history of prices and make a day's scenarios from it, for config.Bind.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/bidcurve/bidcurve/internal/oasis/oasistest"
+	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
 )
 
 // desk runs command lines in a scratch folder.

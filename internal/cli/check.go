@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/exhibit"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
 	"github.com/bidcurve/bidcurve/internal/published"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 func init() { register(checkCommand) }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/exhibit"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(estimateCommand) }

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/bidfile"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 )
 
 func init() { register(evaluateCommand) }

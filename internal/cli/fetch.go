@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/oasis"
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
 	"github.com/bidcurve/bidcurve/market"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/internal/backtest"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 	"github.com/bidcurve/bidcurve/market"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/pricefile"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/market"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing.

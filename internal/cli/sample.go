@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/configs"
-	"github.com/bidcurve/bidcurve/internal/bidfile"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/oasis"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
 	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/scenario"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(sampleCommand) }

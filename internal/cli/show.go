@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/internal/frame"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(showCommand) }
@@ -92,7 +92,7 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 	// A part is a table or, where that is nil, a whole file.
 	type part struct {
 		name, path string
-		table      *frame.Frame
+		table      *parquet.Frame
 	}
 	var parts []part
 	for _, file := range artifact.Files {
@@ -102,9 +102,9 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 			continue
 		}
 		content, err := run.Frame(ctx, n, file.Name)
-		tables := []frame.Table{{Name: name, Frame: content}}
+		tables := []parquet.Table{{Name: name, Frame: content}}
 		if err == nil && file.Name == stages.SolutionFile {
-			tables, err = frame.Unbundle(content)
+			tables, err = parquet.Unbundle(content)
 		}
 		if err != nil {
 			return err
@@ -148,7 +148,7 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 }
 
 // tableOfFrame writes numbers exactly, or else with four decimals at most.
-func tableOfFrame(f frame.Frame, exact bool) (table tabulate.Table) {
+func tableOfFrame(f parquet.Frame, exact bool) (table tabulate.Table) {
 	for _, key := range slices.Sorted(maps.Keys(f.Meta)) {
 		table.Caption += key + ": " + f.Meta[key] + "  "
 	}

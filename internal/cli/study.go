@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/configs"
+	"github.com/bidcurve/bidcurve/experiments"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/experiment"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // addCacheFlag adds --cache.
@@ -47,7 +47,7 @@ func addStudyFlags(cmd *cobra.Command) *studyFlags {
 
 // study is a config that is ready to run.
 type study struct {
-	*experiment.Plan
+	*experiments.Plan
 	source config.Source
 	cache  *pipeline.Cache
 }
@@ -82,7 +82,7 @@ func openStudy(source config.Source, cacheDir string) (*study, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan, err := experiment.Build(c, cache.Dir())
+	plan, err := experiments.Build(c, cache.Dir())
 	return &study{plan, source, cache}, err
 }
 

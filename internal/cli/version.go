@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // version returns the module's version, and the build that the cache knows the program by.

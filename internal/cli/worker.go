@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
 	"github.com/bidcurve/bidcurve/internal/slurm"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 func init() { register(workerCommand) }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/backtest"
-	"github.com/bidcurve/bidcurve/internal/forecast"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	"github.com/bidcurve/bidcurve/market"
 )
 

@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/testenv"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the generated docs")

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/bidcurve/bidcurve/internal/table"
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
 
 // key is one field of a config struct: a section, or a setting with a value.
@@ -128,7 +128,7 @@ func nearest(path string, candidates []string) string {
 	}
 	best, least := "", math.Inf(1)
 	for _, c := range candidates {
-		cost := min(float64(table.Distance(path, c)), float64(table.Distance(last(path), last(c)))+0.5)
+		cost := min(float64(tablefile.Distance(path, c)), float64(tablefile.Distance(last(path), last(c)))+0.5)
 		if len(last(path)) > 3 && strings.Contains(last(c), last(path)) {
 			cost = min(cost, 1.75)
 		}

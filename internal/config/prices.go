@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/stamp"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 	"github.com/bidcurve/bidcurve/market"
 )
 
@@ -143,7 +143,7 @@ func (d Date) In(clock *time.Location) time.Time {
 	if err != nil {
 		return time.Time{}
 	}
-	return stamp.DayStart(t.Year(), t.Month(), t.Day(), clock)
+	return timestamp.DayStart(t.Year(), t.Month(), t.Day(), clock)
 }
 
 func (d Date) check() error {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
 // headings name the settings that are commonly swept. Others go by their key.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/figure"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // bidsTask shows the first point in full: its bid curves, its steps and its duals.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/figure"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // paperTask draws one of the paper's figures, and with it Table 1 or Table 2 where the kind has one.

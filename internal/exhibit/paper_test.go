@@ -15,8 +15,8 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/configs"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 	"github.com/bidcurve/bidcurve/internal/published"
-	"github.com/bidcurve/bidcurve/internal/testenv"
 	"github.com/bidcurve/bidcurve/scenario"
 )
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/figure"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // pointParams is what a figure shows of a point's settings.

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/frame"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/published"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 const (
@@ -53,7 +53,7 @@ func Repeat(settings *config.Settings, calibration *pipeline.Node) []pipeline.Ta
 					}
 					all = append(all, observations...)
 				}
-				return job.PutFrame(observationsFile, frame.Of(all))
+				return job.PutFrame(observationsFile, parquet.Of(all))
 			},
 		})
 	}
@@ -77,7 +77,7 @@ func Compare(calibration *pipeline.Node, repeats []*pipeline.Node) pipeline.Task
 				if err != nil {
 					return err
 				}
-				observations, err := frame.Rows[published.Observation](f)
+				observations, err := parquet.Rows[published.Observation](f)
 				if err != nil {
 					return err
 				}
@@ -102,7 +102,7 @@ func putComparison(job *pipeline.Job, c *published.Comparison) error {
 		stages.PutTable(job, "published-values", c.Values),
 		stages.PutTable(job, "published-findings", c.Findings),
 		stages.PutTable(job, "published-calibration", c.Calibration),
-		stages.PutDescribed(job, comparisonFile, frame.Frame{Columns: []frame.Column{{Name: "failure", Values: slices.Clone(c.Failures)}}}, c),
+		stages.PutDescribed(job, comparisonFile, parquet.Frame{Columns: []parquet.Column{{Name: "failure", Values: slices.Clone(c.Failures)}}}, c),
 	)
 }
 

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // An overview is what a task sees of all points: a summary of each.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // A source is what the prices of some points rest on.

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/bidcurve/bidcurve/internal/figure"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
-	"github.com/bidcurve/bidcurve/internal/stages"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // Limits of a legible chart.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/testenv"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 )
 
 func TestEverySweepGetsAFigure(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/scenario"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bidcurve/bidcurve/internal/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/scenario"
 )
 

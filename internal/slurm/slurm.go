@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // Run is like graph.Run, but leaves the remote tasks to Slurm. It tells log

@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/bidcurve/bidcurve/internal/pipeline"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 const (

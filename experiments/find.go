@@ -1,0 +1,54 @@
+package experiments
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/bidcurve/bidcurve/pipeline"
+)
+
+// Find returns the tasks whose names hold all the words, in the graph's order.
+// A task that several points share is found under the name of any of them.
+func (p *Plan) Find(words []string) (found []*pipeline.Node) {
+	nodes := p.Graph.Nodes()
+	matched := make([]bool, len(nodes))
+	for i, n := range nodes {
+		name := n.String()
+		if len(words) == 1 && words[0] == name {
+			return []*pipeline.Node{n}
+		}
+		matched[i] = matches(name, words)
+	}
+	for _, e := range p.Experiments {
+		for i, point := range e.Points {
+			label := e.Label(i)
+			for _, n := range []*pipeline.Node{point.Prices, point.Calibration, point.Scenarios, point.Solution, point.Backtest} {
+				if n != nil && matches(n.Stage()+"/"+label, words) {
+					matched[n.Index()] = true
+				}
+			}
+		}
+	}
+	for i, n := range nodes {
+		if matched[i] {
+			found = append(found, n)
+		}
+	}
+	return found
+}
+
+// matches compares whole parts of names, so that theta=0.9 does not find risk.theta=0.95.
+func matches(name string, words []string) bool {
+	split := func(s string) []string {
+		return strings.FieldsFunc(s, func(r rune) bool { return strings.ContainsRune("/[],", r) })
+	}
+	parts := split(name)
+	for _, word := range split(strings.Join(words, ",")) {
+		if !slices.ContainsFunc(parts, func(part string) bool {
+			return part == word || strings.Contains(word, "=") && strings.HasSuffix(part, "."+word) || strings.HasSuffix(part, "="+word)
+		}) {
+			return false
+		}
+	}
+	return true
+}

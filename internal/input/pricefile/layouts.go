@@ -1,0 +1,146 @@
+package pricefile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
+)
+
+// layout describes a publisher's files by what a plain table would not show.
+// Columns are given as table.Key spells them; "a b" means a, or else b. A role
+// that a layout leaves out, or whose column a file lacks, is found as in a plain table.
+type layout struct {
+	// needs are the columns that identify the layout.
+	needs []string
+
+	time, hour, price, node, market string
+	// quarter numbers the quarter hours within hour, from 1.
+	quarter string
+	// repeat flags the second of the two hours that a clock change gives one name.
+	repeat string
+	// keep maps a column to the value, as table.Key spells it, of the rows that hold the price.
+	keep map[string]string
+	// wide matches the price columns where each node has its own, and captures the node.
+	wide *regexp.Regexp
+	// headerNode matches a column whose name says the one node of the file.
+	headerNode *regexp.Regexp
+
+	// zone is the clock of the market's day, and of times that name no other.
+	zone      string
+	currency  string
+	dateOrder timestamp.Order
+	// ends says that times mark the ends of their intervals, and shortEnds that they do for intervals under an hour.
+	ends, shortEnds bool
+	// datedByTitle says that the date stands above the header, and that the columns are its hours.
+	datedByTitle bool
+}
+
+const (
+	pacific = "America/Los_Angeles"
+	central = "America/Chicago"
+	eastern = "America/New_York"
+	// europe is the clock of the coupled day-ahead auction, also for zones whose own clock differs.
+	europe = "Europe/Brussels"
+)
+
+// layouts are tried in order. A new market is a new entry.
+var layouts = []*layout{
+	{ // CAISO OASIS, as CSV and as table turns its XML into rows
+		needs: []string{"marketrunid", "xmldataitem lmptype"},
+		time:  "intervalstarttimegmt", price: "mw prc value", node: "node nodeid nodeidxml pnoderesmrid", market: "marketrunid",
+		keep: map[string]string{"xmldataitem": "lmpprc", "lmptype": "lmp"},
+		zone: pacific, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // EIA's Wholesale Electricity Market Portal, whose header names the local clock
+		needs: []string{"utctimestamp", "localdate hournumber"},
+		time:  "utctimestamp", wide: regexp.MustCompile(`(?i)^(.+?)[ _.]+LMP$`),
+		currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // gridstatus, the library and the hosted export, for any North American market
+		needs: []string{"intervalstart intervalstartutc intervalstartlocal", "location", "market locationtype"},
+		price: "lmp spp", node: "location", currency: "USD",
+	},
+	{ // NYISO
+		needs: []string{"timestamp", "lbmp"},
+		time:  "timestamp", price: "lbmp", node: "name", shortEnds: true,
+		zone: eastern, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // PJM Data Miner
+		needs: []string{"datetimebeginningutc datetimebeginningept", "totallmpda totallmprt"},
+		time:  "datetimebeginningutc datetimebeginningept", price: "totallmpda totallmprt", node: "pnodename pnodeid",
+		keep: map[string]string{"rowiscurrent": "true"},
+		zone: eastern, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // ERCOT settlement point prices, day-ahead and real-time
+		needs: []string{"deliverydate", "settlementpointprice"},
+		time:  "deliverydate", hour: "hourending deliveryhour", quarter: "deliveryinterval", repeat: "repeatedhourflag dstflag", ends: true,
+		price: "settlementpointprice", node: "settlementpoint settlementpointname", market: "settlementpointtype",
+		zone: central, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // MISO market reports, which keep standard time all year
+		needs: []string{"node", "value", "he1", "he24"},
+		node:  "node", keep: map[string]string{"value": "lmp"}, datedByTitle: true,
+		zone: "UTC-05:00", currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // ENTSO-E Transparency Platform, old and new
+		needs: []string{"mtu mtucetcest mtuutc", "dayaheadprice"},
+		time:  "mtu mtucetcest mtuutc", price: "dayaheadprice", node: "area", market: "sequence", headerNode: regexp.MustCompile(`(?i)^BZN\|.+`),
+		zone: europe, currency: "EUR", dateOrder: timestamp.DayFirst,
+	},
+	{ // SMARD
+		needs: []string{"datumvon", "datumbis"},
+		time:  "datumvon", wide: regexp.MustCompile(`(?i)^(.+?) *\[[^\]]+/MWh\]`),
+		zone: "Europe/Berlin", currency: "EUR", dateOrder: timestamp.DayFirst,
+	},
+	{ // AEMO price and demand, on the market's standard time
+		needs: []string{"settlementdate", "rrp"},
+		time:  "settlementdate", price: "rrp", node: "region regionid", ends: true,
+		zone: "UTC+10:00", currency: "AUD", dateOrder: timestamp.DayFirst,
+	},
+}
+
+// plain is the layout of any other table.
+var plain = &layout{}
+
+// The names by which a plain table's columns are known, the likeliest first.
+const (
+	priceNames = "price lmp lbmp spp rrp mcp totallmp lmpprice spotprice dayaheadprice daprice dalmp energyprice marketprice " +
+		"clearingprice electricityprice prices preis prix precio prezzo prijs pris cena hinta"
+	// valueNames are taken for the price when no column is named as one.
+	valueNames = "value values val wert y 0"
+	nodeNames  = "node nodename pnode pnodename settlementpoint location locationname hub hubname pricenode nodeid pnodeid locationid " +
+		"biddingzone pricearea zone zonename loadzone area region name site country variable series"
+	marketColumns = "market marketrunid markettype marketname"
+	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period"
+	zoneNames     = "timezone tz"
+	// dateWords are the words in the name of a column of times, and endWords in that of a column of interval ends.
+	dateWords  = "time timestamp datetime date day dt ts start end begin beginning ending interval period epoch unix utc gmt mtu datum zeit hour"
+	endWords   = "end ending ends endtime enddate he bis to until"
+	startWords = "start starting begin beginning starttime startdate hb von from"
+	// otherWords are the words in the name of a column of numbers that are no energy price.
+	otherWords = "congestion loss losses mcc mlc mce ghg load demand volume generation mw quantity temperature shadow id"
+	// otherNames are the whole names of further such columns.
+	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid"
+)
+
+// findLayout returns the layout that a header's keys identify, or plain.
+func findLayout(keys []string) *layout {
+	for _, l := range layouts {
+		if !slices.ContainsFunc(l.needs, func(names string) bool { return find(keys, names) < 0 }) {
+			return l
+		}
+	}
+	return plain
+}
+
+// find returns the column of the first of the names that keys holds, or -1.
+func find(keys []string, names string) int {
+	for name := range strings.FieldsSeq(names) {
+		if i := slices.Index(keys, name); i >= 0 {
+			return i
+		}
+	}
+	return -1
+}

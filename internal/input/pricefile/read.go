@@ -1,0 +1,188 @@
+// Package pricefile turns tables of prices into one node's series.
+//
+// Each table goes through three steps. Its header gives a plan of which column
+// means what, helped by a layout where the publisher is known. Its rows are
+// streamed, and those of the chosen node are kept as a batch with their times as
+// written. When all tables are in, the times are placed on the UTC axis and the
+// batches merged.
+package pricefile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
+)
+
+// Options has the fields of market.ReadOptions, which documents them.
+type Options struct {
+	Node, Market, Timezone                          string
+	TimeColumn, HourColumn, PriceColumn, NodeColumn string
+	DateOrder, Stamp, Decimal, Encoding, Sheet      string
+	Currency                                        string
+}
+
+// Series has the fields of market.Series, which documents them.
+type Series struct {
+	Node, Market, Currency string
+	Zone                   *time.Location
+	Interval               time.Duration
+	Starts                 []time.Time
+	Prices                 []float64
+	Warnings               []string
+}
+
+var currencyCode = regexp.MustCompile(`^[A-Za-z]{3}$`)
+
+// Check returns an error that names the first option with an impossible value.
+func (o Options) Check() error {
+	if o.Timezone != "" {
+		if _, err := timestamp.ParseClock(o.Timezone); err != nil {
+			return fmt.Errorf("--timezone: %w", err)
+		}
+	}
+	switch {
+	case !slices.Contains([]timestamp.Order{"", timestamp.DayFirst, timestamp.MonthFirst, timestamp.YearFirst}, timestamp.Order(o.DateOrder)):
+		return fmt.Errorf("--date-order is %q; it must be dmy, mdy or ymd", o.DateOrder)
+	case o.Stamp != "" && o.Stamp != "start" && o.Stamp != "end":
+		return fmt.Errorf("--stamp is %q; it must be start or end", o.Stamp)
+	case o.Currency != "" && !currencyCode.MatchString(o.Currency):
+		return fmt.Errorf("--currency is %q; it must be a three-letter code such as USD or EUR", o.Currency)
+	}
+	if err := tablefile.CheckDecimal(o.Decimal); err != nil {
+		return err
+	}
+	return tablefile.CheckEncoding(o.Encoding)
+}
+
+// maxKept is the most rows of one node, about a century of 5-minute prices.
+const maxKept = 10_000_000
+
+// reader gathers the batches of one series.
+type reader struct {
+	options        Options
+	timezone       *time.Location // from options, or nil
+	nodes, markets *choice
+	batches        []*batch
+	kept           int
+	warnings       []string
+	unsaid         int // warnings past maxWarnings
+	// skipped holds why tables had no prices. That is an error if none has any.
+	skipped []error
+	guessed bool
+}
+
+// noPrices is the error for a table that is about something else, such as a workbook's sheet of notes.
+type noPrices struct{ error }
+
+func (e noPrices) Unwrap() error { return e.error }
+
+// Read merges one node's prices from the files.
+func Read(ctx context.Context, files []string, options Options) (*Series, error) {
+	r, err := newReader(options)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		if err := tablefile.Walk(ctx, file, tablefile.Options{Encoding: options.Encoding, Sheet: options.Sheet}, r.visit); err != nil {
+			return nil, err
+		}
+	}
+	if len(files) > 1 {
+		return r.series(fmt.Sprintf("the set of %d files", len(files)))
+	}
+	return r.series(strings.Join(files, ""))
+}
+
+// ReadBytes is Read for one file that is in memory.
+func ReadBytes(ctx context.Context, name string, data []byte, options Options) (*Series, error) {
+	r, err := newReader(options)
+	if err != nil {
+		return nil, err
+	}
+	if err := tablefile.WalkBytes(ctx, name, data, tablefile.Options{Encoding: options.Encoding, Sheet: options.Sheet}, r.visit); err != nil {
+		return nil, err
+	}
+	return r.series(name)
+}
+
+func newReader(options Options) (*reader, error) {
+	if err := options.Check(); err != nil {
+		return nil, err
+	}
+	r := &reader{options: options, nodes: newChoice("node", options.Node, nodeKey), markets: newChoice("market", options.Market, marketKey)}
+	r.timezone, _ = timestamp.ParseClock(options.Timezone) // nil when none was given
+	return r, nil
+}
+
+func (r *reader) visit(t *tablefile.Table) error {
+	p, err := newPlan(t, r.options)
+	if errors.As(err, new(noPrices)) && (t.Part || errors.Is(err, ErrNoRows) || strings.HasSuffix(strings.ToLower(t.Name), ".txt")) {
+		r.skipped = append(r.skipped, err)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	b, err := r.scan(t, p)
+	if err != nil {
+		return err
+	}
+	if t.Guessed && !r.guessed {
+		r.guessed = true
+		r.warn("%s is not UTF-8 and was read as Windows-1252; if its names look wrong, give --encoding", t.Name)
+	}
+	if len(b.records) > 0 {
+		r.batches = append(r.batches, b)
+		for _, note := range p.notes {
+			r.warn("%s: %s", t.Name, note)
+		}
+	}
+	return nil
+}
+
+// maxWarnings keeps a folder of like files from repeating one warning for pages.
+const maxWarnings = 10
+
+func (r *reader) warn(format string, args ...any) {
+	if len(r.warnings) < maxWarnings {
+		r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+	} else {
+		r.unsaid++
+	}
+}
+
+// series finishes the reading. Source names the files, as the subject of a message.
+func (r *reader) series(source string) (*Series, error) {
+	for _, c := range []*choice{r.nodes, r.markets} {
+		if err := c.check(source, len(r.batches) > 0); err != nil {
+			if r.guessed {
+				err = fmt.Errorf("%w; the text is not UTF-8, so if these names look wrong, give --encoding", err)
+			}
+			return nil, err
+		}
+	}
+	if len(r.batches) == 0 {
+		if len(r.skipped) > 0 {
+			return nil, r.skipped[0]
+		}
+		return nil, fmt.Errorf("%s holds no prices", source)
+	}
+	for _, err := range r.skipped {
+		r.warn("skipped: %v", err)
+	}
+	s, err := r.merge(source)
+	if err != nil {
+		return nil, err
+	}
+	if s.Warnings = r.warnings; r.unsaid > 0 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("and %d more warnings", r.unsaid))
+	}
+	return s, nil
+}

@@ -1,0 +1,255 @@
+package pricefile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
+)
+
+// timing is the part of a plan that says when each price applies.
+type timing struct {
+	time, end, hour, minute, quarter, repeat, zone int
+	// dateParts holds the columns of year, month and day, where a table has those in place of a time column.
+	dateParts []int
+	// timeColumns are all that hold times, used or not.
+	timeColumns []int
+	// hours holds the columns of a table with a row for each day, and date that day where it stands in the title.
+	hours []hourColumn
+	date  timestamp.Stamp
+	// fractions says that the hour column holds a spreadsheet's fractions of a day.
+	fractions bool
+	// side is "start" or "end" where the options or the names say which side of its interval a time marks.
+	side string
+	// clock is that of the times, where their column's name states it, and
+	// marketClock that of the market, where the layout or any column's name does.
+	clock, marketClock *time.Location
+}
+
+type hourColumn struct {
+	column int
+	hour   hourOfDay
+}
+
+// hourOfDay is a time of day, or an hour's number.
+type hourOfDay struct {
+	start, end timestamp.Stamp
+	numbered   bool
+}
+
+// minHourColumns is the fewest columns named as hours that make a table one with a row for each day.
+const minHourColumns = 23
+
+// hourNumber matches "7", "HE 07" and "2*". A letter or star marks the hour that a clock change repeats.
+var hourNumber = regexp.MustCompile(`^(?i)(?:HE|HB|H|HR|Hour|Hour ?Ending|Stunde)?[ _]?(\d\d?)(?:\.0)? ?[*ABX]?$`)
+
+// parseHour reads a cell that says the hour or time of day.
+func parseHour(cell string, fractions bool) (hourOfDay, bool) {
+	if fractions {
+		if share, err := strconv.ParseFloat(cell, 64); err == nil && 0 <= share && share <= 1 {
+			return hourOfDay{start: timestamp.Stamp{Timed: true, Seconds: int32(math.Round(share*24*60)) * 60}}, true
+		}
+	}
+	if start, end, ok := timestamp.ParseTime(cell); ok {
+		return hourOfDay{start: start, end: end}, true
+	}
+	if m := hourNumber.FindStringSubmatch(cell); m != nil {
+		number, _ := strconv.Atoi(m[1])
+		return hourOfDay{start: timestamp.Stamp{Timed: true, Seconds: int32(number) * secondsPerHour}, numbered: true}, number <= 25
+	}
+	return hourOfDay{}, false
+}
+
+func sideOf(name string) string {
+	switch key := tablefile.Key(name); {
+	case hasWord(name, startWords):
+		return "start"
+	case hasWord(name, endWords), strings.Contains(key, "endtime"), strings.HasSuffix(key, "ending"), strings.HasSuffix(key, "intervalend"),
+		key == "oprhr", strings.HasPrefix(key, "he") && isInteger(key[2:]):
+		return "end"
+	}
+	return ""
+}
+
+func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
+	l := p.layout
+	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, minute: -1, quarter: find(p.keys, l.quarter), repeat: find(p.keys, l.repeat), zone: find(p.keys, zoneNames)}
+	for i, name := range p.names {
+		numeric := hasWord(name, dateWords) && !hasWord(name, priceNames+" ahead") && !energyUnit.MatchString(name) || i == 0 && (name == "" || len(p.above) == 0)
+		if p.mostly(i, func(cell string) bool {
+			_, _, ok := parseStamp(t, cell)
+			return ok && (numeric || !tablefile.IsNumber(cell))
+		}) {
+			p.timeColumns = append(p.timeColumns, i)
+		}
+	}
+	if o.TimeColumn != "" {
+		if p.time, err = p.named(t, "--time-column", o.TimeColumn); err != nil {
+			return err
+		}
+	} else if parts := []int{find(p.keys, "year"), find(p.keys, "month"), find(p.keys, "day")}; p.timeColumns == nil && slices.Min(parts) >= 0 {
+		p.dateParts = parts
+	} else if p.time < 0 && !l.datedByTitle {
+		if err := p.chooseTime(t); err != nil {
+			return err
+		}
+	}
+	if p.time >= 0 {
+		p.side, p.clock = sideOf(p.names[p.time]), cmp.Or(clockOf(p.names[p.time]), clockOf(p.units.Cell(p.time)))
+	} else if p.dateParts == nil {
+		if err := p.findTitleDate(t); err != nil {
+			return err
+		}
+	}
+	if err := p.findHours(t, o); err != nil {
+		return err
+	}
+	if l.ends && p.side == "" {
+		p.side = "end"
+	}
+	p.side = cmp.Or(o.Stamp, p.side)
+	p.marketClock, _ = timestamp.ParseClock(l.zone) // nil for none
+	if p.marketClock == nil {
+		p.marketClock = clockOfMetadata(t.Metadata)
+	}
+	for _, i := range p.timeColumns {
+		if clock := clockOf(p.names[i]); p.marketClock == nil && clock != time.UTC {
+			p.marketClock = clock
+		}
+		if p.end < 0 && i != p.time && p.side != "end" && p.hour < 0 && sideOf(p.names[i]) == "end" && p.rank(t, i) == p.rank(t, p.time) {
+			p.end = i
+		}
+	}
+	p.timeColumns = append(p.timeColumns, p.time, p.hour, p.quarter)
+	return nil
+}
+
+// timeCell returns the text of a row's date and time.
+func (p *plan) timeCell(row tablefile.Row) string {
+	if p.dateParts != nil {
+		return row.Cell(p.dateParts[0]) + "-" + row.Cell(p.dateParts[1]) + "-" + row.Cell(p.dateParts[2])
+	}
+	return row.Cell(p.time)
+}
+
+// rank says how much a column tells: 0 for dates, 1 for times without a clock,
+// 2 for times on a named clock, 3 for UTC, and 4 for local times with their offset.
+func (p *plan) rank(t *tablefile.Table, column int) int {
+	rank := 0
+	if column < 0 {
+		return rank
+	}
+	clock := clockOf(p.names[column])
+	for _, row := range p.sample {
+		switch at, _, _ := parseStamp(t, row.Cell(column)); {
+		case at.Zoned && at.Offset != 0:
+			return 4
+		case at.Zoned, at.Timed && clock == time.UTC:
+			rank = max(rank, 3)
+		case at.Timed && clock != nil:
+			rank = max(rank, 2)
+		case at.Timed:
+			rank = max(rank, 1)
+		}
+	}
+	return rank
+}
+
+// chooseTime picks the column that tells the most, and a start rather than an end.
+func (p *plan) chooseTime(t *tablefile.Table) error {
+	var best []int
+	most := math.MinInt
+	for _, i := range p.timeColumns {
+		score := 3*p.rank(t, i) + map[string]int{"start": 2, "": 1}[sideOf(p.names[i])]
+		if hasWord(p.names[i], "updated created published publish modified exported export downloaded retrieved issued") {
+			score = -1
+		}
+		if score > most {
+			best, most = nil, score
+		}
+		if score == most && (best == nil || slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { return row.Cell(i) != row.Cell(best[0]) })) {
+			best = append(best, i)
+		}
+	}
+	switch len(best) {
+	case 0:
+		return noPrices{fmt.Errorf("%s has no column of dates and times, such as 2024-01-31 13:00; its columns are %s, and --time-column names one", t.Name, tablefile.List(p.names))}
+	case 1:
+		p.time = best[0]
+		return nil
+	}
+	return fmt.Errorf("%s has %d columns of times (%s); choose one with --time-column", t.Name, len(best), p.list(best))
+}
+
+func (p *plan) findTitleDate(t *tablefile.Table) error {
+	for _, row := range p.above {
+		for _, cell := range row.Cells {
+			if date, _, ok := parseStamp(t, cell); ok && !date.Timed {
+				p.date = date
+				return nil
+			}
+		}
+	}
+	if len(p.timeColumns) > 0 {
+		p.time = p.timeColumns[0]
+		return nil
+	}
+	return fmt.Errorf("%s has a column for each hour but no date; keep the date above the header, or add a column of dates", t.Name)
+}
+
+// findHours finds the time of day where the time column holds only dates.
+func (p *plan) findHours(t *tablefile.Table, o Options) (err error) {
+	if o.HourColumn == "" && p.rank(t, p.time) > 0 && !p.mostly(p.time, func(cell string) bool { at, _, _ := parseStamp(t, cell); return at.Seconds == 0 && !at.Zoned }) {
+		return nil
+	}
+	isFraction := func(cell string) bool {
+		return strings.HasPrefix(cell, "0.") || strings.HasSuffix(strings.ToUpper(cell), "E-2")
+	}
+	for i, name := range p.names {
+		if hour, ok := parseHour(tablefile.Stem(name), slices.ContainsFunc(p.names, isFraction)); ok {
+			p.hours = append(p.hours, hourColumn{i, hour})
+		}
+	}
+	if len(p.hours) >= minHourColumns && o.HourColumn == "" {
+		p.side = sideOf(p.names[p.hours[0].column])
+		return nil
+	}
+	p.hours = nil
+	if o.HourColumn != "" {
+		if p.hour, err = p.named(t, "--hour-column", o.HourColumn); err != nil {
+			return err
+		}
+	} else if p.hour = find(p.keys, p.layout.hour); p.hour < 0 {
+		p.hour = p.chooseHour()
+	}
+	if p.hour >= 0 {
+		p.minute = find(p.keys, "minute")
+		p.fractions = slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { return isFraction(row.Cell(p.hour)) })
+		p.side, p.clock = sideOf(p.names[p.hour]), cmp.Or(p.clock, clockOf(p.names[p.hour]))
+	}
+	return nil
+}
+
+// chooseHour returns a column of times of day, a start rather than an end, or else one named as the hour.
+func (p *plan) chooseHour() int {
+	found := -1
+	for i, name := range p.names {
+		if p.mostly(i, func(cell string) bool { _, _, ok := timestamp.ParseTime(cell); return ok }) && (found < 0 || sideOf(name) == "start") {
+			found = i
+		}
+	}
+	if found < 0 {
+		found = find(p.keys, hourNames+" time starttime start uhrzeit zeit")
+	}
+	if found == p.time {
+		return -1
+	}
+	return found
+}

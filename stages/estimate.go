@@ -1,0 +1,196 @@
+package stages
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
+	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/market"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/scenario"
+)
+
+const (
+	calibrationFile = "calibration.parquet"
+	day             = 24 * time.Hour
+)
+
+// Calibration is a Gaussian process and what it rests on.
+type Calibration struct {
+	scenario.Model `json:"-"`
+	// Given says that the config holds the model. Its sources are then as the config states them.
+	Given       bool   `json:"given"`
+	MeanSource  string `json:"mean_source,omitempty"`
+	SigmaSource string `json:"sigma_source,omitempty"`
+	BetaSource  string `json:"beta_source,omitempty"`
+
+	Node     string `json:"node,omitempty"`
+	Market   string `json:"market,omitempty"`
+	Currency string `json:"currency,omitempty"`
+	Clock    string `json:"clock,omitempty"`
+	// Source names the price files.
+	Source string `json:"source,omitempty"`
+	// Days counts the complete days used, from the date First to Last. LeftOut counts the period's other days.
+	Days    int    `json:"days,omitempty"`
+	LeftOut int    `json:"left_out,omitempty"`
+	First   string `json:"first,omitempty"`
+	Last    string `json:"last,omitempty"`
+}
+
+// Given passes on the calibration that a config holds, so that later stages need not know where one came from.
+func Given(name string, s *config.Settings) pipeline.Task {
+	c := s.Calibration
+	return pipeline.Task{
+		Stage: "estimate", Name: name,
+		Params: map[string]any{"calibration": c, "prices.currency": s.Prices.Currency},
+		Run: func(_ context.Context, job *pipeline.Job) error {
+			return putCalibration(job, Calibration{
+				Model: scenario.Model{Mean: c.Mean, Sigma: c.Sigma, Beta: *c.Beta},
+				Given: true, MeanSource: c.MeanSource, SigmaSource: c.SigmaSource, BetaSource: c.BetaSource,
+				Clock: string(c.Clock), Currency: s.Prices.Currency,
+			})
+		},
+	}
+}
+
+// Estimate fits the Gaussian process to the complete days of the configured period.
+func Estimate(name string, s *config.Settings, prices *pipeline.Node) pipeline.Task {
+	return pipeline.Task{
+		Stage: "estimate", Name: name, Inputs: []*pipeline.Node{prices},
+		Params: map[string]any{"prices": s.Prices.Period, "calibration.clock": s.Calibration.Clock},
+		Run: func(_ context.Context, job *pipeline.Job) error {
+			series, err := ReadPrices(job, prices)
+			if err != nil {
+				return err
+			}
+			c, warnings, err := Calibrate(series.Series, s.Prices.Period, s.Calibration.Clock)
+			if err != nil {
+				return err
+			}
+			for _, warning := range warnings {
+				job.Warnf("%s", warning)
+			}
+			c.Source = series.Source
+			return putCalibration(job, c)
+		},
+	}
+}
+
+// Calibrate fits the Gaussian process to a period's complete 24-hour days. An
+// empty clock stands for the market's standard time. The warnings list the days left out.
+func Calibrate(series *market.Series, period config.Period, clockName config.Clock) (c Calibration, warnings []string, err error) {
+	if len(series.Starts) == 0 {
+		return c, nil, errors.New("there are no prices to estimate from")
+	}
+	clock := standardTime(series.Zone, series.Starts[0].Year())
+	if clockName != "" {
+		if clock, err = market.ParseClock(string(clockName)); err != nil {
+			return c, nil, err
+		}
+	}
+	c = Calibration{Node: series.Node, Market: series.Market, Currency: series.Currency, Clock: clock.String()}
+	calendar := series.Days(clock)
+	var days [][]float64
+	var changed []time.Time
+	for _, d := range calendar.Complete {
+		if time.Duration(len(d.Prices))*series.Interval != day {
+			changed = append(changed, d.Date)
+		} else if period.Includes(d.Date) {
+			days, c.Last = append(days, d.Prices), d.Date.Format(time.DateOnly)
+			c.First = cmp.Or(c.First, c.Last)
+		}
+	}
+	c.Days = len(days)
+	label := strings.TrimSpace(series.Node + " estimate")
+	leaveOut := func(dates []time.Time, why string) {
+		if dates = slices.DeleteFunc(dates, func(date time.Time) bool { return !period.Includes(date) }); len(dates) > 0 {
+			c.LeftOut += len(dates)
+			warnings = append(warnings, fmt.Sprintf("the %s leaves out the days %s (%s): %s", label, why, clock, listDates(dates)))
+		}
+	}
+	leaveOut(withDaysOutside(calendar.Missing, series, period, clock), "without prices")
+	leaveOut(calendar.Incomplete, "that lack some prices")
+	leaveOut(changed, "on which the clock changes")
+
+	if c.Model, err = scenario.Fit(days, series.Interval); errors.Is(err, scenario.ErrTooFewDays) {
+		first, last := series.Starts[0].In(clock), series.Starts[len(series.Starts)-1].In(clock)
+		err = fmt.Errorf("%w; the prices run from %s to %s, so add prices or widen the period", err, first.Format(time.DateOnly), last.Format(time.DateOnly))
+	}
+	return c, warnings, err
+}
+
+// standardTime returns the fixed clock that a zone keeps outside daylight saving.
+func standardTime(zone *time.Location, year int) *time.Location {
+	_, january := time.Date(year, time.January, 1, 0, 0, 0, 0, zone).Zone()
+	_, july := time.Date(year, time.July, 1, 0, 0, 0, 0, zone).Zone()
+	return timestamp.Fixed(min(january, july))
+}
+
+// withDaysOutside adds to the missing days those that the period asks for before the first price and after the last.
+func withDaysOutside(missing []time.Time, series *market.Series, period config.Period, clock *time.Location) []time.Time {
+	const farthest = 100 * 366 // days
+	first, last := period.Span()
+	start, end := series.Starts[0].In(clock), series.Starts[len(series.Starts)-1].In(clock)
+	var before []time.Time
+	for i := 1; first != "" && i < farthest && !start.AddDate(0, 0, -i).Before(first.In(clock)); i++ {
+		before = append(before, start.AddDate(0, 0, -i))
+	}
+	for i := 1; i < farthest && config.Date(end.AddDate(0, 0, i).Format(time.DateOnly)) <= last; i++ {
+		missing = append(missing, end.AddDate(0, 0, i))
+	}
+	slices.Reverse(before)
+	return append(before, missing...)
+}
+
+func listDates(dates []time.Time) string {
+	const shown = 3
+	var texts []string
+	for _, date := range dates[:min(len(dates), shown)] {
+		texts = append(texts, date.Format(time.DateOnly))
+	}
+	if len(dates) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(texts, ", "), len(dates)-shown)
+	}
+	return strings.Join(texts, ", ")
+}
+
+// calibrationRow is one interval of the day. Beta is the same in every row.
+type calibrationRow struct {
+	Interval          int
+	Mean, Sigma, Beta float64
+}
+
+func putCalibration(job *pipeline.Job, c Calibration) error {
+	rows := make([]calibrationRow, len(c.Mean))
+	for t := range rows {
+		rows[t] = calibrationRow{t, c.Mean[t], c.Sigma[t], c.Beta}
+	}
+	about, err := json.Marshal(c)
+	if err != nil {
+		return err
+	}
+	f := parquet.Of(rows)
+	f.Meta = map[string]string{"about": string(about)}
+	return job.PutFrame(calibrationFile, f)
+}
+
+// ReadCalibration returns the output of a Given or Estimate task.
+func ReadCalibration(r pipeline.Reader, n *pipeline.Node) (c Calibration, err error) {
+	f, err := r.Frame(n, calibrationFile)
+	if err != nil {
+		return c, err
+	}
+	rows, err := parquet.Rows[calibrationRow](f)
+	for _, row := range rows {
+		c.Mean, c.Sigma, c.Beta, c.Interval = append(c.Mean, row.Mean), append(c.Sigma, row.Sigma), row.Beta, day/time.Duration(len(rows))
+	}
+	return c, errors.Join(err, json.Unmarshal([]byte(f.Meta["about"]), &c))
+}

@@ -1,0 +1,147 @@
+package stages
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/report"
+	"github.com/bidcurve/bidcurve/pipeline"
+)
+
+const notesFile = "notes.parquet"
+
+// Notes are what a task has to say in the report, besides its figures and tables.
+type Notes struct {
+	// Sources say where the task's prices came from. The report lists those of all tasks at its top.
+	Sources []string `json:"sources"`
+	// Conclusion stands out at the top of the task's section, as bad news if Failed. Paragraphs follow it.
+	Conclusion string   `json:"conclusion"`
+	Failed     bool     `json:"failed"`
+	Paragraphs []string `json:"-"`
+}
+
+// PutNotes adds notes to a task's outputs.
+func PutNotes(job *pipeline.Job, notes Notes) error {
+	return PutDescribed(job, notesFile, parquet.Frame{Columns: []parquet.Column{{Name: "paragraph", Values: notes.Paragraphs}}}, notes)
+}
+
+// readNotes returns no notes for a task that has none, or no result.
+func readNotes(job *pipeline.Job, n *pipeline.Node) (notes Notes, err error) {
+	if a := job.Input(n); a == nil || !slices.ContainsFunc(a.Files, func(f pipeline.File) bool { return f.Name == notesFile }) {
+		return notes, nil
+	}
+	f, err := ReadDescribed(job, n, notesFile, &notes)
+	if err == nil {
+		notes.Paragraphs, err = parquet.Get[string](f, "paragraph")
+	}
+	return notes, err
+}
+
+// Section is a part of the report: the figures, tables and notes of some tasks.
+type Section struct {
+	Title string
+	Nodes []*pipeline.Node
+}
+
+// Report writes report.html and the resolved config. It shows the warnings of
+// the watched tasks, which must include the sections' own, and names those that have no result.
+func Report(c *config.Config, sections []Section, watched []*pipeline.Node) (pipeline.Task, error) {
+	resolved, err := c.Resolved()
+	title := cmp.Or(c.Title, c.Name)
+	return pipeline.Task{
+		Stage: "report", Name: "html", Inputs: watched, Partial: true, Publish: true,
+		Params: map[string]any{"title": title, "config": fmt.Sprintf("%.8x", sha256.Sum256(resolved)), "warnings": c.Warnings},
+		Run: func(_ context.Context, job *pipeline.Job) error {
+			page := report.Page{Title: title, Config: string(resolved), Warnings: slices.Concat(c.Warnings, warningsOf(job, watched))}
+			for _, s := range sections {
+				if err := addSection(&page, job, s, c.Output); err != nil {
+					return err
+				}
+			}
+			page.Sources = Distinct(page.Sources)
+			html, err := page.HTML()
+			job.Put("report.html", html)
+			job.Put("resolved.yaml", resolved)
+			return err
+		},
+	}, err
+}
+
+func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
+	var warnings, stages []string
+	missing := 0
+	for _, n := range nodes {
+		if a := job.Input(n); a != nil {
+			warnings = append(warnings, a.Warnings...)
+		} else {
+			missing, stages = missing+1, append(stages, n.Stage())
+		}
+	}
+	if missing > 0 {
+		warnings = slices.Insert(warnings, 0, fmt.Sprintf("This report is incomplete: tasks failed or were skipped in the stages %s. Running again prints the errors.",
+			strings.Join(Distinct(stages), ", ")))
+	}
+	return Distinct(warnings)
+}
+
+func addSection(page *report.Page, job *pipeline.Job, s Section, output config.Output) error {
+	section := report.Section{Title: s.Title}
+	for _, n := range s.Nodes {
+		notes, err := readNotes(job, n)
+		if err != nil {
+			return err
+		}
+		page.Sources = append(page.Sources, notes.Sources...)
+		section.Conclusion, section.Failed = cmp.Or(section.Conclusion, notes.Conclusion), section.Failed || notes.Failed
+		section.Notes = append(section.Notes, notes.Paragraphs...)
+	}
+	for _, e := range exhibitsIn(job, figuresDir, s.Nodes) {
+		if e.format != string(figure.SVG) {
+			continue
+		}
+		svg, err := job.Read(e.node, e.file)
+		if err != nil {
+			return err
+		}
+		section.Figures = append(section.Figures, report.Figure{File: e.files(output.Figures), SVG: svg})
+	}
+	for _, e := range exhibitsIn(job, tablesDir, s.Nodes) {
+		t, err := readTable(job, e.node, e.file)
+		if err != nil {
+			return err
+		}
+		section.Tables = append(section.Tables, report.Table{File: e.files(output.Tables), Table: t})
+	}
+	if len(section.Figures)+len(section.Tables)+len(section.Notes) == 0 {
+		section.Notes = []string{"There are no results; see the warnings."}
+	}
+	page.Sections = append(page.Sections, section)
+	return nil
+}
+
+// files names what Export writes, as in "tables/x.csv, .md".
+func (e exhibit) files(formats []string) string {
+	if len(formats) == 0 {
+		return ""
+	}
+	return e.stem + "." + strings.Join(formats, ", .")
+}
+
+// Distinct returns the first of each item, in order.
+func Distinct[T comparable](items []T) []T {
+	seen := map[T]bool{}
+	var kept []T
+	for _, item := range items {
+		if !seen[item] {
+			seen[item], kept = true, append(kept, item)
+		}
+	}
+	return kept
+}

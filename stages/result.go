@@ -1,0 +1,194 @@
+package stages
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/parquet"
+)
+
+// The tables that hold results, in the order of resultTables.frames.
+var tableNames = []string{"summary", "intervals", "bids", "scenarios"}
+
+// Failed is the status of a point that has no result.
+const Failed bidding.Status = "failed"
+
+// Summary is a result's row in the table of summaries.
+type Summary struct {
+	Status bidding.Status
+	*Totals
+	bidding.Size
+	Nodes int
+	// Intervals, Steps and Scenarios count the result's rows in the other tables.
+	Intervals, Steps, Scenarios int
+	// MostSteps is the most steps in one interval.
+	MostSteps int
+}
+
+// Totals are the figures of a whole result.
+type Totals struct {
+	Objective, ExpectedRevenue, TailRevenue float64
+	UndeliverableShare, Cycles              float64
+	Bound, Gap                              float64
+	CompressionLoss, CompressionRevenueLoss float64
+	// OpportunityValue is λ_opp in the first interval. It and CycleValue are nil for a result without duals.
+	OpportunityValue, CycleValue *float64
+}
+
+type intervalRow struct {
+	Interval int
+	bidding.Flow
+	*bidding.IntervalDuals
+}
+
+type bidRow struct {
+	bidding.Bid
+	*bidding.StepValue
+}
+
+// resultTables lays results out as tables, one result after another, without loss.
+type resultTables struct {
+	summaries []Summary
+	intervals []intervalRow
+	bids      []bidRow
+	// The scenarios are many, so they skip the reflection that rows need.
+	revenue, gamma, kappa []float64
+}
+
+func tablesOf(results ...*bidding.Result) *resultTables {
+	var intervals, bids, scenarios int
+	for _, r := range results {
+		if r != nil {
+			intervals, bids, scenarios = intervals+len(r.Intervals), bids+len(r.Bids), scenarios+len(r.Revenues)
+		}
+	}
+	t := &resultTables{intervals: make([]intervalRow, 0, intervals), bids: make([]bidRow, 0, bids),
+		revenue: make([]float64, 0, scenarios), gamma: make([]float64, 0, scenarios), kappa: make([]float64, 0, scenarios)}
+	for _, r := range results {
+		t.add(r)
+	}
+	return t
+}
+
+// add appends a result, or with nil a point that failed.
+func (t *resultTables) add(r *bidding.Result) {
+	if r == nil {
+		t.summaries = append(t.summaries, Summary{Status: Failed})
+		return
+	}
+	summary := Summary{
+		Status: r.Status, Size: r.Size, Nodes: r.Nodes, Intervals: len(r.Intervals), Steps: len(r.Bids), Scenarios: len(r.Revenues),
+		Totals: &Totals{
+			Objective: r.Objective, ExpectedRevenue: r.ExpectedRevenue, TailRevenue: r.TailRevenue,
+			UndeliverableShare: r.UndeliverableShare, Cycles: r.Cycles, Bound: r.Bound, Gap: r.Gap,
+			CompressionLoss: r.CompressionLoss, CompressionRevenueLoss: r.CompressionRevenueLoss,
+		},
+	}
+	duals := &bidding.Duals{}
+	if r.Duals != nil {
+		duals = r.Duals
+		summary.OpportunityValue, summary.CycleValue = &duals.Intervals[0].OpportunityValue, &duals.CycleValue
+	}
+	for i, flow := range r.Intervals {
+		t.intervals = append(t.intervals, intervalRow{i, flow, at(duals.Intervals, i)})
+	}
+	steps := make([]int, len(r.Intervals))
+	for i, bid := range r.Bids {
+		t.bids = append(t.bids, bidRow{bid, at(duals.Steps, i)})
+		steps[bid.Interval]++
+	}
+	summary.MostSteps = slices.Max(steps)
+	t.summaries = append(t.summaries, summary)
+	t.revenue = append(t.revenue, r.Revenues...)
+	t.gamma, t.kappa = appendOrAbsent(t.gamma, duals.Gamma, len(r.Revenues)), appendOrAbsent(t.kappa, duals.Kappa, len(r.Revenues))
+}
+
+func at[T any](list []T, i int) *T {
+	if i < len(list) {
+		return &list[i]
+	}
+	return nil
+}
+
+func appendOrAbsent(column, values []float64, n int) []float64 {
+	if len(values) == 0 {
+		values = slices.Repeat([]float64{math.NaN()}, n)
+	}
+	return append(column, values...)
+}
+
+func (t *resultTables) frames() []parquet.Table {
+	var scenarios parquet.Frame
+	scenarios.Add("revenue", t.revenue)
+	scenarios.Add("gamma", t.gamma)
+	scenarios.Add("kappa", t.kappa)
+	var tables []parquet.Table
+	for i, f := range []parquet.Frame{parquet.Of(t.summaries), parquet.Of(t.intervals), parquet.Of(t.bids), scenarios} {
+		tables = append(tables, parquet.Table{Name: tableNames[i], Frame: f})
+	}
+	return tables
+}
+
+// resultsOf is the inverse of tablesOf and frames. The results share the frames' memory.
+func resultsOf(tables []parquet.Table) ([]*bidding.Result, error) {
+	if len(tables) != len(tableNames) {
+		return nil, fmt.Errorf("a result has %d tables, not %d", len(tableNames), len(tables))
+	}
+	var t resultTables
+	var errs [6]error
+	t.summaries, errs[0] = parquet.Rows[Summary](tables[0].Frame)
+	t.intervals, errs[1] = parquet.Rows[intervalRow](tables[1].Frame)
+	t.bids, errs[2] = parquet.Rows[bidRow](tables[2].Frame)
+	t.revenue, errs[3] = parquet.Get[float64](tables[3].Frame, "revenue")
+	t.gamma, errs[4] = parquet.Get[float64](tables[3].Frame, "gamma")
+	t.kappa, errs[5] = parquet.Get[float64](tables[3].Frame, "kappa")
+	if err := errors.Join(errs[:]...); err != nil {
+		return nil, err
+	}
+	results := make([]*bidding.Result, len(t.summaries))
+	for i, summary := range t.summaries {
+		if summary.Status != Failed {
+			results[i] = t.take(summary)
+		}
+	}
+	return results, nil
+}
+
+// take removes a result's rows from the front of the tables.
+func (t *resultTables) take(s Summary) *bidding.Result {
+	r := &bidding.Result{
+		Outcome: bidding.Outcome{
+			Objective: s.Objective, ExpectedRevenue: s.ExpectedRevenue, TailRevenue: s.TailRevenue,
+			UndeliverableShare: s.UndeliverableShare, Cycles: s.Cycles, Revenues: shift(&t.revenue, s.Scenarios),
+		},
+		Status: s.Status, Bound: s.Bound, Gap: s.Gap, Nodes: s.Nodes, Size: s.Size,
+		CompressionLoss: s.CompressionLoss, CompressionRevenueLoss: s.CompressionRevenueLoss,
+	}
+	duals := &bidding.Duals{}
+	if gamma, kappa := shift(&t.gamma, s.Scenarios), shift(&t.kappa, s.Scenarios); !math.IsNaN(gamma[0]) {
+		duals.Gamma, duals.Kappa = gamma, kappa
+	}
+	for _, row := range shift(&t.intervals, s.Intervals) {
+		if r.Intervals = append(r.Intervals, row.Flow); row.IntervalDuals != nil {
+			duals.Intervals = append(duals.Intervals, *row.IntervalDuals)
+		}
+	}
+	for _, row := range shift(&t.bids, s.Steps) {
+		if r.Bids = append(r.Bids, row.Bid); row.StepValue != nil {
+			duals.Steps = append(duals.Steps, *row.StepValue)
+		}
+	}
+	if s.CycleValue != nil {
+		r.Duals, duals.CycleValue = duals, *s.CycleValue
+	}
+	return r
+}
+
+func shift[T any](list *[]T, n int) []T {
+	front := (*list)[:n:n]
+	*list = (*list)[n:]
+	return front
+}
