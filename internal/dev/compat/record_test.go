@@ -1,0 +1,79 @@
+package compat
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
+)
+
+var releaseDir = flag.String("release", "", "rewrite testdata/release from this folder, with the release's source and its bin/bidcurve")
+
+// TestRecord makes testdata/release. testdata/record.sh runs it.
+func TestRecord(t *testing.T) {
+	if *releaseDir == "" {
+		t.Skip("testdata/record.sh runs this")
+	}
+	p := program(func(args ...string) (string, string, int) {
+		var stdout, stderr bytes.Buffer
+		command := exec.Command(filepath.Join(*releaseDir, "bin", "bidcurve"), args...)
+		command.Stdout, command.Stderr = &stdout, &stderr
+		if err := command.Run(); command.ProcessState == nil {
+			t.Fatal(err)
+		}
+		return stdout.String(), stderr.String(), command.ProcessState.ExitCode()
+	})
+	dir := filepath.Join(testdata, "release")
+	must(t, os.RemoveAll(dir))
+	must(t, os.Mkdir(dir, 0o755))
+	write(t, filepath.Join(dir, "flags.txt"), strings.Join(flagsOf(t, p, ""), "\n")+"\n")
+	write(t, filepath.Join(dir, "outputs.txt"), strings.Join(outputsOf(t, p, *releaseDir), "\n")+"\n")
+	write(t, filepath.Join(dir, "keys.json"), object(t, keysOf(t, p)))
+
+	enter(t, "given")
+	server := oasistest.New(t)
+	answers := map[string]string{"downloads": p.ok(t, fetch+server.URL)}
+	for _, format := range []string{"csv", "parquet"} {
+		p.ok(t, fetch+server.URL+" --out prices."+format)
+		p.ok(t, "sample --count 10 --hours 14-19 --out scenarios."+format)
+	}
+	for _, format := range []string{"csv", "json"} {
+		write(t, "bids."+format, p.ok(t, "bid --scenarios scenarios.csv --"+format+solve))
+	}
+	p.ok(t, "init starter.yaml --prices history.csv")
+	p.ok(t, "run study.yaml --out out --cache cache")
+	must(t, os.RemoveAll(".bidcurve"))
+	must(t, os.CopyFS(filepath.Join(dir, "stored"), os.DirFS(".")))
+	given, err := os.ReadDir(filepath.Join(testdata, "given"))
+	must(t, err)
+	for _, file := range given {
+		must(t, os.Remove(filepath.Join(dir, "stored", file.Name())))
+	}
+	for _, r := range readings {
+		enter(t, "given", "release/stored")
+		if answers[r.file] = answer(t, p, r.command, r.answer); strings.HasPrefix(answers[r.file], "failed") {
+			t.Fatalf("bidcurve %s %s", r.command, answers[r.file])
+		}
+	}
+	write(t, filepath.Join(dir, "answers.json"), object(t, answers))
+}
+
+// object writes JSON with a line for each key.
+func object[T any](t *testing.T, values map[string]T) string {
+	var members []string
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		value, err := json.Marshal(values[name])
+		must(t, err)
+		members = append(members, fmt.Sprintf("%q: %s", name, value))
+	}
+	return "{\n" + strings.Join(members, ",\n") + "\n}\n"
+}
