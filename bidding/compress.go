@@ -19,11 +19,9 @@ const (
 
 // tooManySteps returns the steps of the first interval that has more than the rules allow.
 func (m *model) tooManySteps(steps []step) []step {
-	if most := m.Rules.MaxSegments; most > 0 {
-		for _, own := range m.byInterval(steps) {
-			if len(own) > most {
-				return own
-			}
+	for _, own := range m.byInterval(steps) {
+		if most := m.Rules.MaxSegments; most > 0 && len(own) > most {
+			return own
 		}
 	}
 	return nil
@@ -34,8 +32,11 @@ func (m *model) tooManySteps(steps []step) []step {
 // solves the LP again, which keeps the bids feasible and lets all other steps
 // adjust. It is greedy: it loses one step at a time, in the way that costs least.
 func (m *model) compress(ctx context.Context, sol *relaxed) (*relaxed, error) {
-	g := m.newGenerator(ctx)
-	defer g.close()
+	lp, err := m.newLP(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer lp.close()
 	sol = &relaxed{steps: sol.steps, limits: m.finalSplit(sol)}
 	for trials := 0; trials < compressionBudget && ctx.Err() == nil; {
 		own := m.tooManySteps(sol.steps)
@@ -47,7 +48,7 @@ func (m *model) compress(ctx context.Context, sol *relaxed) (*relaxed, error) {
 			trials++
 			limits := slices.Clone(sol.limits)
 			limits[own[0].t].only = prices
-			trial, err := g.within(ctx, limits, best.bound)
+			trial, err := m.within(ctx, lp, limits, best.bound)
 			if err == nil && trial.bound > best.bound {
 				best = trial
 			} else if err != nil && ctx.Err() == nil && !errors.Is(err, linear.ErrInfeasible) {
@@ -67,10 +68,10 @@ func (m *model) compress(ctx context.Context, sol *relaxed) (*relaxed, error) {
 		slices.SortStableFunc(own, func(a, b step) int { return cmp.Compare(m.traded(b), m.traded(a)) })
 		largest = append(largest, own[:min(len(own), m.Rules.MaxSegments)]...)
 	}
-	sol, err := g.over(ctx, largest)
+	sol, err = m.over(ctx, lp, largest)
 	if errors.Is(err, linear.ErrInfeasible) {
 		if largest, err = m.quickSchedule(ctx); err == nil {
-			return g.over(ctx, largest)
+			return m.over(ctx, lp, largest)
 		}
 	}
 	return sol, err
@@ -118,24 +119,23 @@ func (m *model) narrowings(steps []step) [][]candidate {
 	return sets
 }
 
-// within solves the LP within limits under which bids cannot cross.
-func (g *generator) within(ctx context.Context, limits []limit, cutoff float64) (*relaxed, error) {
-	sol, err := g.relax(ctx, limits, cutoff)
-	if err != nil {
-		return nil, err
+// within solves the LP within limits, and tidies its steps.
+func (m *model) within(ctx context.Context, lp relaxation, limits []limit, cutoff float64) (*relaxed, error) {
+	sol, err := lp.relax(ctx, limits, cutoff)
+	if err == nil {
+		sol.steps, sol.limits = m.tidy(sol.steps), limits
 	}
-	sol.steps, sol.limits = g.tidy(sol.steps), limits
-	return sol, nil
+	return sol, err
 }
 
 // over finds the best quantities at the prices of steps that do not cross.
-func (g *generator) over(ctx context.Context, steps []step) (*relaxed, error) {
-	limits := g.limits()
+func (m *model) over(ctx context.Context, lp relaxation, steps []step) (*relaxed, error) {
+	limits := m.limits()
 	for t := range limits {
 		limits[t].only = []candidate{}
 	}
 	for _, s := range steps {
 		limits[s.t].only = append(limits[s.t].only, s.candidate)
 	}
-	return g.within(ctx, limits, math.Inf(-1))
+	return m.within(ctx, lp, limits, math.Inf(-1))
 }

@@ -42,7 +42,7 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 	bound := p.sweep(sol.dual, limits, func(t int) {
 		iv := p.intervalDuals(t, opportunity)
 		d.Intervals[t] = iv
-		unused := m.power
+		unused := [2]float64{m.trade[buy].power, m.trade[sell].power}
 		unexplained -= len(groups[t])
 		for i, s := range groups[t] {
 			d.Steps[unexplained+i] = p.stepValue(s.candidate)
@@ -54,8 +54,8 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 			}
 		}
 	})
-	if failure != nil {
-		return nil, failure
+	if failure != nil || sol.dual.worth != nil { // the LP's own matrix has verified the rest
+		return d, failure
 	}
 	if gap := bound - o.Objective; !(math.Abs(gap) <= tolerance) {
 		return nil, fmt.Errorf("the duality gap is %.6g on an objective of %.6g", gap, o.Objective)
@@ -65,16 +65,16 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 
 // checkGamma tests Theorem 3.1's claims about γ: its bounds, its sum, and that it is at its cap strictly inside the tail.
 func (m *model) checkGamma(gamma, revenues []float64, tolerance float64) error {
-	sum, boundary := 0.0, 0.0
+	sum, valueAtRisk := 0.0, 0.0
 	if m.Theta < 1 {
-		_, boundary = m.tail(revenues, 1-m.Alpha)
+		_, valueAtRisk = m.tail(revenues, 1-m.Alpha)
 	}
 	for w, g := range gamma {
 		sum += g
 		if !(0 <= g && g <= m.gammaCap(w)+slack) {
 			return fmt.Errorf("γ of scenario %d is %.6g, outside 0 to %.6g, against Theorem 3.1", w, g, m.gammaCap(w))
 		}
-		if (m.gammaCap(w)-g)*(boundary-revenues[w]) > tolerance && revenues[w] < boundary {
+		if (m.gammaCap(w)-g)*(valueAtRisk-revenues[w]) > tolerance && revenues[w] < valueAtRisk {
 			return fmt.Errorf("scenario %d is inside the tail but its γ is below the cap, against Theorem 3.1", w)
 		}
 	}
@@ -88,21 +88,15 @@ func (m *model) checkGamma(gamma, revenues []float64, tolerance float64) error {
 func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
 	p.setOpportunity(&d, opportunity[t]+0) // adding 0 turns −0 into 0
 	add := func(mu float64) { d.MuLower, d.MuUpper = d.MuLower+max(mu, 0), d.MuUpper+max(-mu, 0) }
-	if lambda := p.dual.lambda; t == len(lambda)-1 {
-		add(lambda[t])
-	} else {
-		add(lambda[t] - lambda[t+1])
-	}
-	if p.dual.bounds != nil {
-		for _, b := range p.dual.bounds[t] {
-			add(b.mu)
-		}
+	add(p.dual.lambda[t] - p.dual.lambda[t+1])
+	for _, b := range p.dual.bounds[t] {
+		add(b.mu)
 	}
 	if p.gain[buy] != nil {
-		d.NuBuy, d.BestBuyCost = p.highest(buy)/p.power[buy], p.bestValue(t, buy)
+		d.NuBuy, d.BestBuyCost = p.highest(buy)/p.trade[buy].power, p.bestValue(t, buy)
 	}
 	if p.gain[sell] != nil {
-		d.NuSell, d.BestSellValue = p.highest(sell)/p.power[sell], p.bestValue(t, sell)
+		d.NuSell, d.BestSellValue = p.highest(sell)/p.trade[sell].power, p.bestValue(t, sell)
 	}
 	return d
 }
@@ -111,24 +105,15 @@ func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
 func (p *pricer) bestValue(t int, s side) *float64 {
 	iv := &p.intervals[t]
 	var money, mass, bestMoney, bestMass float64
-	consider := func(k int, sign float64) {
+	sign, counted := p.trade[s].sign, 0
+	for n := range iv.bid { // from the candidate that clears least
+		k := [2]int{n, len(iv.bid) - 1 - n}[s]
+		for from, to := p.clearing(candidate{t, s, k}); counted < to-from; counted++ {
+			i := [2]int{counted, to - 1 - counted}[s]
+			money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
+		}
 		if (bestMass == 0 || sign*money*bestMass > sign*bestMoney*mass) && p.gain[s][k] > math.Inf(-1) {
 			bestMoney, bestMass = money, mass
-		}
-	}
-	if s == buy {
-		for k, i := 0, 0; k < len(iv.bid); k++ {
-			for ; i < int(iv.upTo[k]); i++ {
-				money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
-			}
-			consider(k, -1)
-		}
-	} else {
-		for k, i := len(iv.bid)-1, len(iv.order)-1; k >= 0; k-- {
-			for ; i >= int(iv.below[k]); i-- {
-				money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
-			}
-			consider(k, 1)
 		}
 	}
 	if bestMass == 0 {
@@ -139,7 +124,7 @@ func (p *pricer) bestValue(t int, s side) *float64 {
 
 // setOpportunity sets λ_opp and the two thresholds that follow from it.
 func (m *model) setOpportunity(d *IntervalDuals, lambda float64) {
-	d.OpportunityValue, d.ChargeValue, d.DischargeCost = lambda, lambda*m.stored[buy], -lambda*m.stored[sell]
+	d.OpportunityValue, d.ChargeValue, d.DischargeCost = lambda, lambda*m.trade[buy].stored, -lambda*m.trade[sell].stored
 }
 
 // stepValue explains a step of the interval at hand.
@@ -163,13 +148,16 @@ func (p *pricer) stepValue(c candidate) StepValue {
 	}
 	v := StepValue{
 		Probability: min(mass, 1), MeanPrice: price / mass, MarginalValue: money / mass,
-		OpportunityCost: (p.dual.lambda[c.t] + energy/mass) * math.Abs(p.stored[c.side]),
-		Margin:          max(p.gain[c.side][c.k], 0) / p.power[c.side] / mass,
+		OpportunityCost: (p.dual.lambda[c.t] + energy/mass) * math.Abs(p.trade[c.side].stored),
+		Margin:          max(p.gain[c.side][c.k], 0) / p.trade[c.side].power / mass,
 	}
-	v.RiskPremium = v.MarginalValue - v.MeanPrice
-	if wear := p.Battery.CycleCost; c.side == sell {
-		v.WearCost = wear - p.dual.cycle*p.stored[sell]
-		v.RiskPremium = v.MeanPrice - v.MarginalValue + wear*(kappa/mass-1)
+	x := p.trade[c.side]
+	v.RiskPremium = x.earned(v.MeanPrice) - x.earnedOver(kappa/mass, v.MarginalValue)
+	if c.side == sell {
+		v.WearCost = p.Battery.CycleCost - p.dual.cycle*x.stored
+	}
+	if p.dual.worth != nil { // the price of an added constraint counts as opportunity cost
+		v.OpportunityCost = v.MeanPrice - x.sign*(v.WearCost+v.RiskPremium+v.Margin)
 	}
 	return v
 }

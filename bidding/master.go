@@ -17,14 +17,14 @@ const (
 	denseIntervals = 72
 )
 
-// master is the part of the LP that step generation has written out so far.
+// master is the part of the LP that column generation has written out so far.
 // Energy is in the model's energy unit and money in that times its price unit.
 type master struct {
 	*model
 	solver  linear.Solver
 	columns []*column
 	rows    []*row
-	size    Size // the largest so far
+	largest Size // so far
 	entries linear.Vector
 }
 
@@ -33,13 +33,13 @@ type columnKind int
 const (
 	// stepColumn is the share of a side's power offered at a candidate.
 	stepColumn columnKind = iota
-	// socColumn is the expected charge at the end of interval t.
+	// socColumn is the expected state of charge at the end of interval t.
 	socColumn
 	// shortColumn is energy missing from the final charge. At a prohibitive
 	// price, it keeps the LP feasible until steps that supply it are found.
 	shortColumn
-	// boundaryColumn is v, the revenue at which the tail ends: the paper's −τ.
-	boundaryColumn
+	// varColumn is v, the value at risk (VaR), at which the tail ends: the paper's −τ.
+	varColumn
 	// shortfallColumn is the mean of max(v − r, 0) over one bucket of scenarios: the paper's z.
 	shortfallColumn
 )
@@ -64,10 +64,10 @@ const (
 	// and last candidates these rows are the paper's power limits. In between
 	// they hold for any bids that do not cross, and tighten the relaxation.
 	powerRow rowKind = iota
-	// balanceRow carries the expected charge through interval t.
+	// balanceRow carries the expected state of charge through interval t.
 	balanceRow
-	// storageRow bounds one scenario's charge at the end of interval t. It is
-	// written as the expected charge plus the scenario's difference from it, so
+	// storageRow bounds one scenario's state of charge at the end of interval t. It is
+	// written as the expected state of charge plus the scenario's difference from it, so
 	// that the many steps that clear in every scenario have no entry.
 	storageRow
 	// cycleRow is the cycle limit.
@@ -106,7 +106,7 @@ func (m *master) entry(r *row, c *column) float64 {
 		if r.kind == balanceRow && r.t == len(m.intervals)-1 {
 			return 1
 		}
-	case boundaryColumn:
+	case varColumn:
 		sum := 0.0
 		for _, w := range r.members {
 			sum -= m.weight[w] * r.scale
@@ -121,7 +121,7 @@ func (m *master) entry(r *row, c *column) float64 {
 }
 
 func (m *master) stepEntry(r *row, c *column) float64 {
-	power := m.power[c.side] / m.energyUnit
+	power := m.trade[c.side].power / m.energyUnit
 	switch r.kind {
 	case powerRow:
 		if r.t == c.t && (c.side == buy && c.k >= r.k || c.side == sell && c.k <= r.k) {
@@ -136,7 +136,7 @@ func (m *master) stepEntry(r *row, c *column) float64 {
 			return 0
 		}
 		if m.clears(c.candidate, m.Prices[r.scenario][c.t]) {
-			return power*m.stored[c.side] - c.energy
+			return power*m.trade[c.side].stored - c.energy
 		}
 		return -c.energy
 	case cycleRow:
@@ -149,15 +149,12 @@ func (m *master) stepEntry(r *row, c *column) float64 {
 
 // tailEntry is what one MWh at a candidate earns in a tail row's scenarios, weighted by their probability.
 func (m *master) tailEntry(r *row, c candidate) (sum float64) {
-	sign, wear := -1.0, 0.0
-	if c.side == sell {
-		sign, wear = 1, m.Battery.CycleCost
-	}
-	bid, n := sign*m.intervals[c.t].bid[c.k], len(r.members)
+	x, n := m.trade[c.side], len(r.members)
+	bid := x.sign * m.intervals[c.t].bid[c.k]
 	for i, price := range r.prices[c.t*n : (c.t+1)*n] {
 		// Whether a step clears is too random to branch on. Adding 0 clears the sign of −0.
-		misses := uint64(int64(math.Float64bits(sign*price-bid+0)) >> 63)
-		sum += math.Float64frombits(math.Float64bits(r.weights[i]*(sign*price-wear)) &^ misses)
+		misses := uint64(int64(math.Float64bits(x.sign*price-bid+0)) >> 63)
+		sum += math.Float64frombits(math.Float64bits(r.weights[i]*x.earned(price)) &^ misses)
 	}
 	return sum
 }
@@ -196,8 +193,8 @@ func (m *master) addRow(r *row) {
 }
 
 func (m *master) grew() {
-	m.size.Nonzeros += len(m.entries.Index)
-	m.size.Rows, m.size.Columns = max(m.size.Rows, len(m.rows)), max(m.size.Columns, len(m.columns))
+	m.largest.Nonzeros += len(m.entries.Index)
+	m.largest.Rows, m.largest.Columns = max(m.largest.Rows, len(m.rows)), max(m.largest.Columns, len(m.columns))
 	if len(m.rows)*len(m.columns) > denseLimit {
 		m.moveToHiGHS()
 	}
@@ -205,15 +202,16 @@ func (m *master) grew() {
 
 func (m *master) addStep(c candidate) {
 	probability, revenue := m.expect(c)
-	power := m.power[c.side] / m.energyUnit
+	power := m.trade[c.side].power / m.energyUnit
 	m.addColumn(&column{
 		candidate: c, upper: 1, sure: m.sure(c),
 		cost:   m.Theta * revenue * power / m.priceUnit,
-		energy: probability * power * m.stored[c.side],
+		energy: probability * power * m.trade[c.side].stored,
 	})
 }
 
-func (m *master) close() { m.solver.Close() }
+func (m *master) close()     { m.solver.Close() }
+func (m *master) size() Size { return m.largest }
 
 // moveToHiGHS hands the LP over for good, unless that has happened already.
 func (m *master) moveToHiGHS() {
@@ -227,7 +225,7 @@ func (m *master) moveToHiGHS() {
 	solver.Set("dual_feasibility_tolerance", negligible)
 	solver.Set("small_matrix_value", 1e-12)
 	rows, columns := m.rows, m.columns
-	m.solver, m.rows, m.columns, m.size.Nonzeros = solver, nil, nil, 0
+	m.solver, m.rows, m.columns, m.largest.Nonzeros = solver, nil, nil, 0
 	for _, r := range rows {
 		m.addRow(r)
 	}
@@ -239,14 +237,7 @@ func (m *master) moveToHiGHS() {
 // restrict switches the steps on and off to fit the limits.
 func (m *master) restrict(limits []limit) {
 	for j, c := range m.columns {
-		if c.kind != stepColumn {
-			continue
-		}
-		upper := 0.0
-		if limits[c.t].allows(c.candidate) {
-			upper = 1
-		}
-		if upper != c.upper {
+		if upper := float64(oneIf(limits[c.t].allows(c.candidate))); c.kind == stepColumn && upper != c.upper {
 			c.upper = upper
 			m.solver.SetBounds(j, 0, upper)
 		}

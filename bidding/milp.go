@@ -1,6 +1,7 @@
 package bidding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -29,22 +30,23 @@ type slot struct{ used, quantity, price int }
 // segments is the paper's N for interval t. Without a limit it is the number of candidates, which cannot bind.
 func (m *model) segments(t int) int {
 	n := len(m.intervals[t].bid)
-	if most := m.Rules.MaxSegments; most > 0 {
-		return min(n, most)
-	}
-	return n
+	return min(n, cmp.Or(m.Rules.MaxSegments, n))
 }
 
 func (m *model) writeConceptual(forFile bool) (*conceptual, error) {
 	c := &conceptual{program: m.newProgram(forFile), slots: make([][2][]slot, len(m.intervals))}
 	binaries := 0
-	c.eachSide(func(t int, _ side) { binaries += m.segments(t) * (len(m.weight) + m.segments(t)) })
+	for t := range m.everySide {
+		binaries += m.segments(t) * (len(m.weight) + m.segments(t))
+	}
 	if binaries > maxBinaries {
 		return nil, settingf("method", "milp would need about %d binaries, above the limit of %d; set max_segments, use fewer scenarios, or use method auto", binaries, maxBinaries)
 	}
 
 	first := make([][2]int, len(m.intervals)) // of the columns of cleared quantity, by scenario and then step
-	c.eachSide(func(t int, s side) { first[t][s] = c.addSide(t, s) })
+	for t, s := range m.everySide {
+		first[t][s] = c.addSide(t, s)
+	}
 	for t, slots := range c.slots {
 		if len(slots[buy]) == 0 || len(slots[sell]) == 0 {
 			continue
@@ -60,30 +62,29 @@ func (m *model) writeConceptual(forFile bool) (*conceptual, error) {
 			}
 		}
 	}
-	c.link(func(t int, s side, w int) (from, to int) {
-		n := len(c.slots[t][s])
-		return first[t][s] + w*n, first[t][s] + (w+1)*n
-	})
+	c.cleared = func(t int, s side, w int) columns {
+		return columns{first[t][s] + w*m.segments(t), first[t][s] + (w+1)*m.segments(t)}
+	}
+	c.formulate()
 	return c, nil
 }
 
 // addSide adds the steps of one side of an interval, and returns the first column of their cleared quantities.
 func (c *conceptual) addSide(t int, s side) int {
 	m, name := c.model, string(sideNames[s])
-	power, span := m.power[s]/c.energy, float64(len(m.intervals[t].bid))
+	power, span := m.trade[s].power/c.energy, float64(len(m.intervals[t].bid))
 	slots := make([]slot, m.segments(t))
+	c.slots[t][s], c.offered[t][s] = slots, columns{len(c.Cost), len(c.Cost) + len(slots)}
 	for n := range slots {
-		slots[n] = slot{c.binary(name+"_used", t, n), c.column(0, 0, power, name, t, n), c.column(0, 0, span-1, name+"_rank", t, n)}
+		slots[n].quantity = c.column(0, 0, power, name, t, n)
+	}
+	for n := range slots {
+		slots[n].used, slots[n].price = c.binary(name+"_used", t, n), c.column(0, 0, span-1, name+"_rank", t, n)
 		c.atMost(0, name+"_if_used", t, n).add(1, slots[n].quantity).add(-power, slots[n].used)
 		if n > 0 {
 			c.atMost(0, name+"_order", t, n).add(1, slots[n-1].price).add(-1, slots[n].price)
 		}
 	}
-	total := c.atMost(power, "power_"+name, t)
-	for _, slot := range slots {
-		total.add(1, slot.quantity)
-	}
-	c.slots[t][s] = slots
 
 	first := len(c.Cost)
 	for w := range m.weight {
@@ -93,10 +94,7 @@ func (c *conceptual) addSide(t int, s side) int {
 	}
 	for w := range m.weight {
 		// A buy step clears from the edge's rank up, and a sell step from it down.
-		sign, edge := 1.0, float64(m.firstBuy(t, w))
-		if s == sell {
-			sign, edge = -1, float64(m.lastSell(t, w))
-		}
+		sign, edge := -m.trade[s].sign, float64(m.lastToClear(t, s, w))
 		for n, slot := range slots {
 			clears, cleared := c.binary(name+"_clears", t, n, w), first+w*len(slots)+n
 			c.row(sign*edge-span, sign*edge-1, name+"_clearing", t, n, w).add(sign, slot.price).add(-span, clears)
@@ -126,7 +124,7 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 		return nil, err
 	}
 	bound := m.looseBound()
-	if err == nil && c.size().Binaries > 0 {
+	if err == nil && c.binaries > 0 {
 		bound = min(bound, found.Bound*c.energy*c.price)
 	}
 	steps := c.steps(found.Values)
@@ -137,9 +135,12 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 	}
 
 	// The LP over the chosen prices removes the MILP's tolerances from the quantities, and has duals.
-	g := m.newGenerator(ctx)
-	defer g.close()
-	sol, err := g.over(context.WithoutCancel(ctx), steps)
+	lp, err := m.newLP(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer lp.close()
+	sol, err := m.over(context.WithoutCancel(ctx), lp, steps)
 	if err != nil {
 		return nil, err
 	}
@@ -164,13 +165,13 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 
 // steps reads the used steps of a solution.
 func (c *conceptual) steps(values []float64) (steps []step) {
-	c.eachSide(func(t int, s side) {
+	for t, s := range c.everySide {
 		for _, slot := range c.slots[t][s] {
 			if values != nil && values[slot.used] > 0.5 {
 				// Rounding a rank down changes neither its clearing nor its order.
 				steps = append(steps, step{candidate{t, s, int(values[slot.price] + 0.01)}, values[slot.quantity] * c.energy})
 			}
 		}
-	})
+	}
 	return steps
 }

@@ -16,26 +16,15 @@ const (
 	slack = 1e-6
 )
 
-// side indexes what exists once for buying and once for selling.
-type side int
-
-const (
-	buy side = iota
-	sell
-)
-
-var sideNames = [2]Side{Buy, Sell}
+// expectation stands in for a scenario where the mean over all of them is meant.
+const expectation = -1
 
 // model is a valid Problem prepared for solving.
 type model struct {
 	Problem
 	weight    []float64 // π
 	intervals []interval
-
-	power  [2]float64 // the most MWh that one interval trades on each side
-	stored [2]float64 // the change in charge per MWh traded: η_c and −1/η_d
-	// drawLimit is the most energy that may be drawn in expectation.
-	drawLimit float64
+	trade     [2]trade
 	// unconstrained is set when every sampled price is an allowed bid price.
 	unconstrained bool
 
@@ -70,20 +59,8 @@ func (iv *interval) ranks() []int32 {
 
 // newModel prepares a valid problem.
 func newModel(p Problem) *model {
-	b, n, hours := p.Battery, len(p.Prices), float64(p.IntervalMinutes)/60
-	m := &model{
-		Problem:       p,
-		weight:        normalize(p.Weights, n),
-		intervals:     make([]interval, len(p.Prices[0])),
-		power:         [2]float64{b.ChargeMW * hours, b.DischargeMW * hours},
-		stored:        [2]float64{b.ChargeEfficiency, -1 / b.DischargeEfficiency},
-		drawLimit:     math.Inf(1),
-		unconstrained: true,
-	}
-	if b.MaxCycles != nil {
-		m.drawLimit = *b.MaxCycles * (b.CapacityMWh - b.MinSoCMWh)
-	}
-
+	b, n := p.Battery, len(p.Prices)
+	m := &model{Problem: p, weight: normalize(p.Weights, n), intervals: make([]interval, len(p.Prices[0])), trade: p.trades(), unconstrained: true}
 	ranks := make([]int32, n+1)
 	for i := range ranks {
 		ranks[i] = int32(i)
@@ -107,7 +84,7 @@ func newModel(p Problem) *model {
 		m.findCandidates(iv, ranks)
 	}
 	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost, 1)
-	m.energyUnit = cmp.Or(min(max(m.power[buy], m.power[sell]), b.CapacityMWh), b.CapacityMWh)
+	m.energyUnit = cmp.Or(min(max(m.trade[buy].power, m.trade[sell].power), b.CapacityMWh), b.CapacityMWh)
 	return m
 }
 
@@ -136,11 +113,7 @@ func normalize(weights []float64, n int) []float64 {
 	if weights == nil {
 		return slices.Repeat([]float64{1 / float64(n)}, n)
 	}
-	sum := 0.0
-	for _, w := range weights {
-		sum += w
-	}
-	normal := make([]float64, n)
+	normal, sum := make([]float64, n), floats.Sum(weights)
 	for i, w := range weights {
 		normal[i] = w / sum
 	}
@@ -185,26 +158,38 @@ func (p *Problem) mode(t int) Mode {
 
 // allows reports whether interval t may bid on a side.
 func (m *model) allows(t int, s side) bool {
-	return m.power[s] > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
+	return m.trade[s].power > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
 }
 
-// boundsMean reports whether the storage bounds apply to the expected charge. With one scenario the two senses agree.
+// everySide yields the sides on which each interval may bid.
+func (m *model) everySide(yield func(int, side) bool) {
+	for i := range 2 * len(m.intervals) {
+		if t, s := i/2, side(i%2); m.allows(t, s) && !yield(t, s) {
+			return
+		}
+	}
+}
+
+// boundsMean reports whether the storage bounds apply to the expected state of charge. With one scenario the two senses agree.
 func (m *model) boundsMean() bool { return m.SoC == Expected || len(m.weight) == 1 }
 
-// floor is the least charge at the end of interval t.
-func (m *model) floor(t int) float64 {
+// bounded lists the paths of the state of charge that the storage bounds apply to: each scenario's, or the expectation.
+func (m *model) bounded() (scenarios []int) {
+	if m.boundsMean() {
+		return []int{expectation}
+	}
+	for w := range m.weight {
+		scenarios = append(scenarios, w)
+	}
+	return scenarios
+}
+
+// minSoC is the least state of charge at the end of interval t.
+func (m *model) minSoC(t int) float64 {
 	if t == len(m.intervals)-1 {
 		return max(m.Battery.MinSoCMWh, m.Battery.FinalSoCMWh)
 	}
 	return m.Battery.MinSoCMWh
-}
-
-// earned is the revenue of trading one MWh on a side at a market price.
-func (m *model) earned(s side, price float64) float64 {
-	if s == buy {
-		return -price
-	}
-	return price - m.Battery.CycleCost
 }
 
 // tolerance turns a share of the model's money, plus the same share of an amount, into currency.
@@ -223,10 +208,6 @@ type candidate struct {
 type step struct {
 	candidate
 	mwh float64
-}
-
-func sortSteps(steps []step) {
-	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(a.t-b.t, int(a.side-b.side), a.k-b.k) })
 }
 
 // byInterval splits sorted steps into one slice per interval.
@@ -259,11 +240,8 @@ func (m *model) clears(c candidate, price float64) bool {
 func (m *model) expect(c candidate) (probability, revenue float64) {
 	iv := &m.intervals[c.t]
 	from, to := m.clearing(c)
-	weight := iv.weight[from:to]
-	if probability = floats.Sum(weight); probability == 0 {
-		return 0, 0
-	}
-	return probability, probability * m.earned(c.side, floats.Dot(weight, iv.price[from:to])/probability)
+	probability, x := floats.Sum(iv.weight[from:to]), m.trade[c.side]
+	return probability, x.earnedOver(probability, floats.Dot(iv.weight[from:to], iv.price[from:to]))
 }
 
 // widest returns the candidate of a side that clears most often.

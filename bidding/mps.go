@@ -30,10 +30,25 @@ func WriteMPS(w io.Writer, p Problem, method Method) error {
 	case Schedule:
 		m = m.meanPath()
 	}
-	l, err := m.writeLiteral(true)
+	return m.writeSplit(w)
+}
+
+// writeSplit writes the literal LP and makes it exact without a search: a binary
+// for each candidate of a two-sided interval says whether it lies below the split.
+func (m *model) writeSplit(w io.Writer) error {
+	p, err := m.writeLiteral(true)
 	if err != nil {
 		return err
 	}
-	l.addSplit()
-	return l.WriteMPS(w, "bidcurve")
+	for j, c := range p.candidates {
+		if t, k := c.t, c.k; c.side == buy && m.allows(t, sell) {
+			below := p.binary("below_split", t, k)
+			p.atMost(0, "may_buy", t, k).add(1, j).add(-m.trade[buy].power, below)
+			p.atMost(m.trade[sell].power, "may_sell", t, k).add(1, p.offered[t][sell].from+k).add(m.trade[sell].power, below)
+			if k > 0 {
+				p.atMost(0, "one_split", t, k).add(1, below).add(-1, below-1)
+			}
+		}
+	}
+	return p.WriteMPS(w, "bidcurve")
 }

@@ -39,15 +39,13 @@ func Evaluate(p Problem, bids []Bid) (*Outcome, error) {
 	return &outcome, nil
 }
 
-// ledger accumulates each scenario's revenue and charge, one interval after another. Either may be nil if it is not wanted.
+// ledger accumulates each scenario's revenue and state of charge, one interval after another. Either may be nil if it is not wanted.
 type ledger struct {
 	revenue, soc []float64
 }
 
 func (m *model) newLedger() ledger {
-	l := ledger{make([]float64, len(m.weight)), make([]float64, len(m.weight))}
-	m.reset(l)
-	return l
+	return ledger{make([]float64, len(m.weight)), slices.Repeat([]float64{m.Battery.InitialSoCMWh}, len(m.weight))}
 }
 
 func (m *model) reset(l ledger) {
@@ -65,7 +63,7 @@ func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
 		side side
 		mwh  float64
 	}
-	iv := &m.intervals[t]
+	iv, x := &m.intervals[t], &m.trade
 	changes := make([]change, 0, 16)
 	var cleared [2]float64
 	for _, b := range bids {
@@ -82,14 +80,14 @@ func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
 	from, dust := 0, cleared[buy]*1e-14
 	for _, c := range changes {
 		if cleared[buy] > dust || cleared[sell] > 0 {
-			net, wear := cleared[sell]-cleared[buy], cleared[sell]*m.Battery.CycleCost
+			net, cost := cleared[buy]*x[buy].sign+cleared[sell]*x[sell].sign, cleared[buy]*x[buy].cost+cleared[sell]*x[sell].cost
 			order, price, probability := iv.order[from:c.at], iv.price[from:c.at], floats.Sum(iv.weight[from:c.at])
 			if l.revenue != nil {
 				for i, w := range order {
-					l.revenue[w] += price[i]*net - wear
+					l.revenue[w] += price[i]*net - cost
 				}
 			}
-			if stored := cleared[buy]*m.stored[buy] + cleared[sell]*m.stored[sell]; l.soc != nil {
+			if stored := m.stores(cleared); l.soc != nil {
 				for _, w := range order {
 					l.soc[w] += stored
 				}
@@ -105,15 +103,6 @@ func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
 	return traded
 }
 
-// leading splits off the bids of interval t from bids that are sorted by interval.
-func leading(bids []Bid, t int) (own, rest []Bid) {
-	n := 0
-	for n < len(bids) && bids[n].Interval == t {
-		n++
-	}
-	return bids[:n], bids[n:]
-}
-
 // outcome clears bids that are sorted by interval and price.
 func (m *model) outcome(bids []Bid) Outcome {
 	b, l := m.Battery, m.newLedger()
@@ -123,12 +112,11 @@ func (m *model) outcome(bids []Bid) Outcome {
 	low, high := soc, soc
 	least, most := b.MinSoCMWh-margin, b.CapacityMWh+margin
 	for t := range m.intervals {
-		var own []Bid
-		own, bids = leading(bids, t)
+		own := bids[:sort.Search(len(bids), func(i int) bool { return bids[i].Interval > t })]
+		bids = bids[len(own):]
 		o.Violations = append(o.Violations, m.curveViolations(t, own)...)
 		traded := m.post(l, t, own)
-		soc += traded[buy]*m.stored[buy] + traded[sell]*m.stored[sell]
-		drawn -= traded[sell] * m.stored[sell]
+		soc, drawn = soc+m.stores(traded), drawn-traded[sell]*m.trade[sell].stored
 		if len(own) > 0 {
 			low, high = extremes(l.soc)
 		}
@@ -147,12 +135,14 @@ func (m *model) outcome(bids []Bid) Outcome {
 		o.Cycles = drawn / usable
 	}
 	o.Violations = append(o.Violations, m.storageViolations(o.Intervals)...)
-	if drawn > m.drawLimit+margin {
-		o.Violations = append(o.Violations, fmt.Sprintf("the bids use %.4g cycles, above max_cycles (%v)", o.Cycles, *b.MaxCycles))
-	}
-	o.ExpectedRevenue = m.mean(l.revenue)
+	o.ExpectedRevenue = floats.Dot(m.weight, l.revenue)
 	o.TailRevenue, _ = m.tail(l.revenue, 1-m.Alpha)
 	o.Objective = m.Theta*o.ExpectedRevenue + (1-m.Theta)*o.TailRevenue
+	for _, c := range constraints {
+		if c.applies(&m.Problem) {
+			o.Violations = append(o.Violations, c.violations(m, &o)...)
+		}
+	}
 	return o
 }
 
@@ -190,8 +180,8 @@ func (m *model) curveViolations(t int, bids []Bid) (found []string) {
 		}
 	}
 	for s, mwh := range total {
-		if mwh > m.power[s]+slack*m.energyUnit {
-			report("offers to %s %.6g MWh, above the power limit of %.6g MWh", sideNames[s], mwh, m.power[s])
+		if mwh > m.trade[s].power+slack*m.energyUnit {
+			report("offers to %s %.6g MWh, above the power limit of %.6g MWh", sideNames[s], mwh, m.trade[s].power)
 		} else if mwh > 0 && !m.allows(t, side(s)) {
 			report("offers to %s in mode %s", sideNames[s], m.mode(t))
 		}

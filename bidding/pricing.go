@@ -14,11 +14,14 @@ import (
 // Theorem 3.1's test.
 type multipliers struct {
 	gamma []float64 // nil means all zero
-	// lambda is the part of λ_opp that all scenarios share, which under Expected is all of it.
+	// lambda is the part of λ_opp that all scenarios share, which under Expected is all of it. It ends with an extra 0.
 	lambda []float64
 	// bounds holds, for each interval, the storage bounds of single scenarios that bind.
-	bounds [][]scenarioBound
+	bounds [][]socBound
 	cycle  float64
+	// worth is set when the LP has rows that the pricer does not know. It is what one
+	// MWh offered at a candidate gains, by the LP's own matrix, before the power limit.
+	worth func(candidate) float64
 }
 
 // opportunity returns λ_opp, the worth of one more MWh stored in every scenario.
@@ -33,8 +36,8 @@ func (d multipliers) opportunity() []float64 {
 	return lambda
 }
 
-// scenarioBound is μ_lower − μ_upper of one scenario.
-type scenarioBound struct {
+// socBound is μ_lower − μ_upper of one scenario.
+type socBound struct {
 	scenario int
 	mu       float64
 }
@@ -46,7 +49,7 @@ type pricer struct {
 	// tail lists the scenarios whose γ is not zero, and later the bounds of single
 	// scenarios that bind in the interval at hand or after it.
 	tail  []int
-	later []scenarioBound
+	later []socBound
 	// gain[side][k] is what offering the side's full power at candidate k adds
 	// to the Lagrangian. It is −Inf where the limit forbids the candidate, and
 	// gain[side] is nil where it forbids them all.
@@ -72,17 +75,12 @@ func (p *pricer) sweep(dual multipliers, limits []limit, visit func(t int)) (bou
 		}
 	}
 	if dual.cycle > 0 {
-		bound = dual.cycle * p.drawLimit
+		bound = dual.cycle * p.drawLimit()
 	}
-	next := 0.0
 	for t := len(p.intervals) - 1; t >= 0; t-- {
-		bound += p.headroom(t, dual.lambda[t]-next)
-		next = dual.lambda[t]
-		if dual.bounds != nil {
-			p.later = append(p.later, dual.bounds[t]...)
-			for _, b := range dual.bounds[t] {
-				bound += p.headroom(t, b.mu)
-			}
+		bound += p.boundTerm(t, dual.lambda[t]-dual.lambda[t+1])
+		for _, b := range dual.bounds[t] {
+			bound, p.later = bound+p.boundTerm(t, b.mu), append(p.later, b)
 		}
 		bound += p.price(t, limits[t])
 		visit(t)
@@ -90,10 +88,10 @@ func (p *pricer) sweep(dual multipliers, limits []limit, visit func(t int)) (bou
 	return bound
 }
 
-// headroom is a storage bound's term in the Lagrangian, given μ_lower − μ_upper.
-func (m *model) headroom(t int, mu float64) float64 {
+// boundTerm is a storage bound's term in the Lagrangian, given μ_lower − μ_upper.
+func (m *model) boundTerm(t int, mu float64) float64 {
 	if mu > 0 {
-		return mu * (m.Battery.InitialSoCMWh - m.floor(t))
+		return mu * (m.Battery.InitialSoCMWh - m.minSoC(t))
 	}
 	return mu * (m.Battery.InitialSoCMWh - m.Battery.CapacityMWh)
 }
@@ -107,25 +105,24 @@ func (p *pricer) price(t int, l limit) float64 {
 	p.gain = [2][]float64{}
 
 	if l.buyBelow > 0 {
-		sum, sums, eta, power := 0.0, p.sums[buy][1:n+1], p.stored[buy], p.power[buy]
+		sum, sums, x := 0.0, p.sums[buy][1:n+1], p.trade[buy]
 		p.scatter(iv, buy, sums)
 		best, most := 0, math.Inf(-1)
 		for i := range price[:iv.upTo[l.buyBelow-1]] {
-			sum += sums[i] + weight[i]*(eta*lambda-theta*price[i])
-			if sums[i] = sum * power; sum > most {
+			sum += sums[i] + weight[i]*(x.stored*lambda+theta*x.earned(price[i]))
+			if sums[i] = sum * x.power; sum > most {
 				best, most = i, sum
 			}
 		}
 		p.setGains(t, buy, l, sums, best, iv.upTo)
 	}
 	if l.sellFrom < len(iv.bid) {
-		sum, sums, eta, power := 0.0, p.sums[sell][:n], p.stored[sell], p.power[sell]
-		value, wear := lambda+p.dual.cycle, p.Battery.CycleCost
+		sum, sums, x, value := 0.0, p.sums[sell][:n], p.trade[sell], lambda+p.dual.cycle
 		p.scatter(iv, sell, sums)
 		best, most := 0, math.Inf(-1)
 		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
-			sum += sums[i] + weight[i]*(eta*value+theta*(price[i]-wear))
-			if sums[i] = sum * power; sum > most {
+			sum += sums[i] + weight[i]*(x.stored*value+theta*x.earned(price[i]))
+			if sums[i] = sum * x.power; sum > most {
 				best, most = i, sum
 			}
 		}
@@ -155,10 +152,10 @@ func (p *pricer) scatter(iv *interval, s side, terms []float64) {
 	clear(terms)
 	for _, w := range p.tail {
 		i := iv.ranks()[w]
-		terms[i] = p.dual.gamma[w] * p.earned(s, iv.price[i])
+		terms[i] = p.dual.gamma[w] * p.trade[s].earned(iv.price[i])
 	}
 	for _, b := range p.later {
-		terms[iv.ranks()[b.scenario]] += b.mu * p.stored[s]
+		terms[iv.ranks()[b.scenario]] += b.mu * p.trade[s].stored
 	}
 }
 
@@ -177,12 +174,15 @@ func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, best int
 	for k := range forbidden {
 		forbidden[k] = math.Inf(-1)
 	}
-	for k := 0; l.only != nil && k < len(gains); k++ {
-		if !l.allows(candidate{t, s, k}) {
+	irregular := l.only != nil || p.dual.worth != nil
+	for k := 0; irregular && k < len(gains); k++ {
+		if c := (candidate{t, s, k}); !l.allows(c) {
 			gains[k] = math.Inf(-1)
+		} else if p.dual.worth != nil {
+			gains[k] = p.dual.worth(c) * p.trade[s].power
 		}
 	}
-	if l.only != nil || !p.intervals[t].simple {
+	if irregular || !p.intervals[t].simple {
 		best = floats.MaxIdx(gains)
 	}
 	p.gain[s], p.best[s] = gains, best

@@ -106,7 +106,7 @@ func NewProblem(battery Battery, prices [][]float64) Problem {
 type Method string
 
 const (
-	// Auto solves the exact LP the fastest way: slope merging or step generation.
+	// Auto solves the exact LP the fastest way: slope merging or column generation.
 	Auto Method = "auto"
 	// LP gives the paper's dense matrices to HiGHS.
 	LP Method = "lp"

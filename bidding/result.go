@@ -92,7 +92,7 @@ type Result struct {
 	// revenue, given up to meet Rules.MaxSegments.
 	CompressionLoss, CompressionRevenueLoss float64
 	// Size describes the program given to a solver. Slope merging and SDP need
-	// none. For step generation it is the most rows and columns held at once,
+	// none. For column generation it is the most rows and columns held at once,
 	// and all the nonzeros ever added.
 	Size Size
 	// Duals explain the bids. They are nil only when the clock stopped the solve before any were found.

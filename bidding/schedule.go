@@ -17,13 +17,8 @@ func (m *model) meanPath() *model {
 		for w, row := range m.Prices {
 			path[t] += m.weight[w] * row[t]
 		}
-		sides := 0
-		for s := range sideNames {
-			if m.allows(t, side(s)) && m.sure(m.widest(t, side(s))) {
-				sides |= 1 << s
-			}
-		}
-		p.Modes[t] = [4]Mode{Idle, Charge, Discharge, Both}[sides]
+		sure := func(s side) int { return oneIf(m.allows(t, s) && m.sure(m.widest(t, s))) }
+		p.Modes[t] = [2][2]Mode{{Idle, Discharge}, {Charge, Both}}[sure(buy)][sure(sell)]
 	}
 	return newModel(p)
 }

@@ -40,23 +40,12 @@ func (f *valueFunction) at(s float64) float64 {
 	return value
 }
 
-// reach returns the most that interval t can store and draw.
-func (m *model) reach(t int) (in, out float64) {
-	if m.allows(t, buy) {
-		in = m.power[buy] * m.stored[buy]
-	}
-	if m.allows(t, sell) {
-		out = -m.power[sell] * m.stored[sell]
-	}
-	return in, out
-}
-
 // valueFunctions runs the Bellman recursion of the paper's appendix. Entry t is
 // the value at the start of interval t, and the last entry is zero. It reports false if ctx ends first.
 func (m *model) valueFunctions(ctx context.Context) ([]valueFunction, bool) {
 	last := len(m.intervals)
 	values := make([]valueFunction, last+1)
-	values[last].edges = m.cellEdges([]float64{m.floor(last - 1)}, m.floor(last-1))
+	values[last].edges = m.cellEdges([]float64{m.minSoC(last - 1)}, m.minSoC(last-1))
 	values[last].slope = make([]float64, len(values[last].edges)-1)
 	for t := last - 1; t >= 0; t-- {
 		if ctx.Err() != nil {
@@ -86,7 +75,7 @@ func (m *model) cellEdges(points []float64, lowest float64) []float64 {
 // a full charge, p/η_c, v unchanged, (p − c)η_d or v after a full discharge, as
 // p rises through five ranges, and its mean needs only prefix sums.
 func (m *model) stepBack(t int, next *valueFunction) valueFunction {
-	iv, b := &m.intervals[t], m.Battery
+	iv, buying, selling := &m.intervals[t], m.trade[buy], m.trade[sell]
 	in, out := m.reach(t)
 	if in == 0 && out == 0 {
 		return *next
@@ -96,9 +85,11 @@ func (m *model) stepBack(t int, next *valueFunction) valueFunction {
 		mass[i+1], money[i+1] = mass[i]+m.weight[w], money[i]+m.weight[w]*iv.price[i]
 	}
 	firstPositive := sort.SearchFloat64s(iv.price, math.SmallestNonzeroFloat64)
-	buysBelow := func(v float64) int { return sort.SearchFloat64s(iv.price, v*b.ChargeEfficiency) }
-	sellsFrom := func(v float64) int {
-		return max(firstPositive, sort.SearchFloat64s(iv.price, v/b.DischargeEfficiency+b.CycleCost))
+	buysBelow := func(v float64) int { return sort.SearchFloat64s(iv.price, buying.breakEven(v)) }
+	sellsFrom := func(v float64) int { return max(firstPositive, sort.SearchFloat64s(iv.price, selling.breakEven(v))) }
+	// paid is what a stored MWh costs, or a drawn one earns, over a range of the prices.
+	paid := func(x trade, from, to int) float64 {
+		return -x.earnedOver(mass[to]-mass[from], money[to]-money[from]) / x.stored
 	}
 	flat := func(v float64, from, to int) float64 {
 		if mass[to] == mass[from] {
@@ -111,23 +102,22 @@ func (m *model) stepBack(t int, next *valueFunction) valueFunction {
 	for _, s := range next.edges {
 		points = append(points, s-in, s, s+out)
 	}
-	f := valueFunction{edges: m.cellEdges(points, max(b.MinSoCMWh, next.edges[0]-in))}
+	f := valueFunction{edges: m.cellEdges(points, max(m.minSoC(t-1), next.edges[0]-in))}
 	for i := range len(f.edges) - 1 {
 		s := (f.edges[i] + f.edges[i+1]) / 2
 		charged, held, drawn := next.marginal(s+in), next.marginal(s), next.marginal(s-out)
 		i1, i2 := buysBelow(charged), buysBelow(held)
 		i3, i4 := max(i2, sellsFrom(held)), max(i2, sellsFrom(drawn))
-		f.slope = append(f.slope, flat(charged, 0, i1)+(money[i2]-money[i1])/b.ChargeEfficiency+flat(held, i2, i3)+
-			(money[i4]-money[i3]-b.CycleCost*(mass[i4]-mass[i3]))*b.DischargeEfficiency+flat(drawn, i4, len(iv.price)))
+		f.slope = append(f.slope, flat(charged, 0, i1)+paid(buying, i1, i2)+flat(held, i2, i3)+paid(selling, i3, i4)+flat(drawn, i4, len(iv.price)))
 	}
 
-	// At the lowest charge the battery cannot sell. It buys what it must, and then what pays.
+	// At the lowest state of charge the battery cannot sell. It buys what it must, and then what pays.
 	lowest := f.edges[0]
-	f.start = next.start - (next.edges[0]-lowest)*money[len(iv.price)]/b.ChargeEfficiency
+	f.start = next.start - (next.edges[0]-lowest)*paid(buying, 0, len(iv.price))
 	for i, v := range next.slope {
 		if mwh := min(next.edges[i+1], lowest+in) - next.edges[i]; mwh > 0 {
 			n := buysBelow(v)
-			f.start += mwh * (v*mass[n] - money[n]/b.ChargeEfficiency)
+			f.start += mwh * (v*mass[n] - paid(buying, 0, n))
 		}
 	}
 	return f.coarsened()

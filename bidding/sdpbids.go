@@ -32,8 +32,7 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 		if !m.boundsMean() {
 			own = m.deliverable(t, own, l.soc, values[t+1].edges[0])
 		}
-		traded := m.post(l, t, own)
-		soc += traded[buy]*m.stored[buy] + traded[sell]*m.stored[sell]
+		soc += m.stores(m.post(l, t, own))
 		for _, b := range own {
 			duals.Steps = append(duals.Steps, m.thresholdValue(b))
 		}
@@ -51,15 +50,15 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 	return r, nil
 }
 
-// thresholds returns interval t's curve at charge soc, in price order: each
+// thresholds returns interval t's curve at state of charge soc, in price order: each
 // piece of the next value function within reach, at the price where it breaks even.
 func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 	in, out := m.reach(t)
-	b, rules := m.Battery, m.Rules
+	rules := m.Rules
 	low, high := rules.span()
 	var buys, sells []Bid // by falling and by rising price
 	add := func(bids []Bid, s side, price, stored float64) []Bid {
-		mwh := stored / math.Abs(m.stored[s])
+		mwh := stored / math.Abs(m.trade[s].stored)
 		switch n := len(bids) - 1; {
 		case stored <= negligible*m.energyUnit || price < low || price > high:
 		case n >= 0 && (s == buy && price >= bids[n].Price-negligible*m.priceUnit || s == sell && price <= bids[n].Price+negligible*m.priceUnit):
@@ -70,7 +69,7 @@ func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 		return bids
 	}
 	for i, v := range slices.Backward(next.slope) {
-		price := rules.roundUp(max(v/b.DischargeEfficiency+b.CycleCost, leastSellPrice, low))
+		price := rules.roundUp(max(m.trade[sell].breakEven(v), leastSellPrice, low))
 		sells = add(sells, sell, price, min(next.edges[i+1], soc)-max(next.edges[i], soc-out))
 	}
 	ceiling := high
@@ -80,12 +79,12 @@ func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 	if in > 0 && soc < next.edges[0] { // what the final charge needs is bought at any price
 		price := m.bid(step{candidate: m.widest(t, buy)}).Price
 		if len(next.slope) > 0 {
-			price = max(price, rules.roundDown(min(next.slope[0]*b.ChargeEfficiency, high)))
+			price = max(price, rules.roundDown(min(m.trade[buy].breakEven(next.slope[0]), high)))
 		}
 		buys = add(buys, buy, price, min(next.edges[0]-soc, in))
 	}
 	for i, v := range next.slope {
-		buys = add(buys, buy, rules.roundDown(min(v*b.ChargeEfficiency, ceiling)), min(next.edges[i+1], soc+in)-max(next.edges[i], soc))
+		buys = add(buys, buy, rules.roundDown(min(m.trade[buy].breakEven(v), ceiling)), min(next.edges[i+1], soc+in)-max(next.edges[i], soc))
 	}
 	slices.Reverse(buys)
 	return append(buys, sells...)
@@ -116,16 +115,16 @@ func (m *model) fewerSteps(bids []Bid) []Bid {
 	return bids
 }
 
-// deliverable trims a curve so that no scenario, starting from its own charge,
-// overfills the battery or draws it below floor. The steps that clear most often come first.
-func (m *model) deliverable(t int, bids []Bid, soc []float64, floor float64) []Bid {
+// deliverable trims a curve so that no scenario, starting from its own state of charge,
+// overfills the battery or draws it below minSoC. The steps that clear most often come first.
+func (m *model) deliverable(t int, bids []Bid, soc []float64, minSoC float64) []Bid {
 	iv := &m.intervals[t]
 	var offered [2]float64
 	trim := func(b *Bid, s side) {
 		for i, w := range iv.order {
 			if b.Clears(iv.price[i]) {
-				room := [2]float64{m.Battery.CapacityMWh, floor}[s] - soc[w]
-				b.QuantityMWh = min(b.QuantityMWh, max(room/m.stored[s]-offered[s], 0))
+				room := [2]float64{m.Battery.CapacityMWh, minSoC}[s] - soc[w]
+				b.QuantityMWh = min(b.QuantityMWh, max(room/m.trade[s].stored-offered[s], 0))
 			}
 		}
 		offered[s] += b.QuantityMWh
@@ -145,9 +144,9 @@ func (m *model) deliverable(t int, bids []Bid, soc []float64, floor float64) []B
 func (m *model) thresholdValue(b Bid) StepValue {
 	iv := &m.intervals[b.Interval]
 	v, money := StepValue{OpportunityCost: b.Price, MeanPrice: b.Price}, 0.0
-	for i, w := range iv.order {
-		if b.Clears(iv.price[i]) {
-			v.Probability, money = v.Probability+m.weight[w], money+m.weight[w]*iv.price[i]
+	for i, price := range iv.price {
+		if b.Clears(price) {
+			v.Probability, money = v.Probability+iv.weight[i], money+iv.weight[i]*price
 		}
 	}
 	if v.Probability > 0 {

@@ -27,12 +27,8 @@ func (g *generator) seed(ctx context.Context) {
 		}
 	}
 	if seeds == nil { // the steps that clear most often, which can follow any schedule
-		for t := range g.intervals {
-			for s := range sideNames {
-				if g.allows(t, side(s)) {
-					seeds = append(seeds, g.widest(t, side(s)))
-				}
-			}
+		for t, s := range g.everySide {
+			seeds = append(seeds, g.widest(t, s))
 		}
 	}
 	for _, c := range seeds {

@@ -41,8 +41,13 @@ func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {
 }
 
 func (m *model) solve(ctx context.Context, options Options) (*Result, error) {
-	if m.mostFinalCharge() < m.Battery.FinalSoCMWh-negligible*m.energyUnit {
-		return nil, linear.ErrInfeasible
+	most := m.Battery.InitialSoCMWh
+	for t := range m.intervals {
+		in, _ := m.reach(t)
+		most += in
+	}
+	if most < m.Battery.FinalSoCMWh-negligible*m.energyUnit {
+		return nil, settingf("final_soc_mwh", "is %v, but charging whenever the modes allow reaches only %.6g MWh; lower it, or allow more charging", m.Battery.FinalSoCMWh, most)
 	}
 	switch options.Method {
 	case Schedule:
@@ -55,25 +60,30 @@ func (m *model) solve(ctx context.Context, options Options) (*Result, error) {
 	return m.solveLP(ctx, options)
 }
 
+// newLP returns the fastest solver that enforces all of the model and takes any limits.
+func (m *model) newLP(ctx context.Context) (relaxation, error) {
+	if columnGeneration.lacks(&m.Problem) != "" {
+		return m.newLiteral()
+	}
+	return m.newGenerator(ctx), nil
+}
+
 // solveLP searches for the best split, and compresses the bids if they have too many steps.
-func (m *model) solveLP(ctx context.Context, options Options) (*Result, error) {
-	s := &search{model: m, options: options}
-	size := &Size{}
+func (m *model) solveLP(ctx context.Context, options Options) (_ *Result, err error) {
+	var lp relaxation
 	switch {
 	case options.Method == LP:
-		literal, err := m.newLiteral()
-		if err != nil {
-			return nil, err
-		}
-		defer literal.solver.Close()
-		s.relaxation, size = literal, &literal.size
-	case m.canMerge():
-		s.relaxation = &merger{model: m}
+		lp, err = m.newLiteral()
+	case m.Theta == 1 && m.boundsMean() && m.unconstrained && slopeMerging.lacks(&m.Problem) == "":
+		lp = &merger{model: m}
 	default:
-		generator := m.newGenerator(ctx)
-		defer generator.close()
-		s.relaxation, size = generator, &generator.size
+		lp, err = m.newLP(ctx)
 	}
+	if err != nil {
+		return nil, err
+	}
+	defer lp.close()
+	s := &search{model: m, relaxation: lp, options: options}
 	status, bound, err := s.run(ctx)
 	if err != nil {
 		return nil, err
@@ -96,7 +106,7 @@ func (m *model) solveLP(ctx context.Context, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result.Nodes, result.Size = s.nodes, *size
+	result.Nodes, result.Size = s.nodes, lp.size()
 	if full != nil && full.Objective-result.Objective > m.tolerance(10*negligible, full.Objective) {
 		result.CompressionLoss, result.CompressionRevenueLoss = full.Objective-result.Objective, full.ExpectedRevenue-result.ExpectedRevenue
 		if status == Optimal {
@@ -113,7 +123,7 @@ func (m *model) result(sol *relaxed, status Status, bound float64) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	if m.boundsMean() && !sol.leastLambda {
+	if m.boundsMean() && !sol.leastLambda && sol.dual.worth == nil {
 		m.settleLambda(sol, r.Intervals)
 	}
 	if r.Duals, err = m.explain(sol, &r.Outcome); err != nil {
@@ -148,7 +158,7 @@ func (r *Result) conclude(status Status, bound float64) {
 // scenario, for a solve that the clock stopped before it had any bids.
 func (m *model) lastResort(ctx context.Context, bound float64) (*Result, error) {
 	steps, err := m.quickSchedule(ctx)
-	if errors.Is(err, linear.ErrInfeasible) {
+	if errors.Is(err, linear.ErrInfeasible) || meanPathSchedule.lacks(&m.Problem) != "" {
 		return nil, fmt.Errorf("stopped before any valid bids were found: %w", ctx.Err())
 	} else if err != nil {
 		return nil, err
@@ -157,8 +167,8 @@ func (m *model) lastResort(ctx context.Context, bound float64) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	if r.Objective < 0 && m.Battery.FinalSoCMWh <= m.Battery.InitialSoCMWh {
-		r = &Result{Outcome: m.outcome(nil)} // a schedule can have a tail that is worse than not bidding
+	if idle := m.outcome(nil); r.Objective < idle.Objective && idle.Violations == nil {
+		r = &Result{Outcome: idle} // a schedule can have a tail that is worse than not bidding
 	}
 	r.conclude(stoppedBy(ctx), min(bound, m.looseBound()))
 	return r, nil
@@ -176,22 +186,10 @@ func (m *model) looseBound() float64 {
 	return sol.bound
 }
 
-// mostFinalCharge is the charge after buying at full power whenever the modes allow.
-func (m *model) mostFinalCharge() float64 {
-	soc := m.Battery.InitialSoCMWh
-	for t := range m.intervals {
-		if m.allows(t, buy) {
-			soc += m.power[buy] * m.stored[buy]
-		}
-	}
-	return soc
-}
-
-// unreachable explains an infeasible problem. Not bidding at all meets every limit but the final charge.
+// unreachable explains an infeasible problem. Not bidding at all meets each of the paper's limits but the final charge.
 func (m *model) unreachable() error {
-	b := m.Battery
-	if most := m.mostFinalCharge(); most < b.FinalSoCMWh {
-		return settingf("final_soc_mwh", "is %v, but charging whenever the modes allow reaches only %.6g MWh; lower it, or allow more charging", b.FinalSoCMWh, most)
+	if key := columnGeneration.lacks(&m.Problem); key != "" {
+		return settingf(key, "cannot be met together with the other limits; loosen one of them")
 	}
-	return settingf("final_soc_mwh", "is %v, but no bids within price_cap and max_segments were found to reach it; lower it, or raise those limits", b.FinalSoCMWh)
+	return settingf("final_soc_mwh", "is %v, but no bids within price_cap and max_segments were found to reach it; lower it, or raise those limits", m.Battery.FinalSoCMWh)
 }

@@ -16,15 +16,7 @@ type sorter struct{ bucket, next []int32 }
 
 // sort fills order with the scenarios by rising price, ties in scenario order, and sorted with their prices.
 func (s *sorter) sort(prices []float64, order []int32, sorted []float64) {
-	low, high := prices[0], prices[0]
-	for _, p := range prices {
-		if p < low {
-			low = p
-		}
-		if p > high {
-			high = p
-		}
-	}
+	low, high := extremes(prices)
 	buckets := 2 * len(prices)
 	scale := float64(buckets-1) / (high - low)
 	if math.IsInf(scale, 0) {

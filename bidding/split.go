@@ -8,7 +8,7 @@ func (m *model) tidy(steps []step) []step {
 	kept := steps[:0]
 	for _, s := range steps {
 		from, to := m.clearing(s.candidate)
-		if from == to || s.mwh <= negligible*min(m.energyUnit, m.power[s.side]) {
+		if from == to || s.mwh <= negligible*min(m.energyUnit, m.trade[s.side].power) {
 			continue
 		}
 		if n := len(kept) - 1; n >= 0 && kept[n].t == s.t && kept[n].side == s.side {
@@ -74,7 +74,7 @@ func (m *model) crossings(steps []step) (found []crossing) {
 func (m *model) netSplit(steps []step, l limit) int {
 	to, k := splitRange(l, steps)
 	for ; k < to; k++ {
-		if mwh := clearedAt(steps, k); mwh[buy]*m.stored[buy]+mwh[sell]*m.stored[sell] < 0 {
+		if m.stores(clearedAt(steps, k)) < 0 {
 			break
 		}
 	}

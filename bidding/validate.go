@@ -181,8 +181,8 @@ func (o Options) validate(p Problem) error {
 		if p.Theta != 1 {
 			return settingf("theta", "is %v, but method %s is risk neutral; set theta to 1 or use method auto", p.Theta, o.Method)
 		}
-		if o.Method == SDP && p.Battery.MaxCycles != nil {
-			return settingf("max_cycles", "has no meaning for method sdp, whose only state is the charge; use cycle_cost or method auto")
+		if key := map[Method]fastPath{Schedule: meanPathSchedule, SDP: dynamicProgram}[o.Method].lacks(&p); key != "" {
+			return settingf(key, "is more than method %s can take; leave it out, or use method auto", o.Method)
 		}
 	default:
 		return settingf("method", "is %q; it must be auto, lp, milp, schedule or sdp", o.Method)

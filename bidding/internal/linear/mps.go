@@ -24,7 +24,9 @@ func (p *Program) WriteMPS(w io.Writer, name string) error {
 	}
 
 	fmt.Fprintln(out, "COLUMNS")
-	for j, entries := range p.columns() {
+	columns := make([]Vector, len(p.Cost))
+	p.entries(func(i, j int, a float64) { columns[j].Add(i, a) })
+	for j, entries := range columns {
 		if p.Integer[j] {
 			fmt.Fprintln(out, " marker 'MARKER' 'INTORG'")
 		}
@@ -70,17 +72,4 @@ func (p *Program) WriteMPS(w io.Writer, name string) error {
 	}
 	fmt.Fprintln(out, "ENDATA")
 	return out.Flush()
-}
-
-// columns transposes the matrix.
-func (p *Program) columns() []Vector {
-	columns := make([]Vector, len(p.Cost))
-	row := 0
-	for k, j := range p.Entries.Index {
-		for row+1 < len(p.RowStart) && k >= int(p.RowStart[row+1]) {
-			row++
-		}
-		columns[j].Add(row, p.Entries.Value[k])
-	}
-	return columns
 }

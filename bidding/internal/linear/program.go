@@ -5,6 +5,9 @@ package linear
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
+	"slices"
 )
 
 // ErrInfeasible reports that no point meets the constraints.
@@ -83,4 +86,37 @@ func Without[T any](items []T, marked []bool) []T {
 		}
 	}
 	return kept
+}
+
+// entries calls visit for each entry of the matrix, row by row.
+func (p *Program) entries(visit func(row, column int, value float64)) {
+	row := 0
+	for k, j := range p.Entries.Index {
+		for row+1 < len(p.RowStart) && k >= int(p.RowStart[row+1]) {
+			row++
+		}
+		visit(row, int(j), p.Entries.Value[k])
+	}
+}
+
+// Verify checks against the matrix alone that values are feasible and that duals prove them optimal.
+func (p *Program) Verify(values, duals []float64, tolerance float64) (reducedCosts []float64, err error) {
+	// A column or row must lie within its bounds, and at the bound toward which its multiplier pulls.
+	check := func(what string, i int, lower, x, upper, pull float64) {
+		margin := tolerance * (1 + math.Abs(x))
+		if !(lower-margin <= x && x <= upper+margin) || pull > tolerance && x < upper-margin || pull < -tolerance && x > lower+margin {
+			err = fmt.Errorf("%s %d of the LP is %.6g, with bounds %.6g to %.6g and multiplier %.6g", what, i, x, lower, upper, pull)
+		}
+	}
+	reducedCosts, activity := slices.Clone(p.Cost), make([]float64, len(duals))
+	p.entries(func(i, j int, a float64) {
+		reducedCosts[j], activity[i] = reducedCosts[j]-a*duals[i], activity[i]+a*values[j]
+	})
+	for j, reduced := range reducedCosts {
+		check("column", j, p.Lower[j], values[j], p.Upper[j], reduced)
+	}
+	for i, dual := range duals {
+		check("row", i, p.RowLower[i], activity[i], p.RowUpper[i], dual)
+	}
+	return reducedCosts, err
 }

@@ -1,7 +1,7 @@
 // Package simplex is a dense dual simplex solver for small linear programs
 // that change a little between solves.
 //
-// Step generation solves a program of about a hundred rows dozens of times,
+// Column generation solves a program of about a hundred rows dozens of times,
 // and a search does that at each node. At that size a restart of HiGHS costs
 // more than all the pivots, and gonum's solver cannot restart at all. Larger
 // programs, and any that this solver gives up on, belong to HiGHS.

@@ -15,6 +15,8 @@ import (
 // at most cutoff, or when ctx ends, it may return a bound alone.
 type relaxation interface {
 	relax(ctx context.Context, limits []limit, cutoff float64) (*relaxed, error)
+	size() Size
+	close()
 }
 
 // relaxed is an optimum within limits.
@@ -43,9 +45,9 @@ type search struct {
 	open   nodeHeap
 	closed float64 // the highest bound among the nodes given up as not worth their gap
 	nodes  int
-	// loss estimates, for each interval and branch, the objective lost per MWh of crossing removed.
-	loss [][2]average
-	all  average
+	// pseudocost is, for each interval and branch, the mean objective lost per MWh of crossing removed.
+	pseudocost [][2]average
+	all        average
 }
 
 type average struct{ sum, count float64 }
@@ -87,7 +89,7 @@ func (s *search) cutoff() float64 {
 
 // run returns why the search stopped and a bound on the objective. It leaves its best bids, if any, in s.best.
 func (s *search) run(ctx context.Context) (status Status, bound float64, err error) {
-	s.closed, s.loss, status = math.Inf(-1), make([][2]average, len(s.intervals)), Optimal
+	s.closed, s.pseudocost, status = math.Inf(-1), make([][2]average, len(s.intervals)), Optimal
 	for n := (&node{bound: math.Inf(1)}); n != nil; {
 		if n.bound <= s.cutoff() {
 			s.closed, n = max(s.closed, n.bound), nil
@@ -126,14 +128,13 @@ func stoppedBy(ctx context.Context) Status {
 // the solution and its crossings, of which there are none if nothing is left to gain.
 func (s *search) visit(ctx context.Context, limits []limit) (*relaxed, []crossing, error) {
 	s.nodes++
-	sol, err := s.relax(ctx, limits, s.cutoff())
+	sol, err := s.within(ctx, s.relaxation, limits, s.cutoff())
 	if errors.Is(err, linear.ErrInfeasible) {
 		return &relaxed{bound: math.Inf(-1)}, nil, nil
 	}
 	if err != nil || sol.bound <= s.cutoff() {
 		return sol, nil, err
 	}
-	sol.steps, sol.limits = s.tidy(sol.steps), limits
 	crossings := s.crossings(sol.steps)
 	if crossings == nil {
 		s.best = sol
@@ -152,7 +153,7 @@ func (s *search) expand(ctx context.Context, n *node) (*node, error) {
 	}
 	if n.parent != nil && !math.IsInf(sol.bound, -1) {
 		rate := max(n.bound-sol.bound, 0) / n.mwh[n.branch]
-		for _, a := range []*average{&s.loss[n.t][n.branch], &s.all} {
+		for _, a := range []*average{&s.pseudocost[n.t][n.branch], &s.all} {
 			a.sum, a.count = a.sum+rate, a.count+1
 		}
 	}
@@ -190,7 +191,7 @@ func (s *search) choose(crossings []crossing) (choice crossing, first side) {
 	best := -1.0
 	for _, c := range crossings {
 		var loss [2]float64
-		for b, a := range s.loss[c.t] {
+		for b, a := range s.pseudocost[c.t] {
 			overall := (s.all.sum + negligible*s.priceUnit) / (s.all.count + 1)
 			loss[b] = (a.sum + overall) / (a.count + 1) * c.mwh[b]
 		}

@@ -23,15 +23,10 @@ func (g *generator) violated(steps []step) []*row {
 		return rows
 	}
 	g.reset(g.ledger)
-	var bids []Bid
 	var worst [2]breach
 	window := (len(groups) + storageWindows - 1) / storageWindows
 	for t, own := range groups {
-		bids = bids[:0]
-		for _, s := range own {
-			bids = append(bids, g.bid(s))
-		}
-		g.post(g.ledger, t, bids)
+		g.post(g.ledger, t, g.bids(own))
 		last := t == len(groups)-1
 		if !g.boundsMean() && (len(own) > 0 || last) {
 			g.noteBreaches(&worst, t)
@@ -54,13 +49,9 @@ func (m *model) overlap(steps []step) (k int, excess float64) {
 			if b.side != buy || s.side != sell || s.k > b.k {
 				continue
 			}
-			middle, total := (s.k+b.k)/2, 0.0
-			for _, o := range steps {
-				if o.side == buy && o.k >= middle || o.side == sell && o.k <= middle {
-					total += o.mwh / m.power[o.side]
-				}
-			}
-			if total-1 > excess {
+			middle := (s.k + b.k) / 2
+			mwh := clearedAt(steps, middle)
+			if total := mwh[buy]/m.trade[buy].power + mwh[sell]/m.trade[sell].power; total-1 > excess {
 				k, excess = middle, total-1
 			}
 		}
@@ -68,20 +59,20 @@ func (m *model) overlap(steps []step) (k int, excess float64) {
 	return k, excess
 }
 
-// breach is how far, in MWh, one scenario's charge is past a bound at the end of interval t.
+// breach is how far, in MWh, one scenario's state of charge is past a bound at the end of interval t.
 type breach struct {
 	t, scenario int
 	mwh         float64
 }
 
-// noteBreaches updates the worst breach of the floor and of the capacity with interval t's charges.
+// noteBreaches updates the worst breach of the minimum and of the capacity with interval t's states of charge.
 func (g *generator) noteBreaches(worst *[2]breach, t int) {
 	credit := 0.0
 	if g.short != nil && t == len(g.intervals)-1 {
 		credit = g.short.value * g.energyUnit
 	}
 	low, high := extremes(g.ledger.soc)
-	for i, mwh := range [2]float64{g.floor(t) - low - credit, high + credit - g.Battery.CapacityMWh} {
+	for i, mwh := range [2]float64{g.minSoC(t) - low - credit, high + credit - g.Battery.CapacityMWh} {
 		if mwh > worst[i].mwh+negligible*g.energyUnit {
 			worst[i] = breach{t, slices.Index(g.ledger.soc, [2]float64{low, high}[i]), mwh}
 		}
@@ -103,11 +94,11 @@ func (g *generator) storageRows(breaches [2]breach) (rows []*row) {
 // tailRows returns a row for each bucket whose shortfall the master underestimates.
 func (g *generator) tailRows() []*row {
 	money := g.energyUnit * g.priceUnit
-	boundary := g.boundary.value * money
+	valueAtRisk := g.valueAtRisk.value * money
 	// Early on v is far too high, and nearly every scenario falls short of it. The worst ones say the most.
-	near, short, enough := boundary, 0.0, 1.5*(1-g.Alpha)
+	near, short, enough := valueAtRisk, 0.0, 1.5*(1-g.Alpha)
 	for w, revenue := range g.ledger.revenue {
-		if revenue <= boundary {
+		if revenue <= valueAtRisk {
 			short += g.weight[w]
 		}
 	}
@@ -115,8 +106,8 @@ func (g *generator) tailRows() []*row {
 		_, near = g.tail(g.ledger.revenue, enough)
 	}
 	rows := g.tailRowsUpTo(near)
-	if len(rows) == 0 && near < boundary {
-		rows = g.tailRowsUpTo(boundary)
+	if len(rows) == 0 && near < valueAtRisk {
+		rows = g.tailRowsUpTo(valueAtRisk)
 	}
 	return rows
 }
@@ -124,7 +115,7 @@ func (g *generator) tailRows() []*row {
 // tailRowsUpTo is tailRows over the scenarios whose revenue is at most ceiling.
 func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 	money := g.energyUnit * g.priceUnit
-	boundary, n := g.boundary.value*money, len(g.buckets)
+	valueAtRisk, n := g.valueAtRisk.value*money, len(g.buckets)
 	for i := range g.buckets {
 		b := &g.buckets[i]
 		if b.members, b.excess = b.members[:0], 0; b.shortfall != nil {
@@ -134,7 +125,7 @@ func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 	for w, revenue := range g.ledger.revenue {
 		if revenue <= ceiling && g.weight[w] > 0 {
 			b := &g.buckets[w%n]
-			b.members, b.excess = append(b.members, int32(w)), b.excess+g.weight[w]*(boundary-revenue)
+			b.members, b.excess = append(b.members, int32(w)), b.excess+g.weight[w]*(valueAtRisk-revenue)
 		}
 	}
 	for i, b := range g.buckets {
@@ -144,7 +135,7 @@ func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 			rows = append(rows, g.newTailRow(i, b.weight, slices.Clone(b.members)))
 		}
 	}
-	// Ties can put every scenario on the boundary at once.
+	// Ties can put every scenario at the VaR at once.
 	if most := 2 * smallTail; len(rows) > most {
 		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(g.buckets[b.bucket].excess, g.buckets[a.bucket].excess) })
 		rows = rows[:most]

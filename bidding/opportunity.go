@@ -6,17 +6,17 @@ import (
 )
 
 // valueRange is the range of λ_opp over which an interval's bids stay optimal,
-// and the expected charge at the interval's end.
+// and the expected state of charge at the interval's end.
 type valueRange struct{ least, most, soc float64 }
 
 // leastLambda returns the least path of λ_opp that fits the ranges, which is
 // the worth of one more stored MWh. λ_opp may fall after an interval only if it
-// ends at the floor, and rise only if it ends full. Where a full battery has no
+// ends at its minimum, and rise only if it ends full. Where a full battery has no
 // room for one more MWh, no least value exists, and the path takes the next
 // interval's value or the greatest that fits.
 func (m *model) leastLambda(fits []valueRange) []float64 {
 	margin := negligible * (m.energyUnit + m.Battery.CapacityMWh)
-	mayFall := func(t int) bool { return fits[t].soc <= m.floor(t)+margin }
+	mayFall := func(t int) bool { return fits[t].soc <= m.minSoC(t)+margin }
 	mayRise := func(t int) bool { return fits[t].soc >= m.Battery.CapacityMWh-margin }
 
 	lambda := make([]float64, len(fits)+1) // stored energy is worth nothing after the end
@@ -40,7 +40,7 @@ func (m *model) leastLambda(fits []valueRange) []float64 {
 			lambda[t] = min(most[t], lambda[t+1])
 		}
 	}
-	return lambda[:len(fits)]
+	return lambda
 }
 
 // settleLambda replaces an LP's choice of λ_opp, which is arbitrary at a kink,
@@ -62,14 +62,14 @@ func (m *model) settleLambda(sol *relaxed, flows []Flow) {
 		// energy is the expected MWh that a side's full power stores at a candidate.
 		energy := func(c candidate) float64 {
 			from, to := m.clearing(c)
-			return (cumulative[to] - cumulative[from]) * m.power[c.side] * m.stored[c.side]
+			return (cumulative[to] - cumulative[from]) * m.trade[c.side].power * m.trade[c.side].stored
 		}
 		// λ_opp can fall until some offer that stores less catches up with the bids.
 		fall := math.Inf(1)
 		for s, gains := range p.gain {
 			var ownGain, ownEnergy float64
 			for _, o := range groups[t] {
-				if share := o.mwh / m.power[o.side]; o.side == side(s) {
+				if share := o.mwh / m.trade[o.side].power; o.side == side(s) {
 					ownGain, ownEnergy = ownGain+share*gains[o.k], ownEnergy+share*energy(o.candidate)
 				}
 			}
@@ -90,7 +90,7 @@ func (m *model) settleLambda(sol *relaxed, flows []Flow) {
 		}
 		fits[t] = valueRange{sol.dual.lambda[t] - fall, sol.dual.lambda[t], flows[t].ExpectedSoCMWh}
 	})
-	for t, lambda := range m.leastLambda(fits) {
+	for t, lambda := range m.leastLambda(fits)[:len(fits)] {
 		sol.dual.lambda[t] = min(lambda, fits[t].most)
 	}
 }

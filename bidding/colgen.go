@@ -1,15 +1,19 @@
 package bidding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 	"github.com/bidcurve/bidcurve/bidding/internal/simplex"
 )
 
-// generator solves the exact LP by step generation.
+// generator solves the exact LP by column generation.
 //
 // Written out, the LP has a column for every price and a row for every
 // scenario, yet only a few of each matter. The generator keeps those few in a
@@ -25,9 +29,9 @@ type generator struct {
 	// Scenario w belongs to bucket w mod len(buckets). A small tail has a
 	// bucket for each scenario, as the paper does. A large one is cut from
 	// outside a few buckets at a time, so the master does not grow with N.
-	buckets  []bucket
-	boundary *column
-	short    *column
+	buckets     []bucket
+	valueAtRisk *column
+	short       *column
 }
 
 type bucket struct {
@@ -74,7 +78,7 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 		g.addRow(&row{kind: balanceRow, t: t})
 	}
 	if b.MaxCycles != nil {
-		g.addRow(&row{kind: cycleRow, lower: math.Inf(-1), upper: m.drawLimit / unit})
+		g.addRow(&row{kind: cycleRow, lower: math.Inf(-1), upper: m.drawLimit() / unit})
 	}
 	for t := range m.intervals {
 		lower, upper := g.room(t)
@@ -88,7 +92,7 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 		}
 	}
 	dearest = (dearest+b.CycleCost)/m.priceUnit + 1
-	if missing := m.floor(last) - b.InitialSoCMWh; missing > 0 {
+	if missing := m.minSoC(last) - b.InitialSoCMWh; missing > 0 {
 		// No real MWh costs more than the dearest price, after losses, in the scenario that weighs most.
 		emphasis := 1 + min((1-m.Theta)/(1-m.Alpha), float64(len(m.weight)))
 		penalty := 100 * emphasis * dearest / (b.ChargeEfficiency * b.DischargeEfficiency)
@@ -96,22 +100,22 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 		g.addColumn(g.short)
 	}
 	if m.Theta < 1 {
-		g.startTail(dearest * float64(last+1) * (m.power[buy] + m.power[sell] + unit) / unit)
+		g.startTail(dearest * float64(last+1) * (m.trade[buy].power + m.trade[sell].power + unit) / unit)
 	}
 	g.seed(ctx)
 	return g
 }
 
-// room is the range of the charge at the end of interval t, measured from the initial charge in energy units.
+// room is the range of the state of charge at the end of interval t, measured from the initial one in energy units.
 func (g *generator) room(t int) (lower, upper float64) {
 	b := g.Battery
-	return (g.floor(t) - b.InitialSoCMWh) / g.energyUnit, (b.CapacityMWh - b.InitialSoCMWh) / g.energyUnit
+	return (g.minSoC(t) - b.InitialSoCMWh) / g.energyUnit, (b.CapacityMWh - b.InitialSoCMWh) / g.energyUnit
 }
 
-// startTail adds v, within a range that no revenue leaves, and the buckets.
+// startTail adds the VaR, within a range that no revenue leaves, and the buckets.
 func (g *generator) startTail(reach float64) {
-	g.boundary = &column{kind: boundaryColumn, cost: 1 - g.Theta, lower: -reach, upper: reach}
-	g.addColumn(g.boundary)
+	g.valueAtRisk = &column{kind: varColumn, cost: 1 - g.Theta, lower: -reach, upper: reach}
+	g.addColumn(g.valueAtRisk)
 	n := len(g.weight)
 	if (1-g.Alpha)*float64(n) > smallTail {
 		n = tailBuckets
@@ -151,7 +155,7 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 		}
 		g.extend(rows, steps, round)
 	}
-	return nil, errors.New("step generation did not converge; try method lp")
+	return nil, errors.New("column generation did not converge; try method lp")
 }
 
 // extend adds rows and steps to the master, after dropping those that have long been idle.
@@ -160,7 +164,7 @@ func (g *generator) extend(rows []*row, steps []candidate, round int) {
 	for _, r := range rows {
 		if r.kind == tailRow && g.buckets[r.bucket].shortfall == nil {
 			b := &g.buckets[r.bucket]
-			b.shortfall = &column{kind: shortfallColumn, bucket: r.bucket, cost: -(1 - g.Theta) / (1 - g.Alpha) * b.weight, upper: 4 * g.boundary.upper}
+			b.shortfall = &column{kind: shortfallColumn, bucket: r.bucket, cost: -(1 - g.Theta) / (1 - g.Alpha) * b.weight, upper: 4 * g.valueAtRisk.upper}
 			g.addColumn(b.shortfall)
 		}
 		r.lazy = true
@@ -176,9 +180,96 @@ func (g *generator) steps() []step {
 	var steps []step
 	for _, c := range g.columns {
 		if c.kind == stepColumn && c.value > 0 && c.upper > 0 {
-			steps = append(steps, step{c.candidate, c.value * g.power[c.side]})
+			steps = append(steps, step{c.candidate, c.value * g.trade[c.side].power})
 		}
 	}
-	sortSteps(steps)
+	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(a.t-b.t, int(a.side-b.side), a.k-b.k) })
 	return steps
+}
+
+// multipliers returns the master's duals in the model's terms.
+func (g *generator) multipliers() multipliers {
+	dual := multipliers{lambda: make([]float64, len(g.intervals)+1), bounds: make([][]socBound, len(g.intervals))}
+	if g.Theta < 1 {
+		dual.gamma = make([]float64, len(g.weight))
+	}
+	for _, r := range g.rows {
+		if r.dual == 0 {
+			continue
+		}
+		switch r.kind {
+		case balanceRow:
+			dual.lambda[r.t] = -r.dual * g.priceUnit
+		case storageRow:
+			dual.bounds[r.t] = append(dual.bounds[r.t], socBound{r.scenario, -r.dual * g.priceUnit})
+		case cycleRow:
+			dual.cycle = max(r.dual*g.priceUnit, 0)
+		case tailRow:
+			for _, w := range r.members {
+				dual.gamma[w] += max(-r.dual, 0) * g.weight[w] * r.scale
+			}
+		}
+	}
+	// The balance rows gave all of λ_opp, which includes what the storage rows put on single scenarios.
+	for t, twice := range dual.opportunity() {
+		dual.lambda[t] -= twice - dual.lambda[t]
+	}
+	return dual
+}
+
+// improving returns each side's best step where that beats the steps in the
+// master, and the bound that the duals give.
+func (g *generator) improving(dual multipliers, limits []limit) (found []candidate, bound float64) {
+	money := g.energyUnit * g.priceUnit
+	members := make([][]*column, len(g.intervals))
+	for _, c := range g.columns {
+		if c.kind == stepColumn {
+			members[c.t] = append(members[c.t], c)
+		}
+	}
+	binding := make([][]*row, len(g.intervals))
+	for _, r := range g.rows {
+		if r.kind == powerRow && r.dual > 0 {
+			binding[r.t] = append(binding[r.t], r)
+		}
+	}
+	bound = g.pricer.sweep(dual, limits, func(t int) {
+		for s, gains := range g.pricer.gain {
+			if gains == nil {
+				continue
+			}
+			// The master's power rows charge rent to the steps that they cover.
+			best, rent := g.pricer.best[s], 0.0
+			for _, r := range binding[t] {
+				if covered := [2][]float64{gains[r.k:], gains[:r.k+1]}[s]; len(covered) == len(gains) {
+					rent += r.dual * money
+				} else {
+					floats.AddConst(-r.dual*money, covered)
+					best = -1
+				}
+			}
+			if best < 0 {
+				best = floats.MaxIdx(gains)
+			}
+			toBeat := rent
+			for _, c := range members[t] {
+				if c.side == side(s) {
+					toBeat = max(toBeat, gains[c.k])
+				}
+			}
+			if gains[best] > toBeat+negligible/10*money {
+				found = append(found, candidate{t, side(s), best})
+			}
+		}
+	})
+	if g.valueAtRisk != nil { // until the tail has enough rows, v rests on its own bound and γ falls short
+		missing := 1 - g.Theta
+		for _, gamma := range dual.gamma {
+			missing -= gamma
+		}
+		if math.Abs(missing) > negligible {
+			bound += math.Abs(missing) * g.valueAtRisk.upper * money
+		}
+	}
+	return found, bound
 }

@@ -15,7 +15,7 @@ import (
 // Start every interval at its least energy: selling in all scenarios. It can
 // then add stored energy in segments of rising cost per MWh, one for each price
 // at which it stops selling and one for each price at which it starts buying.
-// Walk forward through time. When the battery would run under its floor, commit
+// Walk forward through time. When the battery would run under its minimum, commit
 // the cheapest segments seen so far. When the remaining segments could overfill
 // it, discard the dearest. At the end, commit those that pay for themselves.
 // Each segment is handled once, so N scenarios of T intervals take O(NT log T).
@@ -28,10 +28,8 @@ type merger struct {
 	runs []run
 }
 
-// canMerge reports whether slope merging solves the model.
-func (m *model) canMerge() bool {
-	return m.Theta == 1 && m.boundsMean() && m.unconstrained && m.Battery.MaxCycles == nil
-}
+func (*merger) close()     {}
+func (*merger) size() Size { return Size{} }
 
 // segment is stored energy on offer at a cost per MWh.
 type segment struct{ cost, mwh float64 }
@@ -43,6 +41,7 @@ type run struct {
 	segments           []segment
 	// sides says what each segment does to the next candidate in line.
 	sides []sideSet
+	most  [2]float64 // the expected change in the state of charge from each side's widest step
 
 	head, tail     int
 	taken, dropped float64 // of the head segment, and of the one before tail
@@ -61,16 +60,17 @@ func (g *merger) build(t int, l limit) run {
 	size := l.buyBelow + len(iv.bid) - l.sellFrom
 	r := run{sellFrom: l.sellFrom, buyBelow: l.buyBelow}
 	segments, sides := make([]segment, size), make([]sideSet, size)
-	in, out, wear := g.power[buy]*g.stored[buy], -g.power[sell]*g.stored[sell], g.Battery.CycleCost
-	buyRate, sellRate := 1/g.Battery.ChargeEfficiency, g.Battery.DischargeEfficiency
+	in, out := g.reach(t)
+	buying, selling := g.trade[buy], g.trade[sell]
+	buyRate, sellRate := -1/buying.stored, -1/selling.stored // from revenue per MWh traded to cost per MWh stored
 	n := 0
 	for b, s := 0, l.sellFrom; b < l.buyBelow || s < len(iv.bid); n++ {
 		buyCost, sellCost := math.Inf(1), math.Inf(1)
 		if b < l.buyBelow {
-			buyCost = iv.bid[b] * buyRate
+			buyCost = buying.earned(iv.bid[b]) * buyRate
 		}
 		if s < len(iv.bid) {
-			sellCost = (iv.bid[s] - wear) * sellRate
+			sellCost = selling.earned(iv.bid[s]) * sellRate
 		}
 		switch {
 		case sellCost <= buyCost:
@@ -85,57 +85,46 @@ func (g *merger) build(t int, l limit) run {
 			b++
 		}
 	}
+	for s, k := range [2]int{l.buyBelow - 1, l.sellFrom} {
+		if x := g.trade[s]; 0 <= k && k < len(iv.bid) {
+			from, to := g.clearing(candidate{t, side(s), k})
+			r.most[s] = floats.Sum(iv.weight[from:to]) * x.power * x.stored
+		}
+	}
 	r.segments, r.sides = segments[:n], sides[:n]
 	return r
 }
 
-// reachWithin returns the most that interval t can store and draw in expectation under a limit.
-func (m *model) reachWithin(t int, l limit) (in, out float64) {
-	iv := &m.intervals[t]
-	if l.buyBelow > 0 {
-		in = floats.Sum(iv.weight[:iv.upTo[l.buyBelow-1]]) * m.power[buy] * m.stored[buy]
-	}
-	if l.sellFrom < len(iv.bid) {
-		out = -floats.Sum(iv.weight[iv.below[l.sellFrom]:]) * m.power[sell] * m.stored[sell]
-	}
-	return in, out
-}
-
 // mass is the probability that the market price is candidate k.
-func (iv *interval) mass(k int) (sum float64) {
+func (iv *interval) mass(k int) float64 {
 	if iv.simple {
 		return iv.weight[k]
 	}
-	for _, weight := range iv.weight[iv.below[k]:iv.upTo[k]] {
-		sum += weight
-	}
-	return sum
+	return floats.Sum(iv.weight[iv.below[k]:iv.upTo[k]])
 }
 
 func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, error) {
-	fresh := g.runs == nil
-	if fresh {
+	if g.runs == nil {
 		g.runs = make([]run, len(limits))
 	}
 	cheapest, dearest := newRunHeap(g.runs), newRunHeap(g.runs)
-	low, high := g.Battery.InitialSoCMWh, g.Battery.InitialSoCMWh // the charge with no, and with every, open segment
+	low, high := g.Battery.InitialSoCMWh, g.Battery.InitialSoCMWh // the state of charge with no, and with every, open segment
 	for t, l := range limits {
 		r := &g.runs[t]
-		if fresh || r.sellFrom != l.sellFrom || r.buyBelow != l.buyBelow {
+		if r.segments == nil || r.sellFrom != l.sellFrom || r.buyBelow != l.buyBelow {
 			*r = g.build(t, l)
 		}
 		r.head, r.tail, r.taken, r.dropped = 0, len(r.segments), 0, 0
-		in, out := g.reachWithin(t, l)
-		low, high = low-out, high+in
+		low, high = low+r.most[sell], high+r.most[buy]
 		if r.tail > 0 {
 			cheapest.push(r.segments[0].cost, t)
 			dearest.push(-r.segments[r.tail-1].cost, t)
 		}
-		if floor := g.floor(t); low < floor {
-			if cheapest.commit(floor-low, math.Inf(1)) > negligible*g.energyUnit {
+		if least := g.minSoC(t); low < least {
+			if cheapest.commit(least-low, math.Inf(1)) > negligible*g.energyUnit {
 				return nil, linear.ErrInfeasible
 			}
-			low = floor
+			low = least
 		}
 		if high > g.Battery.CapacityMWh {
 			dearest.discard(high - g.Battery.CapacityMWh)
@@ -169,26 +158,21 @@ func (g *merger) read() *relaxed {
 				fits[t].least, share, partial = next.cost, r.taken/next.mwh, r.sides[r.head]
 			}
 		}
-		var buying, selling float64 // the shares that have moved on to the next candidate
-		if partial&startsBuying != 0 {
-			buying = share
-		}
-		if partial&stopsSelling != 0 {
-			selling = share
-		}
+		// The shares that have moved on to the next candidate.
+		buying, selling := share*float64(partial&startsBuying), share*float64(partial>>1)
 		for _, o := range [4]step{
 			{candidate{t, buy, b - 1}, 1 - buying}, {candidate{t, buy, b}, buying},
 			{candidate{t, sell, s}, 1 - selling}, {candidate{t, sell, s + 1}, selling},
 		} {
-			if o.mwh *= g.power[o.side]; o.mwh > 0 && 0 <= o.k && o.k < len(g.intervals[t].bid) {
+			if o.mwh *= g.trade[o.side].power; o.mwh > 0 && 0 <= o.k && o.k < len(g.intervals[t].bid) {
 				probability, revenue := g.expect(o.candidate)
-				soc += o.mwh * probability * g.stored[o.side]
+				soc += o.mwh * probability * g.trade[o.side].stored
 				sol.bound += o.mwh * revenue
 				sol.steps = append(sol.steps, o)
 			}
 		}
 		fits[t].soc = soc
 	}
-	sol.dual.lambda = g.leastLambda(fits)
+	sol.dual = multipliers{lambda: g.leastLambda(fits), bounds: make([][]socBound, len(fits))}
 	return sol
 }

@@ -1,0 +1,59 @@
+package bidding
+
+import (
+	"fmt"
+	"slices"
+)
+
+// constraint is an addition to the paper's program. One entry in constraints
+// puts it into methods lp and milp, the MPS file, Evaluate and verification.
+type constraint struct {
+	key     string // the setting that asks for it
+	applies func(p *Problem) bool
+	write   func(p *program)
+	// violations says how bids that have been cleared break it.
+	violations func(m *model, o *Outcome) []string
+}
+
+var constraints = []constraint{{
+	key:     "max_cycles",
+	applies: func(p *Problem) bool { return p.Battery.MaxCycles != nil },
+	write: func(p *program) {
+		row := p.atMost(p.drawLimit()/p.energy, "cycles")
+		for t := range p.intervals {
+			row.traded(-p.trade[sell].stored, t, sell, expectation)
+		}
+	},
+	violations: func(m *model, o *Outcome) []string {
+		if o.Cycles*(m.Battery.CapacityMWh-m.Battery.MinSoCMWh) <= m.drawLimit()+slack*m.energyUnit {
+			return nil
+		}
+		return []string{fmt.Sprintf("the bids use %.4g cycles, above max_cycles (%v)", o.Cycles, *m.Battery.MaxCycles)}
+	},
+}}
+
+// fastPath lists the constraints that a shortcut enforces. With any other, Auto
+// solves the literal LP, and Schedule and SDP refuse the problem.
+type fastPath []string
+
+var (
+	slopeMerging     = fastPath{}
+	columnGeneration = fastPath{"max_cycles"}
+	meanPathSchedule = fastPath{"max_cycles"}
+	dynamicProgram   = fastPath{}
+)
+
+// lacks returns the key of a constraint of the problem that the path would ignore, or "".
+func (f fastPath) lacks(p *Problem) string {
+	for _, c := range constraints {
+		if c.applies(p) && !slices.Contains(f, c.key) {
+			return c.key
+		}
+	}
+	return ""
+}
+
+// drawLimit is the most energy that may be drawn in expectation, under Battery.MaxCycles.
+func (p *Problem) drawLimit() float64 {
+	return *p.Battery.MaxCycles * (p.Battery.CapacityMWh - p.Battery.MinSoCMWh)
+}

@@ -1,0 +1,48 @@
+package bidding
+
+// side indexes what exists once for buying and once for selling.
+type side int
+
+const (
+	buy side = iota
+	sell
+)
+
+var sideNames = [2]Side{Buy, Sell}
+
+// trade says what one MWh that clears on a side earns, and what it does to the
+// state of charge. Every method takes both from here.
+type trade struct {
+	sign   float64 // of the market's payment
+	cost   float64 // per MWh, besides that payment
+	stored float64 // the change in the state of charge
+	power  float64 // the most MWh in one interval
+}
+
+func (p *Problem) trades() [2]trade {
+	b, hours := p.Battery, float64(p.IntervalMinutes)/60
+	return [2]trade{
+		buy:  {sign: -1, stored: b.ChargeEfficiency, power: b.ChargeMW * hours},
+		sell: {sign: 1, cost: b.CycleCost, stored: -1 / b.DischargeEfficiency, power: b.DischargeMW * hours},
+	}
+}
+
+// earned is the revenue of one MWh at a market price.
+func (x trade) earned(price float64) float64 { return x.sign*price - x.cost }
+
+// earnedOver sums earned over scenarios, given the sums of their weights and of their weighted prices.
+func (x trade) earnedOver(weight, prices float64) float64 { return x.sign*prices - x.cost*weight }
+
+// breakEven is the market price at which a trade gains nothing, if a stored MWh is worth lambda.
+func (x trade) breakEven(lambda float64) float64 { return x.sign * (x.cost - x.stored*lambda) }
+
+// stores is the change in the state of charge from trading MWh on each side.
+func (m *model) stores(mwh [2]float64) float64 {
+	return mwh[buy]*m.trade[buy].stored + mwh[sell]*m.trade[sell].stored
+}
+
+// reach returns the most that interval t can store and draw.
+func (m *model) reach(t int) (in, out float64) {
+	most := func(s side) float64 { return float64(oneIf(m.allows(t, s))) * m.trade[s].power * m.trade[s].stored }
+	return most(buy), -most(sell)
+}
