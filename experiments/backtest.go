@@ -2,57 +2,52 @@ package experiments
 
 import (
 	"fmt"
-	"time"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
 // addBacktest adds the stages of point i of an experiment of the kind backtest.
-func (p *Plan) addBacktest(e *Experiment, i int, s *config.Settings) (err error) {
+func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *pipeline.Node, err error) {
 	if !s.Prices.Given() {
-		return fmt.Errorf("%s has no prices for the backtest %s; give --prices FILE, or set prices.files or prices.download", p.Config.Name, e.Name)
+		return nil, fmt.Errorf("%s has no prices for the backtest %s; give --prices FILE, or set prices.files or prices.download", p.config.Name, e.Name)
 	}
 	if err := checkProblem(s); err != nil {
-		return err
+		return nil, err
 	}
-	if minutes, known := dayMinutes(s); known || s.Scenarios.Hours != "" || s.Scenarios.File != "" {
-		if _, err := s.Setup(&market.Series{Interval: time.Duration(minutes) * time.Minute}, nil); err != nil {
-			return err
+	var nodes [len(stages.History{})]*pipeline.Node
+	for j, source := range s.Series() {
+		if source.Settings == nil {
+			continue
+		}
+		section, _, _ := strings.Cut(source.Key, ".")
+		name := e.Label(i, "prices", section)
+		if j > 0 {
+			name += ":" + source.Key
+		}
+		if nodes[j], err = p.addPrices(name, source.Key, source.Settings); err != nil {
+			return nil, err
 		}
 	}
-	if err := p.addPrices(e, i, s); err != nil {
-		return err
-	}
-	in := stages.BacktestInputs{Prices: e.Points[i].Prices}
-	if in.Forecast, err = p.addOtherPrices(e.Label(i, "prices", "history"), s, "history.forecast", s.ForecastSettings()); err != nil {
-		return err
-	}
-	if in.RealTime, err = p.addOtherPrices(e.Label(i, "prices", "backtest"), s, "backtest.real_time_prices", s.RealTimeSettings()); err != nil {
-		return err
-	}
-	e.Points[i].Backtest = p.Graph.AddLazy(func() pipeline.Task { return stages.Backtest(e.Label(i), e.Point(i), in) })
-	return nil
+	backtest := p.Graph.AddLazy(func() pipeline.Task { return stages.BacktestTask(e.Label(i), e.Point(i), nodes) })
+	e.Points[i] = stages.Point{Prices: nodes[0], Backtest: backtest}
+	return backtest, nil
 }
 
-// addOtherPrices adds the ingest stage of the files that a key names, if other, their settings, is not nil.
-func (p *Plan) addOtherPrices(label string, s *config.Settings, key string, other *config.Settings) (*pipeline.Node, error) {
-	if other == nil {
-		return nil, nil
-	}
-	if _, err := market.Files(other.PriceFiles()); err != nil {
-		return nil, s.Errorf(key, "leads to no prices: %w", err)
-	}
-	return p.Graph.Add(stages.Ingest(label+":"+key, other)), nil
-}
+// maxPlottedBacktests is the most points of a sweep that each get their own figures.
+const maxPlottedBacktests = 12
 
-// backtests returns the backtest of each point.
-func (e *Experiment) backtests() []*pipeline.Node {
-	nodes := make([]*pipeline.Node, len(e.Points))
-	for i, point := range e.Points {
-		nodes[i] = point.Backtest
+func showBacktest(p *Plan, e *stages.Experiment) []pipeline.Task {
+	var plots []pipeline.Task
+	for _, g := range e.Groups() {
+		p.Graph.Add(e.LedgerTask(g))
+		plots = append(plots, e.PlotBacktestTask(g))
 	}
-	return nodes
+	if len(plots) > maxPlottedBacktests {
+		return []pipeline.Task{e.BacktestTablesTask(fmt.Sprintf(
+			"A sweep of more than %d backtests gets no figures. Each one's daily ledger is among the tables.", maxPlottedBacktests))}
+	}
+	return append([]pipeline.Task{e.BacktestTablesTask()}, plots...)
 }

@@ -1,20 +1,34 @@
 package experiments
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/exhibit"
 	"github.com/bidcurve/bidcurve/internal/published"
 	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
-// Comparison returns the task that compares the config's model with the paper,
-// for exhibit.ReadComparison, or says why there is none. The model is that of Simulation 3's first point.
-func (p *Plan) Comparison() (*pipeline.Node, error) {
+// Check compares the config's model with the paper.
+func (p *Plan) Check(ctx context.Context, progress func(stage string, done, total int)) (c *published.Comparison, err error) {
+	node, err := p.comparison()
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be compared with the paper: %w", p.config.Name, err)
+	}
+	run, err := p.run(ctx, pipeline.Options{Targets: []*pipeline.Node{node}, Progress: progress})
+	if err == nil {
+		_, err = stages.ReadDescribed(run, node, comparisonFile, &c)
+	}
+	return c, err
+}
+
+// comparison returns the task that compares the config's model with the paper,
+// or says why there is none. The model is that of Simulation 3's first point.
+func (p *Plan) comparison() (*pipeline.Node, error) {
 	e, err := p.simulation3()
 	if err != nil {
 		return nil, err
@@ -26,17 +40,17 @@ func (p *Plan) Comparison() (*pipeline.Node, error) {
 	if err := published.Admits(s.Battery.Bidding()); err != nil {
 		return nil, err
 	}
-	return p.Graph.Add(exhibit.Compare(calibration, p.addAll(exhibit.Repeat(s, calibration)))), nil
+	return p.Graph.Add(compareTask(calibration, p.addAll(repeatTasks(s, calibration)))), nil
 }
 
 // simulation3 returns that experiment of a config that runs all three of the paper's simulations.
-func (p *Plan) simulation3() (e *Experiment, err error) {
+func (p *Plan) simulation3() (e *stages.Experiment, err error) {
 	for _, kind := range []config.Kind{"simulation1", "simulation2", "simulation3"} {
-		i := slices.IndexFunc(p.Experiments, func(e *Experiment) bool { return e.Kind == kind })
+		i := slices.IndexFunc(p.experiments, func(e *stages.Experiment) bool { return e.Kind == kind })
 		if i < 0 {
 			return nil, fmt.Errorf("it has no experiment of the kind %s; use the config paper, or a copy of it", kind)
 		}
-		e = p.Experiments[i]
+		e = p.experiments[i]
 	}
 	return e, nil
 }
@@ -53,12 +67,12 @@ func (p *Plan) quickComparison() *pipeline.Node {
 	}
 	var node *pipeline.Node
 	if s := e.Point(0); s.Solve.Method == bidding.Auto && s.Solve.SoC == bidding.Expected && s.Scenarios.Count <= maxQuickScenarios {
-		node, err = p.Comparison()
+		node, err = p.comparison()
 	} else {
 		err = fmt.Errorf("it is quick only with solve.method: auto, solve.soc: expected and up to %d scenarios; `bidcurve check` makes it", maxQuickScenarios)
 	}
 	if err != nil {
-		p.Config.Warnings = append(p.Config.Warnings, "the run leaves out the comparison with the paper: "+err.Error())
+		p.warnf("the run leaves out the comparison with the paper: %v", err)
 	}
 	return node
 }

@@ -11,26 +11,26 @@ import (
 // A task that several points share is found under the name of any of them.
 func (p *Plan) Find(words []string) (found []*pipeline.Node) {
 	nodes := p.Graph.Nodes()
-	matched := make([]bool, len(nodes))
-	for i, n := range nodes {
+	matched := map[*pipeline.Node]bool{}
+	for _, n := range nodes {
 		name := n.String()
 		if len(words) == 1 && words[0] == name {
 			return []*pipeline.Node{n}
 		}
-		matched[i] = matches(name, words)
+		matched[n] = matches(name, words)
 	}
-	for _, e := range p.Experiments {
+	for _, e := range p.experiments {
 		for i, point := range e.Points {
 			label := e.Label(i)
 			for _, n := range []*pipeline.Node{point.Prices, point.Calibration, point.Scenarios, point.Solution, point.Backtest} {
 				if n != nil && matches(n.Stage()+"/"+label, words) {
-					matched[n.Index()] = true
+					matched[n] = true
 				}
 			}
 		}
 	}
-	for i, n := range nodes {
-		if matched[i] {
+	for _, n := range nodes {
+		if matched[n] {
 			found = append(found, n)
 		}
 	}

@@ -1,8 +1,13 @@
-// Package experiments turns a config into a graph of tasks.
 package experiments
 
 import (
+	"cmp"
+	"encoding/json"
 	"fmt"
+	"io"
+	"log"
+	"os"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -11,144 +16,160 @@ import (
 
 // Plan is a config's graph, and where each experiment lies in it.
 type Plan struct {
-	Config      *config.Config
-	Graph       *pipeline.Graph
-	Experiments []*Experiment
-	// Log is told how downloads go, from any goroutine.
-	Log func(line string)
+	Graph *pipeline.Graph
+	Cache *pipeline.Cache
 
-	cacheDir string
-	found    map[string]bool // the paths that have been looked for
+	source      config.Source
+	config      *config.Config
+	experiments []*stages.Experiment
+	log         *log.Logger     // which takes one line at a time, from any goroutine
+	found       map[string]bool // the paths that have been looked for
 }
 
-// Experiment is the nodes of one experiment.
-type Experiment struct {
-	*config.Experiment
-	// Points has the nodes of each point. Point(i) returns the settings of Points[i].
-	Points []Point
-	// Analyses hold the points' results, in order, for stages.ReadSummaries.
-	Analyses []*pipeline.Node
+// A kind of experiment says which stages a point needs, and what is shown of them. Each has a file.
+type kind struct {
+	// point adds the stages of point i, and returns the last.
+	point func(p *Plan, e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error)
+	// show returns the tasks that make figures, tables and notes, with stages.PutFigure,
+	// PutTable and PutNotes. Those are exported in the configured formats, and shown in the report.
+	show func(p *Plan, e *stages.Experiment) []pipeline.Task
 }
 
-// Point is the nodes of one point of a sweep. Points share the nodes that they have in common.
-// A stage that the point does not need is nil.
-type Point struct {
-	Prices, Calibration, Scenarios, Solution, Backtest *pipeline.Node
+var kinds = map[config.Kind]kind{
+	"summary":     {(*Plan).addSolution, showSummary},
+	"scenarios":   {(*Plan).addScenarios, showScenarios},
+	"simulation1": {(*Plan).addSolution, showSimulation1},
+	"simulation2": {(*Plan).addSolution, showSimulation2},
+	"simulation3": {(*Plan).addSolution, showSimulation3},
+	"methods":     {(*Plan).addSolution, showMethods},
+	"study":       {(*Plan).addSolution, showStudy},
+	"backtest":    {(*Plan).addBacktest, showBacktest},
 }
 
-// Build checks what a config's own validation cannot, such as its files, and
-// returns its plan. It reads no prices and fetches nothing.
-func Build(c *config.Config, cacheDir string) (*Plan, error) {
-	p := &Plan{Config: c, Graph: &pipeline.Graph{}, Log: func(string) {}, cacheDir: cacheDir, found: map[string]bool{}}
-	var errs config.Errors
-	for _, settings := range c.Experiments {
-		e := &Experiment{Experiment: settings, Points: make([]Point, settings.Len())}
-		p.Experiments = append(p.Experiments, e)
-		var block block
-		for i := 0; i < len(e.Points) && !errs.Full(); i++ {
-			s := e.Point(i)
-			errs.Add(p.addPoint(e, i, s))
-			if solution := e.Points[i].Solution; solution != nil && (block.add(solution, s) || i == len(e.Points)-1) {
-				p.addAnalysis(e, i+1-len(block.solutions), block.solutions)
-				block.reset()
-			}
+// Open loads a config, checks what its own validation cannot, such as its files, and
+// plans it. It reads no prices and fetches nothing. Warnings and downloads go to w, which may be nil.
+func Open(source config.Source, cacheDir string, w io.Writer) (p *Plan, err error) {
+	if source.WorkDir == "" {
+		if source.WorkDir, err = os.Getwd(); err != nil {
+			return nil, err
 		}
+	}
+	p = &Plan{Graph: &pipeline.Graph{}, source: source, log: log.New(cmp.Or(w, io.Discard), "", 0), found: map[string]bool{}}
+	if p.config, err = config.Load(source); err != nil {
+		return nil, err
+	}
+	if p.Cache, err = pipeline.OpenCache(cacheDir); err != nil {
+		return nil, err
+	}
+	var errs config.Errors
+	for _, e := range p.config.Experiments {
+		p.addExperiment(e, &errs)
 	}
 	if err := errs.Err(); err != nil {
 		return nil, err
 	}
-	return p, p.addOutputs()
+	err = p.addOutputs()
+	for _, warning := range p.config.Warnings {
+		p.log.Print("warning: ", warning)
+	}
+	return p, err
 }
 
-// addPoint adds the stages of point i, as far as the experiment's kind needs them.
-func (p *Plan) addPoint(e *Experiment, i int, s *config.Settings) (err error) {
-	if e.Kind == "backtest" {
-		return p.addBacktest(e, i, s)
+// Reopen returns the graph of a config that a run remembered as its origin.
+func Reopen(origin []byte, cache *pipeline.Cache) (*pipeline.Graph, error) {
+	var source config.Source
+	if err := json.Unmarshal(origin, &source); err != nil {
+		return nil, err
 	}
-	point := &e.Points[i]
-	if err := p.addScenarios(e, i, s); err != nil || e.Kind == "scenarios" {
-		return err
+	p, err := Open(source, cache.Dir(), nil)
+	if err != nil {
+		return nil, err
 	}
-	if err := checkProblem(s); err != nil {
-		return err
-	}
-	point.Solution = p.Graph.AddLazy(func() pipeline.Task { return stages.Solve(e.Label(i), e.Point(i), point.Scenarios) })
-	return nil
+	return p.Graph, nil
 }
 
-// addPrices adds the ingest stage of point i.
-func (p *Plan) addPrices(e *Experiment, i int, s *config.Settings) error {
-	if s.Prices.Download {
-		task, err := stages.Download(e.Label(i, "prices"), s, p.cacheDir, func(line string) { p.Log(line) })
-		if err == nil {
-			e.Points[i].Prices = p.Graph.Add(task)
-		}
-		return err
-	}
-	if err := p.checkPriceFiles(s); err != nil {
-		return err
-	}
-	e.Points[i].Prices = p.Graph.AddLazy(func() pipeline.Task { return stages.Ingest(e.Label(i, "prices"), e.Point(i)) })
-	return nil
-}
-
-// addScenarios adds the stages that give point i its scenarios.
-func (p *Plan) addScenarios(e *Experiment, i int, s *config.Settings) error {
-	point := &e.Points[i]
-	calibrated := func() string { return e.Label(i, "prices", "calibration") }
-	switch {
-	case s.Scenarios.File != "":
-		if err := p.checkScenarioFile(e, s); err != nil {
-			return err
-		}
-		point.Scenarios = p.Graph.Add(stages.ScenarioFile(e.Label(i, "scenarios", "solve"), s))
-		return nil
-	case s.Calibration.Given():
-		if err := checkNotSwept(e, s, "the given calibration", "prices.", "calibration.clock"); err != nil {
-			return err
-		}
-		if s.Prices.Node != "" {
-			return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
-		}
-		point.Calibration = p.Graph.AddLazy(func() pipeline.Task { return stages.Given(calibrated(), e.Point(i)) })
-	case s.Prices.Given():
-		if err := p.addPrices(e, i, s); err != nil {
-			return err
-		}
-		point.Calibration = p.Graph.AddLazy(func() pipeline.Task { return stages.Estimate(calibrated(), e.Point(i), point.Prices) })
-	default:
-		return fmt.Errorf("%s has no prices; give --prices FILE, or set prices.files, prices.download, a calibration or scenarios.file", p.Config.Name)
-	}
-	point.Scenarios = p.Graph.AddLazy(func() pipeline.Task {
-		return stages.Sample(e.Label(i, "prices", "calibration", "scenarios"), e.Point(i), point.Calibration)
-	})
-	return checkHours(s)
-}
-
-// An analysis takes a block of points. Blocks keep the memory of a sweep flat,
+// Solutions are collected in blocks. Those keep the memory of a sweep flat,
 // and share the cost of wide Parquet tables among many points.
 const (
 	blockPoints    = 128
 	blockScenarios = 200_000
 )
 
-type block struct {
-	solutions []*pipeline.Node
-	scenarios int
+func (p *Plan) addExperiment(settings *config.Experiment, errs *config.Errors) {
+	e := &stages.Experiment{Experiment: settings, Points: make([]stages.Point, settings.Len()), Formats: p.config.Output.Figures}
+	p.experiments = append(p.experiments, e)
+	results := make([]*pipeline.Node, len(e.Points))
+	first, scenarios := 0, 0 // of the block
+	for i := 0; i < len(results) && !errs.Full(); i++ {
+		s := e.Point(i)
+		var err error
+		results[i], err = kinds[e.Kind].point(p, e, i, s)
+		errs.Add(err)
+		scenarios += s.Scenarios.Count
+		if full := i+1-first >= blockPoints || scenarios >= blockScenarios; (full || i+1 == len(results)) && e.Points[i].Solution != nil && errs.Err() == nil {
+			p.addBlock(e, first, results[first:i+1])
+			first, scenarios = i+1, 0
+		}
+	}
+	p.warnOfIdleAxes(e, results)
 }
 
-// add takes a solution and reports whether the block is full.
-func (b *block) add(solution *pipeline.Node, s *config.Settings) bool {
-	b.solutions, b.scenarios = append(b.solutions, solution), b.scenarios+s.Scenarios.Count
-	return len(b.solutions) >= blockPoints || b.scenarios >= blockScenarios
-}
-
-func (b *block) reset() { *b = block{} }
-
-func (p *Plan) addAnalysis(e *Experiment, first int, solutions []*pipeline.Node) {
+func (p *Plan) addBlock(e *stages.Experiment, first int, solutions []*pipeline.Node) {
 	name := e.Name
 	if len(solutions) < len(e.Points) {
 		name = fmt.Sprintf("%s[%d-%d]", e.Name, first, first+len(solutions)-1)
 	}
-	e.Analyses = append(e.Analyses, p.Graph.AddLazy(func() pipeline.Task { return stages.Analyze(name, e.Experiment, first, solutions) }))
+	e.Analyses = append(e.Analyses, p.Graph.AddLazy(func() pipeline.Task { return stages.CollectTask(name, e.Experiment, first, solutions) }))
+}
+
+// warnOfIdleAxes finds the swept keys that no task uses. The graph merges tasks of equal
+// parameters and inputs, so along such an axis the points all end in the same node.
+func (p *Plan) warnOfIdleAxes(e *stages.Experiment, results []*pipeline.Node) {
+	stride := len(results)
+	for _, axis := range e.Axes {
+		stride /= axis.Len()
+		idle := axis.Len() > 1
+		for i := 0; idle && i < len(results); i++ {
+			idle = i/stride%axis.Len() == 0 || results[i] == results[i-stride]
+		}
+		if idle {
+			p.warnf("%s: %s is swept, but no stage of this experiment uses it, so its values give equal results; remove it from the sweep", e.Name, axis.Key)
+		}
+	}
+}
+
+func (p *Plan) warnf(format string, args ...any) {
+	p.config.Warnings = append(p.config.Warnings, fmt.Sprintf(format, args...))
+}
+
+// addOutputs adds the tasks that write the figures, the tables and the report.
+func (p *Plan) addOutputs() error {
+	var sections []stages.Section
+	addSection := func(name, title string, nodes ...*pipeline.Node) {
+		p.Graph.Add(stages.ExportTask(name, p.config.Output, nodes))
+		sections = append(sections, stages.Section{Title: title, Nodes: nodes})
+	}
+	for _, e := range p.experiments {
+		if e.Analyses != nil {
+			p.Graph.Add(e.SummaryTask(p.config.Output.Bids, e.Kind == "methods"))
+		}
+		addSection(e.Name, e.Heading(), p.addAll(kinds[e.Kind].show(p, e))...)
+	}
+	if comparison := p.quickComparison(); comparison != nil {
+		addSection("published-comparison", "Comparison with the paper", comparison)
+	}
+
+	// Solves give no warnings, and the summaries count those that failed.
+	watched := slices.DeleteFunc(slices.Clone(p.Graph.Nodes()), func(n *pipeline.Node) bool { return n.Stage() == "solve" })
+	report, err := stages.ReportTask(p.config, sections, watched)
+	p.Graph.Add(report)
+	return err
+}
+
+func (p *Plan) addAll(tasks []pipeline.Task) []*pipeline.Node {
+	nodes := make([]*pipeline.Node, len(tasks))
+	for i, task := range tasks {
+		nodes[i] = p.Graph.Add(task)
+	}
+	return nodes
 }

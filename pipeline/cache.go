@@ -40,30 +40,29 @@ func (c *Cache) Dir() string { return c.dir }
 
 func (c *Cache) area(name string) string { return filepath.Join(c.dir, "v1", name) }
 
-func (c *Cache) sharded(area string, sum Sum, extension string) string {
+func (c *Cache) sharded(area string, sum checksum, extension string) string {
 	name := sum.String()
 	return filepath.Join(c.dir, "v1", area, name[:2], name+extension)
 }
 
-// Path returns where an output is stored.
-func (c *Cache) Path(f File) string { return c.sharded("objects", f.Sum, path.Ext(f.Name)) }
+func (c *Cache) objectPath(f namedSum) string { return c.sharded("objects", f.Sum, path.Ext(f.Name)) }
 
-func (c *Cache) recordPath(k key) string { return c.sharded("records", k.Sum, ".json") }
+func (c *Cache) recordPath(k key) string { return c.sharded("records", k.checksum, ".json") }
 
-// File is a named piece of content: an output, or a source file under its base name.
-type File struct {
-	Name string `json:"name"`
-	Sum  Sum    `json:"sum"`
+// namedSum is a named piece of content: an output, or a source file under its base name.
+type namedSum struct {
+	Name string   `json:"name"`
+	Sum  checksum `json:"sum"`
 }
 
-// Artifact is what a task produced.
-type Artifact struct {
-	Files    []File   `json:"outputs"`
-	Warnings []string `json:"warnings,omitempty"`
+// artifact is what a task produced.
+type artifact struct {
+	Files    []namedSum `json:"outputs"`
+	Warnings []string   `json:"warnings,omitempty"`
 }
 
 // digest is what the keys of later tasks take from an artifact.
-func (a *Artifact) digest() Sum {
+func (a *artifact) digest() checksum {
 	h := hasher(nil).files(a.Files)
 	for _, warning := range a.Warnings {
 		h = h.text(warning)
@@ -76,8 +75,8 @@ type recipe struct {
 	Stage   string          `json:"stage"`
 	Program string          `json:"program"`
 	Params  json.RawMessage `json:"params"`
-	Sources []File          `json:"sources,omitempty"`
-	Inputs  []Sum           `json:"inputs,omitempty"` // zero for one that failed
+	Sources []namedSum      `json:"sources,omitempty"`
+	Inputs  []checksum      `json:"inputs,omitempty"` // zero for one that failed
 }
 
 func (r *recipe) key() key {
@@ -92,7 +91,7 @@ func (r *recipe) key() key {
 type record struct {
 	Name string `json:"name"`
 	recipe
-	Artifact
+	artifact
 	Seconds float64 `json:"seconds"`
 	// Run is the ID of the run that made the outputs. If they are Provisional, no other may use them.
 	Run         string `json:"run"`
@@ -155,7 +154,7 @@ func (c *Cache) readRecord(k key) (*record, error) {
 }
 
 // readChecked returns a file's content if it has the given hash, and otherwise a *damage.
-func readChecked(path string, sum Sum) ([]byte, error) {
+func readChecked(path string, sum checksum) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, unreadable(path, err)
@@ -167,7 +166,7 @@ func readChecked(path string, sum Sum) ([]byte, error) {
 }
 
 // check is readChecked without the content.
-func check(path string, want Sum) error {
+func check(path string, want checksum) error {
 	if sum, err := hashFile(path); err != nil {
 		return unreadable(path, err)
 	} else if sum != want {
@@ -189,7 +188,7 @@ func (c *Cache) lookup(k key, runID string) (*record, error) {
 		return nil, errProvisional
 	}
 	for _, f := range rec.Files {
-		if err := check(c.Path(f), f.Sum); err != nil {
+		if err := check(c.objectPath(f), f.Sum); err != nil {
 			return nil, err
 		}
 	}

@@ -6,15 +6,14 @@ import (
 	"strings"
 )
 
-// Diagram is a graph reduced to boxes and arrows.
-type Diagram struct {
+// diagram is a graph reduced to boxes and arrows.
+type diagram struct {
 	labels []string
 	edges  [][2]int
 }
 
-// Diagram returns a box for each stage, or with tasks a box for each task.
-func (g *Graph) Diagram(tasks bool) Diagram {
-	var d Diagram
+func (g *Graph) diagram(tasks bool) diagram {
+	var d diagram
 	var counts []int
 	box, drawn := make([]int, len(g.nodes)), map[[2]int]bool{}
 	for i, n := range g.nodes {
@@ -43,17 +42,17 @@ var (
 	dotText     = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", " ", "\r", " ")
 )
 
-// Mermaid returns the diagram as a Mermaid flowchart.
-func (d Diagram) Mermaid() string {
-	return "flowchart LR\n" + d.body("  n%d[\"%s\"]\n", "  n%d --> n%d\n", mermaidText)
+// Mermaid returns a flowchart with a box for each stage, or with tasks a box for each task.
+func (g *Graph) Mermaid(tasks bool) string {
+	return "flowchart LR\n" + g.diagram(tasks).body("  n%d[\"%s\"]\n", "  n%d --> n%d\n", mermaidText)
 }
 
-// DOT returns the diagram in Graphviz's language.
-func (d Diagram) DOT() string {
-	return "digraph bidcurve {\n  rankdir=LR\n  node [shape=box]\n" + d.body("  n%d [label=\"%s\"]\n", "  n%d -> n%d\n", dotText) + "}\n"
+// DOT is like Mermaid, in Graphviz's language.
+func (g *Graph) DOT(tasks bool) string {
+	return "digraph bidcurve {\n  rankdir=LR\n  node [shape=box]\n" + g.diagram(tasks).body("  n%d [label=\"%s\"]\n", "  n%d -> n%d\n", dotText) + "}\n"
 }
 
-func (d Diagram) body(box, arrow string, escape *strings.Replacer) string {
+func (d diagram) body(box, arrow string, escape *strings.Replacer) string {
 	var text strings.Builder
 	for i, label := range d.labels {
 		fmt.Fprintf(&text, box, i, escape.Replace(label))

@@ -126,7 +126,7 @@ func flatten(params json.RawMessage) map[string]string {
 	return flat
 }
 
-func sumsByName(files []File) map[string]string {
+func sumsByName(files []namedSum) map[string]string {
 	sums := map[string]string{}
 	for _, f := range files {
 		sums[f.Name] += f.Sum.String()

@@ -92,9 +92,9 @@ func (g *Graph) AddLazy(define func() Task) *Node {
 // Nodes returns the nodes in the order in which they were added. The same config gives the same order.
 func (g *Graph) Nodes() []*Node { return g.nodes }
 
-// Fetch has every task fetch its source files, so that processes without a
+// fetch has every task fetch its source files, so that processes without a
 // network can run it. A fetch that fails will fail again when its task runs.
-func (g *Graph) Fetch(ctx context.Context) {
+func (g *Graph) fetch(ctx context.Context) {
 	for _, n := range g.nodes {
 		if n.sourced && ctx.Err() == nil {
 			_, _ = n.define().Files(ctx, false)
@@ -104,12 +104,6 @@ func (g *Graph) Fetch(ctx context.Context) {
 
 // Stage returns the task's stage.
 func (n *Node) Stage() string { return n.stage }
-
-// Index returns the node's place among [Graph.Nodes].
-func (n *Node) Index() int { return int(n.index) }
-
-// Remote reports whether the task is worth sending to a cluster.
-func (n *Node) Remote() bool { return n.remote }
 
 // String returns the task's full name, "stage/name".
 func (n *Node) String() string { return n.stage + "/" + n.define().Name }

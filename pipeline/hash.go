@@ -13,19 +13,19 @@ import (
 	"syscall"
 )
 
-// Sum is the SHA-256 of some content.
-type Sum [sha256.Size]byte
+// checksum is the SHA-256 of some content.
+type checksum [sha256.Size]byte
 
 // key is the hash of a task's recipe, as opposed to that of its output.
-type key struct{ Sum }
+type key struct{ checksum }
 
-func (s Sum) String() string { return hex.EncodeToString(s[:]) }
+func (s checksum) String() string { return hex.EncodeToString(s[:]) }
 
 // MarshalText writes the sum in hexadecimal.
-func (s Sum) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, s[:]), nil }
+func (s checksum) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, s[:]), nil }
 
 // UnmarshalText is the inverse of MarshalText.
-func (s *Sum) UnmarshalText(text []byte) error {
+func (s *checksum) UnmarshalText(text []byte) error {
 	if len(text) != hex.EncodedLen(len(s)) {
 		return fmt.Errorf("a hash has %d digits, not %d", hex.EncodedLen(len(s)), len(text))
 	}
@@ -38,9 +38,9 @@ type hasher []byte
 
 func (h hasher) bytes(b []byte) hasher { return append(binary.AppendUvarint(h, uint64(len(b))), b...) }
 func (h hasher) text(s string) hasher  { return append(binary.AppendUvarint(h, uint64(len(s))), s...) }
-func (h hasher) sum() Sum              { return sha256.Sum256(h) }
+func (h hasher) sum() checksum         { return sha256.Sum256(h) }
 
-func (h hasher) files(files []File) hasher {
+func (h hasher) files(files []namedSum) hasher {
 	h = binary.AppendUvarint(h, uint64(len(files)))
 	for _, f := range files {
 		h = h.text(f.Name).bytes(f.Sum[:])
@@ -69,12 +69,12 @@ func copyFile(w io.Writer, path string) error {
 	return err
 }
 
-func hashFile(path string) (Sum, error) {
+func hashFile(path string) (checksum, error) {
 	hash := sha256.New()
 	if err := copyFile(hash, path); err != nil {
-		return Sum{}, err
+		return checksum{}, err
 	}
-	return Sum(hash.Sum(nil)), nil
+	return checksum(hash.Sum(nil)), nil
 }
 
 // Program returns the identity of the running program: its Go build ID, or else the hash of its file.

@@ -22,7 +22,7 @@ type history struct {
 
 const (
 	nameSize  = 8
-	entrySize = nameSize + len(Sum{})
+	entrySize = nameSize + len(checksum{})
 )
 
 func nameHash(name string) [nameSize]byte {
@@ -39,7 +39,7 @@ func (h *history) find(name [nameSize]byte) (key, bool) {
 	return h.key(i), true
 }
 
-func (h *history) key(i int) key { return key{Sum(h.Tasks[i*entrySize+nameSize:])} }
+func (h *history) key(i int) key { return key{checksum(h.Tasks[i*entrySize+nameSize:])} }
 
 func (c *Cache) historyPath(name string) string {
 	const longest = 100 // well within a file name's limit
@@ -60,13 +60,13 @@ func (c *Cache) readHistory(name string) *history {
 func (r *Run) remember() error {
 	entries := make([][entrySize]byte, 0, len(r.states))
 	for i, n := range r.graph.nodes {
-		name, k, known := r.states[i].name, r.states[i].key, r.Artifact(n) != nil
+		name, k, known := r.states[i].name, r.states[i].key, r.artifact(n) != nil
 		if !known {
 			name = nameHash(n.String())
 			k, known = r.history().find(name)
 		}
 		if known {
-			entries = append(entries, [entrySize]byte(slices.Concat(name[:], k.Sum[:])))
+			entries = append(entries, [entrySize]byte(slices.Concat(name[:], k.checksum[:])))
 		}
 	}
 	slices.SortFunc(entries, func(a, b [entrySize]byte) int { return bytes.Compare(a[:], b[:]) })
@@ -82,7 +82,7 @@ func (r *Run) remember() error {
 	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, sealed) {
 		return nil
 	}
-	return WriteFile(path, sealed)
+	return writeFile(path, sealed)
 }
 
 // histories returns the latest run of every config, and the damage among them.

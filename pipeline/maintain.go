@@ -13,10 +13,10 @@ import (
 	"time"
 )
 
-// Hold marks a run as in progress until release is called or the process ends.
+// hold marks a run as in progress until release is called or the process ends.
 // GC spares what was written since. The mark makes nobody wait, and a run works without it.
-func (c *Cache) Hold() (release func()) {
-	path := filepath.Join(c.area("active"), NewID())
+func (c *Cache) hold() (release func()) {
+	path := filepath.Join(c.area("active"), newID())
 	_ = os.MkdirAll(filepath.Dir(path), 0o777) // Create reports it
 	file, err := os.Create(path)
 	if err != nil {
@@ -44,7 +44,7 @@ const markLife = 7 * 24 * time.Hour
 // entry is a file in the cache that is named by a hash.
 type entry struct {
 	path string
-	sum  Sum
+	sum  checksum
 	temp bool
 	info fs.FileInfo
 }
@@ -74,20 +74,13 @@ func (c *Cache) mustExist() error {
 	return nil
 }
 
-// Verification is what Verify found.
-type Verification struct {
-	Tasks, Files int
-	// Damage has a line for each file that is altered, unreadable or missing.
-	Damage []string
-}
-
 // Verify checks every record and output against its hash, and that no record lacks an output.
-func (c *Cache) Verify(ctx context.Context) (Verification, error) {
-	var v Verification
+// It counts the tasks and files that it checked, and gives a line for each file that is altered, unreadable or missing.
+func (c *Cache) Verify(ctx context.Context) (tasks, files int, faults []string, err error) {
 	if err := c.mustExist(); err != nil {
-		return v, err
+		return 0, 0, nil, err
 	}
-	report := func(err error) { v.Damage = append(v.Damage, err.Error()) }
+	report := func(err error) { faults = append(faults, err.Error()) }
 	expect := func(path string) {
 		if _, err := os.Stat(path); err != nil {
 			report(unreadable(path, err))
@@ -102,11 +95,11 @@ func (c *Cache) Verify(ctx context.Context) (Verification, error) {
 			expect(c.recordPath(h.key(i)))
 		}
 	}
-	err := c.walk(ctx, "objects", func(e entry) error {
+	err = c.walk(ctx, "objects", func(e entry) error {
 		if e.temp {
 			return nil
 		}
-		v.Files++
+		files++
 		if sum, err := hashFile(e.path); err == nil && sum != e.sum {
 			report(&damage{e.path, altered})
 		} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -118,19 +111,18 @@ func (c *Cache) Verify(ctx context.Context) (Verification, error) {
 		if e.temp {
 			return nil
 		}
-		v.Tasks++
+		tasks++
 		if rec, err := c.readRecord(key{e.sum}); err == nil {
 			for _, f := range rec.Files {
-				expect(c.Path(f))
+				expect(c.objectPath(f))
 			}
 		} else if !errors.Is(err, fs.ErrNotExist) {
 			report(err)
 		}
 		return nil
 	}))
-	slices.Sort(v.Damage)
-	v.Damage = slices.Compact(v.Damage)
-	return v, err
+	slices.Sort(faults)
+	return tasks, files, slices.Compact(faults), err
 }
 
 // GCOptions say what GC spares.
@@ -141,7 +133,7 @@ type GCOptions struct {
 	All bool
 	// DryRun removes nothing.
 	DryRun bool
-	// Removed is told of each file.
+	// Removed, unless nil, is told of each file.
 	Removed func(path string, size int64)
 }
 
@@ -153,7 +145,9 @@ func (c *Cache) GC(ctx context.Context, options GCOptions) error {
 		return err
 	}
 	remove := func(path string, info fs.FileInfo) error {
-		options.Removed(path, info.Size())
+		if options.Removed != nil {
+			options.Removed(path, info.Size())
+		}
 		if options.DryRun {
 			return nil
 		}
@@ -162,7 +156,7 @@ func (c *Cache) GC(ctx context.Context, options GCOptions) error {
 	cutoff := c.cutoff(options)
 	old := func(info fs.FileInfo) bool { return info.ModTime().Before(cutoff) }
 
-	used := map[Sum]bool{} // the keys of records, and then the sums of their outputs
+	used := map[checksum]bool{} // the keys of records, and then the sums of their outputs
 	runs, _ := os.ReadDir(c.area("runs"))
 	for _, run := range runs {
 		var h history
@@ -179,7 +173,7 @@ func (c *Cache) GC(ctx context.Context, options GCOptions) error {
 			continue
 		}
 		for i := range len(h.Tasks) / entrySize {
-			used[h.key(i).Sum] = true
+			used[h.key(i).checksum] = true
 		}
 	}
 	err := c.walk(ctx, "records", func(e entry) error {

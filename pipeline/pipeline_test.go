@@ -90,7 +90,7 @@ func TestAgainstAModel(t *testing.T) {
 			}
 			run := mustRun(rt, &g, options)
 			for i, node := range g.nodes {
-				if a := run.Artifact(node); run.Status(node) != want[i] || a != nil && a.Files[0].Sum != hasher(outputs[i]).sum() {
+				if a := run.artifact(node); run.Status(node) != want[i] || a != nil && a.Files[0].Sum != hasher(outputs[i]).sum() {
 					rt.Fatalf("task %d has status %d and %v, want %d and %q", i, run.Status(node), a, want[i], outputs[i])
 				}
 			}
@@ -105,7 +105,7 @@ func TestInputLostDuringARun(t *testing.T) {
 	mustRun(t, &g, options)
 	thief := g.Add(step("thief", nil, func([]string) (string, error) { return "", os.RemoveAll(options.Cache.area("objects")) }, first))
 	last := g.Add(step("last", nil, join, first, thief))
-	if a := mustRun(t, &g, options).Artifact(last); a == nil || a.Files[0].Sum != hasher("++").sum() {
+	if a := mustRun(t, &g, options).artifact(last); a == nil || a.Files[0].Sum != hasher("++").sum() {
 		t.Errorf("the last task gave %v", a)
 	}
 }
@@ -144,7 +144,7 @@ func TestFaultsOfTasks(t *testing.T) {
 	if len(run.Failures) != 2 || !strings.Contains(run.Failures[0].Text, "not among the inputs") || !strings.Contains(run.Failures[1].Text, "changed during the run") {
 		t.Errorf("failures are %v", run.Failures)
 	}
-	if _, err := run.Publish(context.Background(), t.TempDir()); err == nil || !strings.Contains(err.Error(), "outside the folder") {
+	if _, _, err := run.Publish(t.TempDir()); err == nil || !strings.Contains(err.Error(), "outside the folder") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -173,7 +173,7 @@ func TestInterruptLeavesAStuckTaskBehind(t *testing.T) {
 func TestGCSparesARunInProgress(t *testing.T) {
 	options := newOptions(t)
 	options.Name = "" // so that no history protects its results
-	release := options.Cache.Hold()
+	release := options.Cache.hold()
 	var g Graph
 	g.Add(step("one", nil, join))
 	mustRun(t, &g, options)
@@ -199,7 +199,7 @@ func TestOutputsOfANewerVersionAreLeftAlone(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, manifestName), []byte(`{"version": 2, "files": []}`), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := mustRun(t, &Graph{}, newOptions(t)).Publish(context.Background(), dir); err == nil || !strings.Contains(err.Error(), "newer bidcurve") {
+	if _, _, err := mustRun(t, &Graph{}, newOptions(t)).Publish(dir); err == nil || !strings.Contains(err.Error(), "newer bidcurve") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,48 +21,43 @@ const manifestVersion = 1
 
 // manifest maps each file that is ours to the hashes that it may have: two while it is being replaced.
 type manifest struct {
-	Version int              `json:"version"`
-	Files   map[string][]Sum `json:"files"`
-}
-
-// Published says what Publish did.
-type Published struct {
-	// Files are all the outputs, as paths within the folder.
-	Files    []string
-	Warnings []string
+	Version int                   `json:"version"`
+	Files   map[string][]checksum `json:"files"`
 }
 
 // output is a file to publish and the task that made it.
 type output struct {
 	node *Node
-	File
+	namedSum
 }
 
 // Publish brings a folder up to date with the outputs of the Publish tasks.
 // Each file is replaced in one step. Files that an earlier run wrote and this
 // one did not are removed, unless they were edited since. Others are never touched.
-func (r *Run) Publish(ctx context.Context, dir string) (Published, error) {
+// It returns all the outputs, as paths within the folder.
+func (r *Run) Publish(dir string) (files, warnings []string, err error) {
 	outputs := map[string]output{}
 	for _, n := range r.graph.nodes {
-		if a := r.Artifact(n); a != nil && n.publish {
+		if a := r.artifact(n); a != nil && n.publish {
 			for _, f := range a.Files {
 				if other, taken := outputs[f.Name]; taken || !filepath.IsLocal(f.Name) {
-					return Published{}, fmt.Errorf("%v cannot write %s, which lies outside the folder or is written by %v; rename an experiment", n, f.Name, other.node)
+					return nil, nil, fmt.Errorf("%v cannot write %s, which lies outside the folder or is written by %v; rename an experiment", n, f.Name, other.node)
 				}
 				outputs[f.Name] = output{n, f}
 			}
 		}
 	}
-	p := &publisher{run: r, dir: dir, outputs: outputs, Published: Published{Files: slices.Sorted(maps.Keys(outputs))}}
-	err := p.publish(ctx)
+	p := &publisher{run: r, dir: dir, outputs: outputs, files: slices.Sorted(maps.Keys(outputs))}
+	err = p.publish()
 	if errors.As(err, new(*fs.PathError)) || errors.As(err, new(*os.LinkError)) {
 		err = fmt.Errorf("cannot write the outputs: %w; the results are cached, so run again with another --out or once that is mended", err)
 	}
-	return p.Published, err
+	return p.files, p.warnings, err
 }
 
 type publisher struct {
-	Published
+	files, warnings []string
+
 	run     *Run
 	dir     string
 	outputs map[string]output
@@ -72,7 +66,7 @@ type publisher struct {
 
 func (p *publisher) path(name string) string { return filepath.Join(p.dir, filepath.FromSlash(name)) }
 
-func (p *publisher) publish(ctx context.Context) error {
+func (p *publisher) publish() error {
 	if err := os.MkdirAll(p.dir, 0o777); err != nil {
 		return err
 	}
@@ -96,12 +90,12 @@ func (p *publisher) publish(ctx context.Context) error {
 	if err := p.writeManifest(); err != nil {
 		return err
 	}
-	if err := p.write(ctx, changed); err != nil {
+	if err := p.write(changed); err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.ours.Files)) {
 		if o, current := p.outputs[name]; current {
-			p.ours.Files[name] = []Sum{o.Sum}
+			p.ours.Files[name] = []checksum{o.Sum}
 		} else if err := p.removeStale(name); err != nil {
 			return err
 		}
@@ -118,14 +112,14 @@ func (p *publisher) readManifest() error {
 		return err
 	case json.Unmarshal(text, &p.ours) != nil && p.ours.Version <= manifestVersion:
 		p.ours = manifest{}
-		p.Warnings = append(p.Warnings, path+" was damaged, so stale outputs may remain beside it")
+		p.warnings = append(p.warnings, path+" was damaged, so stale outputs may remain beside it")
 	case p.ours.Version > manifestVersion:
 		return fmt.Errorf("%s was written by a newer bidcurve; upgrade, or choose another folder with --out", p.dir)
 	}
 	if p.ours.Version = manifestVersion; p.ours.Files == nil {
-		p.ours.Files = map[string][]Sum{}
+		p.ours.Files = map[string][]checksum{}
 	}
-	maps.DeleteFunc(p.ours.Files, func(name string, _ []Sum) bool { return !filepath.IsLocal(name) })
+	maps.DeleteFunc(p.ours.Files, func(name string, _ []checksum) bool { return !filepath.IsLocal(name) })
 	return nil
 }
 
@@ -138,11 +132,11 @@ func (p *publisher) writeManifest() error {
 	if old, err := os.ReadFile(p.path(manifestName)); err == nil && bytes.Equal(old, text) {
 		return nil
 	}
-	return WriteFile(p.path(manifestName), text)
+	return writeFile(p.path(manifestName), text)
 }
 
 // sumAt returns the hash of a regular file, zero for anything else, and whether there is anything.
-func sumAt(path string) (sum Sum, exists bool) {
+func sumAt(path string) (sum checksum, exists bool) {
 	info, err := os.Lstat(path)
 	if err == nil && info.Mode().IsRegular() {
 		sum, _ = hashFile(path) // a file that cannot be read matches nothing
@@ -153,7 +147,7 @@ func sumAt(path string) (sum Sum, exists bool) {
 // claim adds the outputs to the manifest and returns those that must be written.
 func (p *publisher) claim() (changed []output, err error) {
 	var foreign []string
-	for _, name := range p.Files {
+	for _, name := range p.files {
 		o, sums := p.outputs[name], p.ours.Files[name]
 		if sum, exists := sumAt(p.path(name)); sum != o.Sum {
 			if changed = append(changed, o); exists && sums == nil {
@@ -171,11 +165,11 @@ func (p *publisher) claim() (changed []output, err error) {
 }
 
 // write replaces no file until all are written, so that a full disk leaves the old outputs whole.
-func (p *publisher) write(ctx context.Context, outputs []output) error {
+func (p *publisher) write(outputs []output) error {
 	var moves []move
 	for _, o := range outputs {
 		m := move{final: p.path(o.Name)}
-		data, err := p.run.read(ctx, o.node, o.File)
+		data, err := p.run.read(o.node, o.namedSum)
 		if err == nil {
 			m.temp, err = writeTemp(m.final, data)
 		}
@@ -207,7 +201,7 @@ func (p *publisher) removeLeftovers() {
 func (p *publisher) removeStale(name string) error {
 	path := p.path(name)
 	if sum, exists := sumAt(path); exists && !slices.Contains(p.ours.Files[name], sum) {
-		p.Warnings = append(p.Warnings, path+" is no longer an output, but it was edited, so it stays")
+		p.warnings = append(p.warnings, path+" is no longer an output, but it was edited, so it stays")
 	} else if exists {
 		if err := os.Remove(path); err != nil {
 			return err

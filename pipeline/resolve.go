@@ -28,7 +28,7 @@ func (r *Run) resolve(ctx context.Context, n *Node) (o outcome) {
 		}
 		return o
 	}
-	rec := &record{recipe: recipe{Stage: n.stage, Program: r.program, Inputs: make([]Sum, len(n.inputs))}}
+	rec := &record{recipe: recipe{Stage: n.stage, Program: r.program, Inputs: make([]checksum, len(n.inputs))}}
 	var awaited *Node // in a dry run, the first input whose output is not known
 	for i, input := range n.inputs {
 		switch s := &r.states[input.index]; {
@@ -60,14 +60,14 @@ func (r *Run) resolve(ctx context.Context, n *Node) (o outcome) {
 	}
 
 	o.key = rec.key()
-	cached, miss := r.options.Cache.lookup(o.key, r.options.ID)
+	cached, miss := r.options.Cache.lookup(o.key, r.options.id)
 	if miss == nil {
-		o.status, o.artifact, o.seconds = Cached, cached.Artifact, float32(cached.Seconds)
+		o.status, o.artifact, o.seconds = Cached, cached.artifact, float32(cached.Seconds)
 		if r.options.Recompute {
 			if o.status, err = recompute(job, task, cached); err != nil {
 				return fail(err)
 			}
-		} else if cached.Run == r.options.ID { // another process of this run did it
+		} else if cached.Run == r.options.id { // another process of this run did it
 			if o.status = Ran; r.options.Explain {
 				o.reason = r.explain(n, rec, fs.ErrNotExist)
 			}
@@ -87,14 +87,14 @@ func (r *Run) resolve(ctx context.Context, n *Node) (o outcome) {
 	if err := r.compute(job, task, o.key, rec); err != nil {
 		return fail(err)
 	}
-	o.status, o.artifact, o.seconds = Ran, rec.Artifact, float32(rec.Seconds)
+	o.status, o.artifact, o.seconds = Ran, rec.artifact, float32(rec.Seconds)
 	return o
 }
 
 // compute runs a task, completes its record and stores both.
 func (r *Run) compute(job *Job, task Task, k key, rec *record) error {
-	if r.options.Refuse != nil {
-		if err := r.options.Refuse(job.node); err != nil {
+	if r.options.refuse != nil {
+		if err := r.options.refuse(job.node); err != nil {
 			return err
 		}
 	}
@@ -109,7 +109,7 @@ func (r *Run) compute(job *Job, task Task, k key, rec *record) error {
 			return err
 		}
 	}
-	rec.Artifact, rec.Seconds, rec.Run, rec.Provisional = job.artifact, job.Elapsed.Seconds(), r.options.ID, job.provisional
+	rec.artifact, rec.Seconds, rec.Run, rec.Provisional = job.artifact, job.Elapsed.Seconds(), r.options.id, job.provisional
 	err := r.writer.put(k, rec, job.contents)
 	if err != nil {
 		r.cannotWrite(err)
@@ -145,11 +145,11 @@ func execute(job *Job, task Task) (err error) {
 }
 
 // sources lists a task's source files in the job and returns their hashes.
-func (r *Run) sources(job *Job, task Task) (files []File, err error) {
+func (r *Run) sources(job *Job, task Task) (files []namedSum, err error) {
 	if task.Files == nil {
 		return nil, nil
 	}
-	if job.Files, err = task.Files(job.ctx, r.options.Offline); err != nil {
+	if job.Files, err = task.Files(job.ctx, r.options.offline); err != nil {
 		return nil, err
 	}
 	for _, path := range job.Files {
@@ -157,7 +157,7 @@ func (r *Run) sources(job *Job, task Task) (files []File, err error) {
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, File{filepath.Base(path), source.sum})
+		files = append(files, namedSum{filepath.Base(path), source.sum})
 	}
 	return files, nil
 }
@@ -165,7 +165,7 @@ func (r *Run) sources(job *Job, task Task) (files []File, err error) {
 // sourceFile is a source file as a run first saw it.
 type sourceFile struct {
 	info os.FileInfo
-	sum  Sum
+	sum  checksum
 }
 
 // source hashes a file, once in each run. Its size and time never stand in for its content.

@@ -13,6 +13,7 @@ import (
 
 // Options control a run.
 type Options struct {
+	// Cache is required.
 	Cache *Cache
 	// Jobs is the most tasks that run at once; 0 means one for each processor.
 	Jobs int
@@ -23,21 +24,21 @@ type Options struct {
 	Name string
 	// Origin is remembered with the run. It is JSON from which the caller can build the graph again.
 	Origin []byte
-	// ID names the run, for provisional outputs. The processes of one run share it.
-	ID string
+	// Slurm, unless nil, runs the Remote tasks on a cluster.
+	Slurm *Slurm
 
 	// DryRun only looks: nothing runs, and nothing is written or fetched.
 	DryRun bool
-	// Offline forbids tasks to fetch their files.
-	Offline bool
 	// Explain gives each task that is not cached a reason.
 	Explain bool
 	// Recompute runs cached tasks again, and fails those whose outputs differ. It stores nothing and runs no other task.
 	Recompute bool
-	// Refuse is asked before a task runs. An error fails the task.
-	Refuse func(*Node) error
-	// Observe is told of each task's outcome, one at a time.
-	Observe func(n *Node, status Status, done, total int)
+	// Progress, unless nil, is told of each task that ends, one at a time.
+	Progress func(stage string, done, total int)
+
+	id      string            // names the run, for provisional outputs; the processes of one run share it
+	offline bool              // forbids tasks to fetch their files
+	refuse  func(*Node) error // is asked before a task runs; an error fails the task
 }
 
 // Status is what became of a task.
@@ -72,6 +73,7 @@ type Run struct {
 	// Unrecorded says why the cache could not remember the run, if so. The results stand.
 	Unrecorded error
 
+	ctx     context.Context // the caller's, for a task that must run again when its output is read
 	graph   *Graph
 	options Options
 	program string
@@ -88,7 +90,7 @@ type Run struct {
 type state struct {
 	name     [nameSize]byte // the hash of its full name
 	key      key
-	artifact Artifact
+	artifact artifact
 	seconds  float32
 	status   Status
 }
@@ -101,13 +103,19 @@ func (g *Graph) Run(ctx context.Context, options Options) (*Run, error) {
 	if err = errors.Join(g.err, err); err != nil {
 		return nil, err
 	}
-	options.ID = cmp.Or(options.ID, NewID())
-	options.Offline = options.Offline || options.DryRun || options.Recompute
-	r := &Run{graph: g, options: options, program: program, states: make([]state, len(g.nodes))}
+	if options.Cache == nil {
+		return nil, errors.New("a run needs a cache; set Options.Cache")
+	}
+	if options.Slurm != nil && !options.DryRun {
+		return g.runOnSlurm(ctx, options)
+	}
+	options.id = cmp.Or(options.id, newID())
+	options.offline = options.offline || options.DryRun || options.Recompute
+	r := &Run{ctx: ctx, graph: g, options: options, program: program, states: make([]state, len(g.nodes))}
 	r.history = sync.OnceValue(func() *history { return options.Cache.readHistory(options.Name) })
 	writes := !options.DryRun && !options.Recompute
 	if writes {
-		defer options.Cache.Hold()()
+		defer options.Cache.hold()()
 	}
 	ctx, r.abort = context.WithCancelCause(ctx)
 	defer r.abort(nil)
@@ -144,8 +152,8 @@ func (r *Run) Count(status Status) int { return r.counts[status] }
 // Status returns what became of a task.
 func (r *Run) Status(n *Node) Status { return r.states[n.index].status }
 
-// Artifact returns what a task produced, in this run or an earlier one, or nil.
-func (r *Run) Artifact(n *Node) *Artifact {
+// artifact returns what a task produced, in this run or an earlier one, or nil.
+func (r *Run) artifact(n *Node) *artifact {
 	if s := &r.states[n.index]; s.status == Cached || s.status == Ran {
 		return &s.artifact
 	}

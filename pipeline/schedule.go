@@ -119,8 +119,8 @@ func (s *scheduler) finish(n *Node, o outcome) {
 	note(&r.Damage, o.damage)
 	note(&r.Reasons, o.reason)
 	s.done++
-	if r.options.Observe != nil {
-		r.options.Observe(n, o.status, s.done, s.total)
+	if r.options.Progress != nil {
+		r.options.Progress(n.stage, s.done, s.total)
 	}
 	for _, i := range s.dependents[n.index] {
 		if s.waiting[i]--; s.waiting[i] == 0 {

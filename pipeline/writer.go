@@ -73,7 +73,7 @@ func (w *writer) put(k key, rec *record, contents [][]byte) error {
 	for i, data := range append(contents, seal(text)) {
 		m := move{final: w.cache.recordPath(k)}
 		if i < len(rec.Files) {
-			m.final = w.cache.Path(rec.Files[i])
+			m.final = w.cache.objectPath(rec.Files[i])
 		}
 		if m.temp, err = writeTemp(m.final, data); err != nil {
 			discard(moves)
@@ -91,8 +91,8 @@ func (w *writer) put(k key, rec *record, contents [][]byte) error {
 }
 
 // read returns an output's checked content, committed or not.
-func (w *writer) read(f File) ([]byte, error) {
-	path := w.cache.Path(f)
+func (w *writer) read(f namedSum) ([]byte, error) {
+	path := w.cache.objectPath(f)
 	w.mu.Lock()
 	temp, ok := w.pending[path]
 	w.mu.Unlock()
@@ -157,12 +157,12 @@ func discard(moves []move) {
 }
 
 var (
-	processID = NewID()
+	processID = newID()
 	tempCount atomic.Int64
 )
 
-// NewID returns a name that no other process or machine picks.
-func NewID() string { return rand.Text()[:16] }
+// newID returns a name that no other process or machine picks.
+func newID() string { return rand.Text()[:16] }
 
 // writeTemp writes data beside final, making the folder if need be, and returns the file's path.
 func writeTemp(final string, data []byte) (string, error) {
@@ -184,8 +184,8 @@ func writeTemp(final string, data []byte) (string, error) {
 	return temp, err
 }
 
-// WriteFile replaces a file in one step, so that no reader or crash sees a part of it.
-func WriteFile(path string, data []byte) error {
+// writeFile replaces a file in one step, so that no reader or crash sees a part of it.
+func writeFile(path string, data []byte) error {
 	temp, err := writeTemp(path, data)
 	if err != nil {
 		return err

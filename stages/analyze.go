@@ -1,99 +1,111 @@
 package stages
 
 import (
-	"context"
+	"cmp"
+	"errors"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
-// pointColumn numbers the points of an experiment from 0, in every table of an analysis.
-const pointColumn = "point"
-
-// Analyze lays out the solutions of an experiment's points, from number first
-// on, as four tables: a summary, and the intervals, bids and scenarios with
-// their duals. The summary has a column for each swept setting, and a row for each point, failed or not.
-func Analyze(name string, e *config.Experiment, first int, solutions []*pipeline.Node) pipeline.Task {
-	sweep := sweptColumns(e, first, len(solutions))
-	params := map[string]any{"first_point": first}
-	for _, c := range sweep {
-		params["sweep."+c.Name] = c.Values
-	}
-	return pipeline.Task{
-		Stage: "analyze", Name: name, Params: params, Inputs: solutions, Partial: true,
-		Run: func(ctx context.Context, job *pipeline.Job) error {
-			results := make([]*bidding.Result, len(solutions))
-			for i, n := range solutions {
-				if job.Input(n) != nil {
-					var err error
-					if results[i], err = ReadSolution(job, n); err != nil {
-						return err
-					}
-				}
-			}
-			all := tablesOf(results...)
-			for i, table := range all.frames() {
-				lead := []parquet.Column{{Name: pointColumn, Values: pointNumbers(all.summaries, first, i)}}
-				if i == 0 {
-					lead = append(lead, sweep...)
-				}
-				if err := job.PutFrame(table.Name+".parquet", parquet.Frame{Columns: append(lead, table.Columns...)}); err != nil {
-					return err
-				}
-			}
-			return ctx.Err()
+// Analyze reads a solved problem's duals. One table holds each interval's multipliers
+// and both sides of Theorem 3.1, and the other the parts of each step's price. Without duals they have no rows.
+func Analyze(r *bidreport.Report) (intervals, steps tabulate.Table) {
+	duals, units := cmp.Or(r.Result.Duals, &bidding.Duals{}), source{currency: r.Currency}
+	intervals = tabulate.Table{
+		Title: "Duals by interval",
+		Caption: units.PerMWh("Theorem 3.1") + ": an interval bids its full power to sell where its best CEMV exceeds EMOC, and to buy where its best CEMC is below EMOV. " +
+			"μ prices the storage bounds and ν the power limits. Charge is expected, in MWh at the interval's end.",
+		Columns: []tabulate.Column{
+			tabulate.Label("start", "Start"), tabulate.Number("expected_soc_mwh", "Charge"), tabulate.Number("opportunity_value", "λ_opp"),
+			tabulate.Number("mu_lower", "μ lower"), tabulate.Number("mu_upper", "μ upper"),
+			tabulate.Number("charge_value", "EMOV"), tabulate.Number("best_buy_cost", "CEMC"), tabulate.Number("nu_buy", "ν buy"),
+			tabulate.Number("discharge_cost", "EMOC"), tabulate.Number("best_sell_value", "CEMV"), tabulate.Number("nu_sell", "ν sell"),
 		},
 	}
+	for t, d := range duals.Intervals {
+		intervals.Add(cents([]string{r.Clock(t)}, r.Result.Intervals[t].ExpectedSoCMWh, d.OpportunityValue, d.MuLower, d.MuUpper,
+			d.ChargeValue, tabulate.OrNaN(d.BestBuyCost), d.NuBuy, d.DischargeCost, tabulate.OrNaN(d.BestSellValue), d.NuSell)...)
+	}
+
+	steps = tabulate.Table{
+		Title: "Bid steps",
+		Caption: units.PerMWh("Each step's price") + ", the chance that it clears, the mean market price when it does, and two parts of that price: " +
+			"the opportunity cost of the stored energy, and the premium that risk aversion asks.",
+		Columns: []tabulate.Column{
+			tabulate.Label("start", "Start"), tabulate.Label("side", "Side"), tabulate.Number("price", "Price"), tabulate.Number("quantity_mwh", "MWh"),
+			tabulate.Number("clears_percent", "Clears (%)"), tabulate.Number("mean_price", "Mean price"),
+			tabulate.Number("opportunity_cost", "Opportunity cost"), tabulate.Number("risk_premium", "Risk premium"),
+		},
+	}
+	for i, s := range duals.Steps {
+		b := r.Result.Bids[i]
+		steps.Add(cents([]string{r.Clock(b.Interval), string(b.Side)}, b.Price, b.QuantityMWh, 100*s.Probability, s.MeanPrice, s.OpportunityCost, s.RiskPremium)...)
+	}
+	return intervals, steps
 }
 
-// sweptColumns returns the values of each axis at n points: as numbers where all of them are.
-func sweptColumns(e *config.Experiment, first, n int) []parquet.Column {
-	columns := make([]parquet.Column, len(e.Axes))
-	for a, axis := range e.Axes {
-		places := make([]int, n)
-		numbers, numeric := make([]float64, n), true
-		for i := range n {
-			places[i] = e.Position(first + i)[a]
-			x, ok := axis.Number(places[i])
-			numbers[i], numeric = x, numeric && ok
+// AnalyzeTask is the task of [Analyze], for the first point at the lowest θ.
+func (e Experiment) AnalyzeTask() pipeline.Task {
+	i := slices.MinFunc(e.Groups(ThetaKey)[0].points, func(i, j int) int { return cmp.Compare(e.Point(i).Risk.Theta, e.Point(j).Risk.Theta) })
+	return e.viewTask("table", e.Name+"-duals", []int{i}, func(v view) error {
+		r, err := v.solved(i)
+		if err != nil || r == nil {
+			return err
 		}
-		if columns[a] = (parquet.Column{Name: axis.Key, Values: numbers}); !numeric {
-			texts := make([]string, n)
-			for i, place := range places {
-				texts[i] = axis.Text(place)
-			}
-			columns[a].Values = texts
-		}
-	}
-	return columns
+		return v.putAnalysis(r, e.describe(i))
+	})
 }
 
-// pointNumbers returns the point of each row of one of the tables.
-func pointNumbers(summaries []Summary, first, table int) []int64 {
-	var points []int64
-	for i, s := range summaries {
-		for range [...]int{1, s.Intervals, s.Steps, s.Scenarios}[table] {
-			points = append(points, int64(first+i))
-		}
+func (v view) putAnalysis(r *bidreport.Report, label string) error {
+	if r.Result.Duals == nil {
+		return nil
 	}
-	return points
+	put := func(name string, t tabulate.Table) error {
+		t.Title, t.Caption = tabulate.Titled(t.Title, label), t.Caption+" "+v.caption
+		return PutTable(v.job, v.Name+name, t)
+	}
+	intervals, steps := Analyze(r)
+	return errors.Join(put("-duals", intervals), put("-steps", steps))
 }
 
-// ReadSummaries returns the summary of each point that Analyze tasks hold, in order.
-func ReadSummaries(r pipeline.Reader, nodes ...*pipeline.Node) ([]Summary, error) {
-	var summaries []Summary
-	for _, n := range nodes {
-		f, err := r.Frame(n, "summary.parquet")
-		if err != nil {
-			return nil, err
-		}
-		block, err := parquet.Rows[Summary](f)
-		if err != nil {
-			return nil, err
-		}
-		summaries = append(summaries, block...)
+// table2 leaves out a battery that starts at its minimum, as the paper does: its λ_opp is not unique.
+func (v view) table2(g Group, runs []figure.Run) tabulate.Table {
+	t := tabulate.Table{
+		Title:   tabulate.Titled("λ_opp by uncertainty and starting charge, as in the paper's Table 2", g.label),
+		Caption: v.PerMWh("The value of one more stored MWh in the first interval") + ". " + v.caption,
+		Columns: []tabulate.Column{tabulate.Number("kappa", "κ")},
 	}
-	return summaries, nil
+	var kappas, starts []float64
+	cells := map[[2]float64]string{}
+	for _, r := range runs {
+		if b := r.Problem.Battery; b.InitialSoCMWh > b.MinSoCMWh && r.Result.Duals != nil {
+			kappas, starts = append(kappas, r.Kappa), append(starts, b.InitialSoCMWh)
+			cells[[2]float64{r.Kappa, b.InitialSoCMWh}] = tabulate.Fixed(r.Result.Duals.Intervals[0].OpportunityValue, 2)
+		}
+	}
+	starts = Distinct(starts)
+	for _, start := range starts {
+		t.Columns = append(t.Columns, tabulate.Number("start_"+tabulate.Short(start)+"_mwh", tabulate.Short(start)+" MWh"))
+	}
+	for _, kappa := range Distinct(kappas) {
+		row := []string{tabulate.Short(kappa)}
+		for _, start := range starts {
+			row = append(row, cells[[2]float64{kappa, start}])
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+// cents appends values to a row, with two decimals.
+func cents(row []string, values ...float64) []string {
+	for _, value := range values {
+		row = append(row, tabulate.Fixed(value, 2))
+	}
+	return row
 }

@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -8,22 +9,91 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 const ledgerFile = "ledger.parquet"
 
-// BacktestInputs are the Ingest tasks that a backtest reads. Forecast and RealTime may be nil.
-type BacktestInputs struct{ Prices, Forecast, RealTime *pipeline.Node }
+// History holds the series that bids are made from and settled at, in the order of [config.Settings.Series]. All but the first may be empty.
+type History [3]Prices
 
-type backtestParams struct {
-	solveParams
-	Period    config.Period    `json:"prices"`
-	Scenarios config.Scenarios `json:"scenarios"`
-	History   config.History   `json:"history"`
-	Backtest  config.Backtest  `json:"backtest"`
-	// Given holds what changes a backtest by being set at all.
-	Given map[string]bool `json:"given"`
+// setup returns how the settings bid from the history.
+func (h History) setup(s *config.Settings) (setup backtest.Setup, err error) {
+	prices, usersForecast := h[0].Series, h[1].Series
+	if usersForecast != nil && usersForecast.Currency != "" && prices.Currency != "" && usersForecast.Currency != prices.Currency {
+		return setup, s.Errorf("history.forecast", "is in %s, but the prices are in %s; bidcurve converts no currency", usersForecast.Currency, prices.Currency)
+	}
+	setup = backtest.Setup{
+		Prices: prices, Options: s.Options(),
+		Forecast: forecast.Options{
+			Source: forecast.Source(s.History.Source), Window: *cmp.Or(s.History.WindowDays, new(0)), Forecast: usersForecast,
+			Count: s.Scenarios.Count, Seed: uint64(s.Scenarios.Seed), Kappa: s.Scenarios.Kappa,
+		},
+		Ahead: time.Duration(s.History.LookAheadHours+s.Backtest.RecedingHours) * time.Hour, Receding: s.Backtest.RecedingHours > 0,
+	}
+	interval := max(prices.Interval, time.Minute)
+	setup.Problem, err = s.Problem([][]float64{make([]float64, day/interval)}, nil, config.Horizon{IntervalMinutes: int(interval.Minutes())})
+	return setup, err
+}
+
+// Backtest walks the settings' strategies through their days of the history, jobs at a time. Progress may be nil.
+func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, progress func(done, total int)) (*backtest.Report, error) {
+	setup, err := h.setup(s)
+	if err != nil {
+		return nil, err
+	}
+	trial := backtest.Trial{
+		Includes: s.Prices.Includes, RealTime: h[2].Series, Penalty: s.Backtest.ImbalancePenalty, Jobs: jobs, Progress: progress,
+		Strict: s.Prices.From != "" && !s.Prices.Download, // a download starts at from, so its first days are the history
+	}
+	var warnings []string
+	for _, strategy := range backtest.Strategies {
+		switch chosen := s.Backtest.Strategies; {
+		case len(chosen) > 0 && !slices.Contains(chosen, string(strategy)):
+		case strategy == backtest.SDP && s.SDPObstacle() != "":
+			warnings = append(warnings, "the strategy sdp is left out, since its bids cannot keep "+s.SDPObstacle())
+		default:
+			trial.Strategies = append(trial.Strategies, strategy)
+		}
+	}
+	result, err := backtest.Run(ctx, setup, trial)
+	if err != nil {
+		return nil, s.Explain(err)
+	}
+	result.Warnings = append(warnings, result.Warnings...)
+	return result.Report(setup, backtest.Strategy(s.Backtest.Baseline)), nil
+}
+
+// BacktestTask is the task of [Backtest]. It reads the IngestTask of each of the [config.Settings.Series] that there is, and keeps the daily ledger.
+func BacktestTask(name string, s *config.Settings, sources [len(History{})]*pipeline.Node) pipeline.Task {
+	params := struct {
+		*solveParams
+		Prices    config.Prices    `json:"prices"`
+		Scenarios config.Scenarios `json:"scenarios"`
+		History   config.History   `json:"history"`
+		Backtest  config.Backtest  `json:"backtest"`
+	}{solveParamsOf(s), config.Prices{Download: s.Prices.Download, Period: s.Prices.Period}, s.Scenarios, s.History, s.Backtest}
+	// Files count by their content, so only whether there are any is a parameter.
+	params.History.Forecast = make([]config.Path, min(len(s.History.Forecast), 1))
+	params.Backtest.RealTimePrices = make([]config.Path, min(len(s.Backtest.RealTimePrices), 1))
+	return pipeline.Task{
+		Stage: "backtest", Name: name, Params: params, Inputs: present(sources[:]...), Remote: true,
+		Run: func(ctx context.Context, job *pipeline.Job) (err error) {
+			var h History
+			for i, n := range sources {
+				if h[i], err = ReadPrices(job, n); err != nil {
+					return err
+				}
+			}
+			report, err := Backtest(ctx, s, h, 1, nil)
+			if err != nil {
+				return err
+			}
+			job.Warn(report.Warnings...)
+			return putBacktest(job, BacktestReport{*report, h[0].Source})
+		},
+	}
 }
 
 // ledgerRow is a row of the stage's output.
@@ -33,50 +103,11 @@ type ledgerRow struct {
 	Revenue float64
 }
 
-// BacktestReport is the output of Backtest. Its warnings are those of the task's artifact.
+// BacktestReport is the output of a BacktestTask.
 type BacktestReport struct {
 	backtest.Report
 	// Source names the files of the prices.
 	Source string
-}
-
-// Backtest walks the strategies through the prices, and keeps their daily ledger.
-func Backtest(name string, s *config.Settings, in BacktestInputs) pipeline.Task {
-	params := &backtestParams{solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules}, s.Prices.Period, s.Scenarios, s.History, s.Backtest, map[string]bool{
-		"solve.soc": s.Given("solve.soc") && s.Backtest.RecedingHours > 0, "solve.node_limit": s.Given("solve.node_limit"), "prices.download": s.Prices.Download,
-		"history.forecast": in.Forecast != nil, "backtest.real_time_prices": in.RealTime != nil,
-	}}
-	// A backtest never watches the clock, and files count by their content.
-	params.Solve.TimeLimit, params.History.Forecast, params.Backtest.RealTimePrices = "", nil, nil
-	nodes := []*pipeline.Node{in.Prices, in.Forecast, in.RealTime}
-	return pipeline.Task{
-		Stage: "backtest", Name: name, Params: params, Remote: true,
-		Inputs: slices.DeleteFunc(slices.Clone(nodes), func(n *pipeline.Node) bool { return n == nil }),
-		Run: func(ctx context.Context, job *pipeline.Job) (err error) {
-			series := make([]Prices, len(nodes))
-			for i, n := range nodes {
-				if n == nil {
-					continue
-				}
-				if series[i], err = ReadPrices(job, n); err != nil {
-					return err
-				}
-			}
-			prices, usersForecast, realTime := series[0], series[1], series[2]
-			setup, err := s.Setup(prices.Series, usersForecast.Series)
-			if err != nil {
-				return err
-			}
-			report, err := s.RunBacktest(ctx, setup, realTime.Series, 1, nil)
-			if err != nil {
-				return err
-			}
-			for _, warning := range report.Warnings {
-				job.Warnf("%s", warning)
-			}
-			return putBacktest(job, BacktestReport{*report, prices.Source})
-		},
-	}
 }
 
 // putBacktest stores the ledgers as a table, and the rest of the report as its description.
@@ -91,8 +122,8 @@ func putBacktest(job *pipeline.Job, r BacktestReport) error {
 	return PutDescribed(job, ledgerFile, parquet.Of(rows), r)
 }
 
-// ReadBacktest returns the output of a Backtest task.
-func ReadBacktest(r pipeline.Reader, n *pipeline.Node) (*BacktestReport, error) {
+// ReadBacktest returns the output of a BacktestTask.
+func ReadBacktest(r Reader, n *pipeline.Node) (*BacktestReport, error) {
 	report := &BacktestReport{}
 	f, err := ReadDescribed(r, n, ledgerFile, report)
 	if err != nil {

@@ -3,7 +3,6 @@ package stages
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/scenario"
@@ -45,48 +45,60 @@ type Calibration struct {
 	Last    string `json:"last,omitempty"`
 }
 
-// Given passes on the calibration that a config holds, so that later stages need not know where one came from.
-func Given(name string, s *config.Settings) pipeline.Task {
-	c := s.Calibration
-	return pipeline.Task{
-		Stage: "estimate", Name: name,
-		Params: map[string]any{"calibration": c, "prices.currency": s.Prices.Currency},
-		Run: func(_ context.Context, job *pipeline.Job) error {
-			return putCalibration(job, Calibration{
-				Model: scenario.Model{Mean: c.Mean, Sigma: c.Sigma, Beta: *c.Beta},
-				Given: true, MeanSource: c.MeanSource, SigmaSource: c.SigmaSource, BetaSource: c.BetaSource,
-				Clock: string(c.Clock), Currency: s.Prices.Currency,
-			})
-		},
+// Basis says in a few words what the calibration rests on.
+func (c Calibration) Basis() string {
+	if c.Given {
+		return "the config's calibration"
 	}
+	return fmt.Sprintf("a fit to %d days, %s to %s (%s)", c.Days, c.First, c.Last, c.Clock)
 }
 
-// Estimate fits the Gaussian process to the complete days of the configured period.
-func Estimate(name string, s *config.Settings, prices *pipeline.Node) pipeline.Task {
+// Estimate fits the Gaussian process to the prices. Without any, it returns the one that
+// the settings give, so that later stages need not know where a calibration came from.
+func Estimate(s *config.Settings, prices Prices) (c Calibration, warnings []string, err error) {
+	given := s.Calibration
+	switch {
+	case prices.Series != nil:
+		c, warnings, err = fit(prices.Series, s.Prices.Period, given.Clock)
+		c.Source = prices.Source
+		return c, warnings, err
+	case !given.Given():
+		return c, nil, ErrNoPrices
+	}
+	return Calibration{
+		Model: scenario.Model{Mean: given.Mean, Sigma: given.Sigma, Beta: *given.Beta, Interval: day / time.Duration(len(given.Mean))},
+		Given: true, MeanSource: given.MeanSource, SigmaSource: given.SigmaSource, BetaSource: given.BetaSource,
+		Currency: strings.ToUpper(s.Prices.Currency),
+	}, nil, nil
+}
+
+// EstimateTask is the task of [Estimate]. Its prices are nil for a given calibration.
+func EstimateTask(name string, s *config.Settings, prices *pipeline.Node) pipeline.Task {
+	params := map[string]any{"prices": s.Prices.Period, "calibration.clock": s.Calibration.Clock}
+	if given := s.Calibration; prices == nil {
+		given.Clock = ""
+		params = map[string]any{"calibration": given, "prices.currency": s.Prices.Currency}
+	}
 	return pipeline.Task{
-		Stage: "estimate", Name: name, Inputs: []*pipeline.Node{prices},
-		Params: map[string]any{"prices": s.Prices.Period, "calibration.clock": s.Calibration.Clock},
+		Stage: "estimate", Name: name, Inputs: present(prices), Params: params,
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			series, err := ReadPrices(job, prices)
 			if err != nil {
 				return err
 			}
-			c, warnings, err := Calibrate(series.Series, s.Prices.Period, s.Calibration.Clock)
+			c, warnings, err := Estimate(s, series)
 			if err != nil {
 				return err
 			}
-			for _, warning := range warnings {
-				job.Warnf("%s", warning)
-			}
-			c.Source = series.Source
+			job.Warn(warnings...)
 			return putCalibration(job, c)
 		},
 	}
 }
 
-// Calibrate fits the Gaussian process to a period's complete 24-hour days. An
-// empty clock stands for the market's standard time. The warnings list the days left out.
-func Calibrate(series *market.Series, period config.Period, clockName config.Clock) (c Calibration, warnings []string, err error) {
+// fit uses a period's complete 24-hour days. An empty clock stands for the
+// market's standard time. The warnings list the days left out.
+func fit(series *market.Series, period config.Period, clockName config.Clock) (c Calibration, warnings []string, err error) {
 	if len(series.Starts) == 0 {
 		return c, nil, errors.New("there are no prices to estimate from")
 	}
@@ -111,9 +123,14 @@ func Calibrate(series *market.Series, period config.Period, clockName config.Clo
 	c.Days = len(days)
 	label := strings.TrimSpace(series.Node + " estimate")
 	leaveOut := func(dates []time.Time, why string) {
-		if dates = slices.DeleteFunc(dates, func(date time.Time) bool { return !period.Includes(date) }); len(dates) > 0 {
-			c.LeftOut += len(dates)
-			warnings = append(warnings, fmt.Sprintf("the %s leaves out the days %s (%s): %s", label, why, clock, listDates(dates)))
+		var listed []string
+		for _, date := range dates {
+			if period.Includes(date) {
+				listed = append(listed, date.Format(time.DateOnly))
+			}
+		}
+		if c.LeftOut += len(listed); listed != nil {
+			warnings = append(warnings, fmt.Sprintf("the %s leaves out the days %s (%s): %s", label, why, clock, some(listed, 3)))
 		}
 	}
 	leaveOut(withDaysOutside(calendar.Missing, series, period, clock), "without prices")
@@ -150,18 +167,6 @@ func withDaysOutside(missing []time.Time, series *market.Series, period config.P
 	return append(before, missing...)
 }
 
-func listDates(dates []time.Time) string {
-	const shown = 3
-	var texts []string
-	for _, date := range dates[:min(len(dates), shown)] {
-		texts = append(texts, date.Format(time.DateOnly))
-	}
-	if len(dates) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(texts, ", "), len(dates)-shown)
-	}
-	return strings.Join(texts, ", ")
-}
-
 // calibrationRow is one interval of the day. Beta is the same in every row.
 type calibrationRow struct {
 	Interval          int
@@ -173,18 +178,15 @@ func putCalibration(job *pipeline.Job, c Calibration) error {
 	for t := range rows {
 		rows[t] = calibrationRow{t, c.Mean[t], c.Sigma[t], c.Beta}
 	}
-	about, err := json.Marshal(c)
-	if err != nil {
-		return err
-	}
-	f := parquet.Of(rows)
-	f.Meta = map[string]string{"about": string(about)}
-	return job.PutFrame(calibrationFile, f)
+	return PutDescribed(job, calibrationFile, parquet.Of(rows), c)
 }
 
-// ReadCalibration returns the output of a Given or Estimate task.
-func ReadCalibration(r pipeline.Reader, n *pipeline.Node) (c Calibration, err error) {
-	f, err := r.Frame(n, calibrationFile)
+// ReadCalibration returns the output of an EstimateTask, or nothing for nil.
+func ReadCalibration(r Reader, n *pipeline.Node) (c Calibration, err error) {
+	if n == nil {
+		return c, nil
+	}
+	f, err := ReadDescribed(r, n, calibrationFile, &c)
 	if err != nil {
 		return c, err
 	}
@@ -192,5 +194,19 @@ func ReadCalibration(r pipeline.Reader, n *pipeline.Node) (c Calibration, err er
 	for _, row := range rows {
 		c.Mean, c.Sigma, c.Beta, c.Interval = append(c.Mean, row.Mean), append(c.Sigma, row.Sigma), row.Beta, day/time.Duration(len(rows))
 	}
-	return c, errors.Join(err, json.Unmarshal([]byte(f.Meta["about"]), &c))
+	return c, err
+}
+
+// CalibrationTable lists the mean and σ of each interval, with β in its caption.
+func CalibrationTable(c Calibration) tabulate.Table {
+	units := source{currency: c.Currency}
+	t := tabulate.Table{
+		Title:   "Mean and standard deviation of prices",
+		Caption: fmt.Sprintf("The correlation of two prices decays with the time between them at β = %.4f per hour. Prices: %s", c.Beta, Describe(c)),
+		Columns: []tabulate.Column{tabulate.Label("start", "Start"), tabulate.Number("mean", units.PerMWh("Mean")), tabulate.Number("sigma", units.PerMWh("σ"))},
+	}
+	for i, mean := range c.Mean {
+		t.Add(tabulate.TimeOfDay(i*int(c.Interval.Minutes())), tabulate.Fixed(mean, 2), tabulate.Fixed(c.Sigma[i], 2))
+	}
+	return t
 }

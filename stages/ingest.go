@@ -1,20 +1,18 @@
-// Package stages defines the pipeline's tasks: ingest, estimate, sample, solve,
-// analyze, and those that make figures and tables.
-//
-// Each stage has a file with a function that returns its task, and one that
-// reads its output back. A task's parameters are named as in the config, so
-// that the reason for a rerun names the key that changed.
 package stages
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -22,39 +20,95 @@ import (
 
 const pricesFile = "prices.parquet"
 
-// Ingest reads one node's prices from files. It keeps every day: later stages choose among them.
-func Ingest(name string, s *config.Settings) pipeline.Task {
-	p, paths := s.Prices, s.PriceFiles()
+// Prices are one node's prices.
+type Prices struct {
+	*market.Series
+	// Source names the files, without their folders.
+	Source string
+}
+
+// Ingest reads one node's prices from the settings' files or, for a download,
+// from its stored replies. Of files it keeps every day: later stages choose among them.
+func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, error) {
+	p, source := s.Prices, describeFiles(files)
+	series, err := market.Read(ctx, files, p.Options())
+	if err != nil {
+		return Prices{}, err
+	}
+	if first, last := p.Span(); p.Download { // a reply that was stored for another request may hold more days
+		allGaps := series.GapSummary()
+		series, source = series.Between(first.In(series.Zone), last.In(series.Zone).AddDate(0, 0, 1)), "CAISO's OASIS"
+		series.Warnings = slices.DeleteFunc(series.Warnings, func(warning string) bool { return warning == allGaps })
+		if gaps := series.GapSummary(); gaps != "" {
+			series.Warnings = append(series.Warnings, gaps)
+		}
+	}
+	if p.AverageMinutes != nil {
+		series, err = series.Average(time.Duration(*p.AverageMinutes) * time.Minute)
+	}
+	return Prices{series, source}, err
+}
+
+// Download completes a request to OASIS from the settings.
+func Download(s *config.Settings, request oasis.Request) (oasis.Request, error) {
+	first, last := s.Prices.Span()
+	request.Node, request.Market, request.BaseURL = s.Prices.Node, s.Prices.Market, s.Prices.BaseURL
+	request.From, request.To = string(first), string(last)
+	return request, request.Validate()
+}
+
+// locate lists the settings' price files. For a download those are the raw replies, which it fetches if they are not stored.
+func locate(ctx context.Context, s *config.Settings, request oasis.Request) ([]string, error) {
+	if !s.Prices.Download {
+		return market.Files(s.PriceFiles())
+	}
+	request, err := Download(s, request)
+	if err != nil {
+		return nil, err
+	}
+	download, err := oasis.Fetch(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range download.Warnings {
+		request.Progress("warning: " + warning)
+	}
+	return download.Files, nil
+}
+
+// IngestTask is the task of [Ingest]. The cache keeps a download's replies by
+// request alone, so a rebuilt program reads them again but does not fetch them again.
+func IngestTask(name string, s *config.Settings, downloads oasis.Request) pipeline.Task {
+	params := config.Prices{Download: s.Prices.Download, Reading: s.Prices.Reading, AverageMinutes: s.Prices.AverageMinutes}
+	variant := strings.Join(s.PriceFiles(), "\x00")
+	if params.Download {
+		params.From, params.To = s.Prices.Span()
+		variant = s.Prices.BaseURL
+	}
 	return pipeline.Task{
-		Stage: "ingest", Name: name, Variant: strings.Join(paths, "\x00"),
-		Params: map[string]config.Prices{"prices": {Reading: p.Reading, AverageMinutes: p.AverageMinutes}},
-		Files:  func(context.Context, bool) ([]string, error) { return market.Files(paths) },
+		Stage: "ingest", Name: name, Variant: variant, Params: map[string]config.Prices{"prices": params},
+		Files: func(ctx context.Context, offline bool) ([]string, error) {
+			request := downloads
+			request.Offline = offline
+			files, err := locate(ctx, s, request)
+			if errors.Is(err, oasis.ErrNotStored) {
+				return nil, pipeline.ErrNotFetched
+			}
+			return files, err
+		},
 		Run: func(ctx context.Context, job *pipeline.Job) error {
-			series, err := market.Read(ctx, job.Files, p.Options())
+			prices, err := Ingest(ctx, s, job.Files)
 			if err != nil {
 				return err
 			}
-			return putPrices(job, series, p.AverageMinutes, describeFiles(job.Files))
+			for _, warning := range prices.Warnings {
+				job.Warn(fmt.Sprintf("%s%s: %s", strings.TrimPrefix(prices.Node+", ", ", "), prices.Source, withoutFolders(warning, job.Files)))
+			}
+			f := pricefile.Frame((*pricefile.Series)(prices.Series))
+			f.Meta["source"] = prices.Source
+			return job.PutFrame(pricesFile, f)
 		},
 	}
-}
-
-func putPrices(job *pipeline.Job, series *market.Series, averageMinutes *int, source string) (err error) {
-	if averageMinutes != nil {
-		if series, err = series.Average(time.Duration(*averageMinutes) * time.Minute); err != nil {
-			return err
-		}
-	}
-	for _, warning := range series.Warnings {
-		job.Warnf("%s%s", strings.TrimPrefix(series.Node+", ", ", "), source+": "+withoutFolders(warning, job.Files))
-	}
-	return job.PutFrame(pricesFile, parquet.Frame{
-		Columns: []parquet.Column{{Name: "interval_start_utc", Values: series.Starts}, {Name: "price", Values: series.Prices}},
-		Meta: map[string]string{
-			"node": series.Node, "market": series.Market, "currency": series.Currency, "timezone": series.Zone.String(),
-			"interval_seconds": strconv.Itoa(int(series.Interval.Seconds())), "source": source,
-		},
-	})
 }
 
 // withoutFolders keeps a message that is stored in the cache from depending on where its files lie.
@@ -76,15 +130,11 @@ func describeFiles(paths []string) string {
 	return strconv.Itoa(len(paths)) + " files, " + first + " to " + last
 }
 
-// Prices is the output of Ingest. Its warnings are those of the task's artifact.
-type Prices struct {
-	*market.Series
-	// Source names the files, without their folders.
-	Source string
-}
-
-// ReadPrices returns the output of an Ingest task. Its slices are shared and must not be changed.
-func ReadPrices(r pipeline.Reader, n *pipeline.Node) (Prices, error) {
+// ReadPrices returns the output of an IngestTask, without its warnings, or nothing for nil. Its slices must not be changed.
+func ReadPrices(r Reader, n *pipeline.Node) (Prices, error) {
+	if n == nil {
+		return Prices{}, nil
+	}
 	f, err := r.Frame(n, pricesFile)
 	if err != nil {
 		return Prices{}, err

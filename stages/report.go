@@ -34,7 +34,7 @@ func PutNotes(job *pipeline.Job, notes Notes) error {
 
 // readNotes returns no notes for a task that has none, or no result.
 func readNotes(job *pipeline.Job, n *pipeline.Node) (notes Notes, err error) {
-	if a := job.Input(n); a == nil || !slices.ContainsFunc(a.Files, func(f pipeline.File) bool { return f.Name == notesFile }) {
+	if !slices.Contains(job.Outputs(n), notesFile) {
 		return notes, nil
 	}
 	f, err := ReadDescribed(job, n, notesFile, &notes)
@@ -50,16 +50,15 @@ type Section struct {
 	Nodes []*pipeline.Node
 }
 
-// Report writes report.html and the resolved config. It shows the warnings of
+// ReportTask writes report.html and the resolved config. It shows the warnings of
 // the watched tasks, which must include the sections' own, and names those that have no result.
-func Report(c *config.Config, sections []Section, watched []*pipeline.Node) (pipeline.Task, error) {
+func ReportTask(c *config.Config, sections []Section, watched []*pipeline.Node) (pipeline.Task, error) {
 	resolved, err := c.Resolved()
-	title := cmp.Or(c.Title, c.Name)
 	return pipeline.Task{
 		Stage: "report", Name: "html", Inputs: watched, Partial: true, Publish: true,
-		Params: map[string]any{"title": title, "config": fmt.Sprintf("%.8x", sha256.Sum256(resolved)), "warnings": c.Warnings},
+		Params: map[string]any{"title": c.Title, "config": fmt.Sprintf("%.8x", sha256.Sum256(resolved)), "warnings": c.Warnings},
 		Run: func(_ context.Context, job *pipeline.Job) error {
-			page := report.Page{Title: title, Config: string(resolved), Warnings: slices.Concat(c.Warnings, warningsOf(job, watched))}
+			page := report.Page{Title: c.Title, Config: string(resolved), Warnings: slices.Concat(c.Warnings, warningsOf(job, watched))}
 			for _, s := range sections {
 				if err := addSection(&page, job, s, c.Output); err != nil {
 					return err
@@ -78,8 +77,8 @@ func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
 	var warnings, stages []string
 	missing := 0
 	for _, n := range nodes {
-		if a := job.Input(n); a != nil {
-			warnings = append(warnings, a.Warnings...)
+		if job.Has(n) {
+			warnings = append(warnings, job.Warnings(n)...)
 		} else {
 			missing, stages = missing+1, append(stages, n.Stage())
 		}
@@ -91,7 +90,7 @@ func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
 	return Distinct(warnings)
 }
 
-func addSection(page *report.Page, job *pipeline.Job, s Section, output config.Output) error {
+func addSection(page *report.Page, job *pipeline.Job, s Section, formats config.Output) error {
 	section := report.Section{Title: s.Title}
 	for _, n := range s.Nodes {
 		notes, err := readNotes(job, n)
@@ -102,7 +101,7 @@ func addSection(page *report.Page, job *pipeline.Job, s Section, output config.O
 		section.Conclusion, section.Failed = cmp.Or(section.Conclusion, notes.Conclusion), section.Failed || notes.Failed
 		section.Notes = append(section.Notes, notes.Paragraphs...)
 	}
-	for _, e := range exhibitsIn(job, figuresDir, s.Nodes) {
+	for _, e := range outputsIn(job, figuresDir, s.Nodes) {
 		if e.format != string(figure.SVG) {
 			continue
 		}
@@ -110,14 +109,14 @@ func addSection(page *report.Page, job *pipeline.Job, s Section, output config.O
 		if err != nil {
 			return err
 		}
-		section.Figures = append(section.Figures, report.Figure{File: e.files(output.Figures), SVG: svg})
+		section.Figures = append(section.Figures, report.Figure{File: e.files(formats.Figures), SVG: svg})
 	}
-	for _, e := range exhibitsIn(job, tablesDir, s.Nodes) {
+	for _, e := range outputsIn(job, tablesDir, s.Nodes) {
 		t, err := readTable(job, e.node, e.file)
 		if err != nil {
 			return err
 		}
-		section.Tables = append(section.Tables, report.Table{File: e.files(output.Tables), Table: t})
+		section.Tables = append(section.Tables, report.Table{File: e.files(formats.Tables), Table: t})
 	}
 	if len(section.Figures)+len(section.Tables)+len(section.Notes) == 0 {
 		section.Notes = []string{"There are no results; see the warnings."}
@@ -126,8 +125,8 @@ func addSection(page *report.Page, job *pipeline.Job, s Section, output config.O
 	return nil
 }
 
-// files names what Export writes, as in "tables/x.csv, .md".
-func (e exhibit) files(formats []string) string {
+// files names what an ExportTask writes, as in "tables/x.csv, .md".
+func (e output) files(formats []string) string {
 	if len(formats) == 0 {
 		return ""
 	}

@@ -1,72 +1,40 @@
 package stages
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strconv"
+	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/pipeline"
-	"github.com/bidcurve/bidcurve/scenario"
 )
 
-const (
-	scenariosFile = "scenarios.parquet"
-	weightColumn  = "weight"
-)
+const scenariosFile = "scenarios.parquet"
 
-// Scenarios are prices with a row for each scenario and a column for each interval of the horizon.
-type Scenarios struct {
-	Prices [][]float64
-	// Weights is nil for equally likely scenarios.
-	Weights []float64
-	config.Horizon
-}
-
-// Sample draws scenarios from a calibration.
-func Sample(name string, s *config.Settings, calibration *pipeline.Node) pipeline.Task {
-	return pipeline.Task{
-		Stage: "sample", Name: name, Inputs: []*pipeline.Node{calibration},
-		Params: map[string]config.Scenarios{"scenarios": s.Scenarios},
-		Run: func(_ context.Context, job *pipeline.Job) error {
-			c, err := ReadCalibration(job, calibration)
-			if err != nil {
-				return err
-			}
-			start := time.Now()
-			drawn, err := Draw(c.Model, s)
-			if err != nil {
-				return err
-			}
-			job.Elapsed = time.Since(start)
-			return putScenarios(job, drawn)
-		},
+// Sample returns the scenarios of the settings' hours: those of their scenario file,
+// or else draws from the calibration. It draws whole days, so that all windows share their draws.
+func Sample(ctx context.Context, s *config.Settings, c Calibration) (all *bidfile.Scenarios, err error) {
+	if file := s.Scenarios.File; file != "" {
+		if all, err = bidfile.ReadScenarios(ctx, s.Path(string(file)), FileOptions(s)); err != nil {
+			return nil, err
+		}
+		given := strings.ToUpper(s.Prices.Currency)
+		if all.Currency = cmp.Or(all.Currency, given); given != "" && given != all.Currency {
+			return nil, s.Errorf("prices.currency", "is %s, but the scenarios are in %s; bidcurve converts no currency", s.Prices.Currency, all.Currency)
+		}
+		all.IntervalMinutes = cmp.Or(all.IntervalMinutes, *cmp.Or(s.Solve.IntervalMinutes, new(60)))
+	} else {
+		all = &bidfile.Scenarios{IntervalMinutes: int(c.Interval.Minutes()), Currency: c.Currency}
+		if all.Prices, err = c.Sample(s.Scenarios.Count, s.Scenarios.Kappa, uint64(s.Scenarios.Seed)); err != nil {
+			return nil, err
+		}
 	}
-}
-
-// Draw samples whole days and then keeps the configured hours, so that all windows share their draws.
-func Draw(model scenario.Model, s *config.Settings) (Scenarios, error) {
-	prices, err := model.Sample(s.Scenarios.Count, s.Scenarios.Kappa, uint64(s.Scenarios.Seed))
+	from, to, err := s.Window(config.Horizon{First: all.First, IntervalMinutes: all.IntervalMinutes}, len(all.Prices[0]))
 	if err != nil {
-		return Scenarios{}, err
-	}
-	return window(Scenarios{Prices: prices, Horizon: config.Horizon{IntervalMinutes: int(model.Interval.Minutes())}}, s)
-}
-
-// window keeps the configured hours.
-func window(all Scenarios, s *config.Settings) (Scenarios, error) {
-	if s.Scenarios.Hours == "" {
-		return all, nil
-	}
-	from, to, err := s.Scenarios.Hours.Intervals(all.First+len(all.Prices[0]), all.IntervalMinutes)
-	if err == nil && from < all.First {
-		err = fmt.Errorf("is %s, but the scenarios start in hour %d", s.Scenarios.Hours, all.First*all.IntervalMinutes/60)
-	}
-	if err != nil {
-		return all, s.Errorf("scenarios.hours", "%w", err)
+		return nil, err
 	}
 	for i, row := range all.Prices {
 		all.Prices[i] = row[from-all.First : to-all.First]
@@ -75,40 +43,63 @@ func window(all Scenarios, s *config.Settings) (Scenarios, error) {
 	return all, nil
 }
 
-// putScenarios writes the layout of a scenario file, which `bidcurve bid` reads too.
-func putScenarios(job *pipeline.Job, s Scenarios) error {
-	f := parquet.Frame{Meta: map[string]string{"first_interval": strconv.Itoa(s.First), "interval_minutes": strconv.Itoa(s.IntervalMinutes)}}
-	if s.Weights != nil {
-		f.Add(weightColumn, s.Weights)
-	}
-	for t, column := range transpose(s.Prices) {
-		f.Add("t"+strconv.Itoa(s.First+t), column)
-	}
-	return job.PutFrame(scenariosFile, f)
+// FileOptions say how the settings read a scenario or bid file.
+func FileOptions(s *config.Settings) bidfile.Options {
+	return bidfile.Options{Decimal: s.Prices.Decimal, Encoding: s.Prices.Encoding, Sheet: s.Prices.Sheet}
 }
 
-// ReadScenarios returns the output of a sample task.
-func ReadScenarios(r pipeline.Reader, n *pipeline.Node) (s Scenarios, err error) {
+// SampleTask is the task of [Sample]. Its calibration is nil for a scenario file.
+// It writes the layout of such a file, which `bidcurve bid` reads too.
+func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pipeline.Task {
+	task := pipeline.Task{
+		Stage: "sample", Name: name, Inputs: present(calibration), Params: map[string]config.Scenarios{"scenarios": s.Scenarios},
+		Run: func(ctx context.Context, job *pipeline.Job) error {
+			c, err := ReadCalibration(job, calibration)
+			if err != nil {
+				return err
+			}
+			start := time.Now()
+			scenarios, err := Sample(ctx, s, c)
+			if err != nil {
+				return err
+			}
+			job.Elapsed = time.Since(start)
+			for _, warning := range scenarios.Warnings {
+				job.Warn(withoutFolders(warning, job.Files))
+			}
+			return job.PutFrame(scenariosFile, scenarios.Frame())
+		},
+	}
+	if path := s.Path(string(s.Scenarios.File)); calibration == nil {
+		task.Variant, task.Files = path, func(context.Context, bool) ([]string, error) { return []string{path}, nil }
+		task.Params = map[string]any{
+			"scenarios.hours": s.Scenarios.Hours, "solve.interval_minutes": s.Solve.IntervalMinutes, "prices.currency": s.Prices.Currency,
+			"prices.decimal": s.Prices.Decimal, "prices.encoding": s.Prices.Encoding, "prices.sheet": s.Prices.Sheet,
+		}
+	}
+	return task
+}
+
+// ReadScenarios returns the output of a SampleTask.
+func ReadScenarios(r Reader, n *pipeline.Node) (*bidfile.Scenarios, error) {
 	f, err := r.Frame(n, scenariosFile)
 	if err != nil {
-		return s, err
+		return nil, err
 	}
-	columns := make([][]float64, 0, len(f.Columns))
+	s, columns := &bidfile.Scenarios{Currency: f.Meta["currency"]}, make([][]float64, 0, len(f.Columns))
 	for _, c := range f.Columns {
 		switch values, ok := c.Values.([]float64); {
 		case !ok:
-			return s, fmt.Errorf("column %s of %v holds no numbers", c.Name, n)
-		case c.Name == weightColumn:
+			return nil, fmt.Errorf("column %s of %v holds no numbers", c.Name, n)
+		case c.Name == "weight":
 			s.Weights = values
 		default:
 			columns = append(columns, values)
 		}
 	}
 	s.Prices = transpose(columns)
-	s.IntervalMinutes, err = strconv.Atoi(f.Meta["interval_minutes"])
-	first, failure := strconv.Atoi(f.Meta["first_interval"])
-	s.First = first
-	return s, errors.Join(err, failure)
+	_, err = fmt.Sscan(f.Meta["first_interval"]+" "+f.Meta["interval_minutes"], &s.First, &s.IntervalMinutes)
+	return s, err
 }
 
 // transpose turns a matrix that has at least one row.

@@ -6,13 +6,43 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
-// SolutionFile is the output of Solve: a [parquet.Bundle] of the tables of a result.
+// SolutionFile is the output of a SolveTask: a [parquet.Bundle] of the tables of a result.
 const SolutionFile = "solution.parquet"
 
+// Posed is a problem that is ready to solve, and what a report says of its scenarios.
+type Posed struct {
+	bidreport.Setting
+	settings *config.Settings
+	day      *backtest.Day // of a problem that was posed from a history
+}
+
+// Pose returns the problem that the settings pose for scenarios.
+func Pose(s *config.Settings, in *bidfile.Scenarios) (*Posed, error) {
+	problem, err := s.Problem(in.Prices, in.Weights, config.Horizon{First: in.First, IntervalMinutes: in.IntervalMinutes})
+	return &Posed{Setting: bidreport.Setting{Problem: problem, First: in.First, Currency: in.Currency}, settings: s}, err
+}
+
+// Solve finds and verifies the best bids.
+func Solve(ctx context.Context, p *Posed) (r *bidreport.Report, err error) {
+	r = &bidreport.Report{Setting: p.Setting, Method: p.settings.Solve.Method}
+	start := time.Now()
+	if p.day != nil {
+		r.Problem, r.Result, err = p.day.Solve(ctx)
+	} else {
+		r.Result, err = bidding.Solve(ctx, p.Problem, p.settings.Options())
+	}
+	r.Seconds = time.Since(start).Seconds()
+	return r, p.settings.Explain(err)
+}
+
+// solveParams are the settings that pose and solve a problem.
 type solveParams struct {
 	Battery config.Battery `json:"battery"`
 	Risk    config.Risk    `json:"risk"`
@@ -20,31 +50,34 @@ type solveParams struct {
 	Rules   config.Rules   `json:"rules"`
 }
 
-// Solve finds and verifies the best bids for a set of scenarios.
-func Solve(name string, s *config.Settings, scenarios *pipeline.Node) pipeline.Task {
+func solveParamsOf(s *config.Settings) *solveParams {
 	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules}
 	params.Solve.TimeLimit = "" // a result is cached only if the limit had no effect on it
+	return params
+}
+
+// SolveTask is the task of [Solve].
+func SolveTask(name string, s *config.Settings, scenarios *pipeline.Node) pipeline.Task {
 	return pipeline.Task{
-		Stage: "solve", Name: name, Params: params, Variant: string(s.Solve.TimeLimit), Inputs: []*pipeline.Node{scenarios}, Remote: true,
+		Stage: "solve", Name: name, Params: solveParamsOf(s), Variant: string(s.Solve.TimeLimit), Inputs: []*pipeline.Node{scenarios}, Remote: true,
 		Run: func(ctx context.Context, job *pipeline.Job) error {
 			in, err := ReadScenarios(job, scenarios)
 			if err != nil {
 				return err
 			}
-			problem, err := s.Problem(in.Prices, in.Weights, in.Horizon)
+			posed, err := Pose(s, in)
 			if err != nil {
 				return err
 			}
-			start := time.Now()
-			result, err := bidding.Solve(ctx, problem, s.Options())
+			solved, err := Solve(ctx, posed)
 			if err != nil {
-				return s.Explain(err)
+				return err
 			}
-			job.Elapsed = time.Since(start)
-			if !result.Status.Repeatable() {
+			job.Elapsed = time.Duration(solved.Seconds * float64(time.Second))
+			if !solved.Result.Status.Repeatable() {
 				job.Provisional()
 			}
-			bundle, err := parquet.Bundle(tablesOf(result).frames()...)
+			bundle, err := parquet.Bundle(tablesOf(solved.Result).frames()...)
 			if err != nil {
 				return err
 			}
@@ -53,8 +86,8 @@ func Solve(name string, s *config.Settings, scenarios *pipeline.Node) pipeline.T
 	}
 }
 
-// ReadSolution returns the output of a Solve task.
-func ReadSolution(r pipeline.Reader, n *pipeline.Node) (*bidding.Result, error) {
+// ReadSolution returns the output of a SolveTask.
+func ReadSolution(r Reader, n *pipeline.Node) (*bidding.Result, error) {
 	bundle, err := r.Frame(n, SolutionFile)
 	if err != nil {
 		return nil, err

@@ -3,10 +3,10 @@ package stages
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -27,10 +27,11 @@ var summaryColumns = []string{
 // sizeColumns are shown only where methods are compared, since they follow the solver's path.
 var sizeColumns = []string{"nodes", "rows", "columns", "nonzeros", "binaries"}
 
-// SummaryTable writes tables/NAME-summary.csv, with a row for each of an experiment's
-// points. With details it adds NAME-bids.csv and NAME-intervals.csv. It warns of
+// SummaryTask writes tables/NAME-summary.csv, with a row for each of an experiment's
+// points. With details it adds NAME-bids.csv and NAME-intervals.csv, and with sizes those of the programs. It warns of
 // results that are not proved optimal or cannot be delivered.
-func SummaryTable(e *config.Experiment, analyses []*pipeline.Node, details bool) pipeline.Task {
+func (e Experiment) SummaryTask(details, sizes bool) pipeline.Task {
+	analyses := e.Analyses
 	return pipeline.Task{
 		Stage: "table", Name: e.Name + "-summary", Inputs: analyses, Publish: true,
 		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "output.bids": details},
@@ -46,7 +47,7 @@ func SummaryTable(e *config.Experiment, analyses []*pipeline.Node, details bool)
 					if err != nil {
 						return err
 					}
-					block := csvTable(e, name, f).CSV()
+					block := e.csvTable(name, f, sizes).CSV()
 					if i > 0 {
 						_, block, _ = bytes.Cut(block, []byte("\n"))
 					}
@@ -60,68 +61,45 @@ func SummaryTable(e *config.Experiment, analyses []*pipeline.Node, details bool)
 }
 
 // csvTable formats a table of an analysis, with the swept settings in place of the point's number.
-func csvTable(e *config.Experiment, name string, f parquet.Frame) (table tabulate.Table) {
+func (e Experiment) csvTable(name string, f parquet.Frame, sizes bool) (table tabulate.Table) {
 	columns, decimals := f.Columns[1:], detailDecimals
 	if name == "summary" {
 		columns, decimals = nil, summaryDecimals
 		shown := summaryColumns
-		if e.Kind == "methods" {
+		if sizes {
 			shown = slices.Concat(shown, sizeColumns)
 		}
 		for _, wanted := range shown {
 			columns = append(columns, f.Columns[slices.IndexFunc(f.Columns, func(c parquet.Column) bool { return c.Name == wanted })])
 		}
 	}
-	for _, axis := range e.Axes {
-		_, numeric := axis.Number(0)
-		table.Columns = append(table.Columns, tabulate.Column{Key: axis.Key, Numeric: numeric})
-	}
-	for _, c := range columns {
-		_, text := c.Values.([]string)
-		table.Columns = append(table.Columns, tabulate.Column{Key: c.Name, Numeric: !text})
-	}
+	table = TableOf(parquet.Frame{Columns: columns}, func(x float64) string { return tabulate.Fixed(x, decimals) })
+	table.Columns = append(e.AxisColumns(), table.Columns...)
 	for i, point := range f.Columns[0].Values.([]int64) {
-		row := make([]string, 0, len(table.Columns))
-		for a, place := range e.Position(int(point)) {
-			row = append(row, e.Axes[a].Text(place))
+		if table.Rows[i][0] == string(Failed) {
+			table.Rows[i] = table.Rows[i][:1]
 		}
-		for _, c := range columns {
-			if numbers, ok := c.Values.([]float64); ok {
-				row = append(row, tabulate.Fixed(numbers[i], decimals))
-			} else {
-				row = append(row, c.Text(i))
-			}
-			if row[len(row)-1] == string(Failed) {
-				break
-			}
-		}
-		table.Add(row...)
+		table.Rows[i] = append(e.AxisCells(int(point)), table.Rows[i]...)
 	}
 	return table
 }
 
 func warnOfShortfalls(job *pipeline.Job, experiment string, analyses []*pipeline.Node) error {
-	statuses, total, undeliverable, worst := map[bidding.Status]int{}, 0, 0, 0.0
-	for _, n := range analyses {
-		summaries, err := ReadSummaries(job, n)
-		if err != nil {
-			return err
-		}
-		for _, s := range summaries {
-			statuses[s.Status]++
-			if total++; s.Totals != nil && s.UndeliverableShare > 0 {
-				undeliverable, worst = undeliverable+1, max(worst, s.UndeliverableShare)
-			}
+	summaries, err := ReadSummaries(job, analyses...)
+	statuses, total, undeliverable, worst := map[bidding.Status]int{}, len(summaries), 0, 0.0
+	for _, s := range summaries {
+		if statuses[s.Status]++; s.Totals != nil && s.UndeliverableShare > 0 {
+			undeliverable, worst = undeliverable+1, max(worst, s.UndeliverableShare)
 		}
 	}
 	warn := func(count int, what string, args ...any) {
 		if count > 0 {
-			job.Warnf("%s: at %d of %d points "+what, append([]any{experiment, count, total}, args...)...)
+			job.Warn(fmt.Sprintf("%s: at %d of %d points "+what, append([]any{experiment, count, total}, args...)...))
 		}
 	}
 	warn(statuses[Failed], "there is no result, because a task failed")
 	warn(statuses[bidding.TimeLimit], "the search stopped at solve.time_limit; those bids are not proved optimal, and the next run tries again")
 	warn(statuses[bidding.NodeLimit], "the search stopped at solve.node_limit; those bids are not proved optimal, and the summary gives their gap")
 	warn(undeliverable, "the bids overfill or overdraw the battery, in up to %.1f%% of scenarios; solve.soc: every-scenario prevents that", 100*worst)
-	return nil
+	return err
 }

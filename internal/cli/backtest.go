@@ -1,24 +1,25 @@
 package cli
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(backtestCommand) }
 
 type backtestFlags struct {
-	settings                  *config.Flags
+	*session
 	json                      bool
 	jobs                      int
 	ledger, plot, monthlyPlot string
@@ -48,65 +49,52 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.ledger, "ledger", "", "write each day's energy and money to a CSV `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "plot cumulative revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
-	f.settings = config.Bind(cmd, slices.Concat(historyKeys, periodKeys, []string{"backtest", "battery", "risk", "rules",
-		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})...)
-	nodes := flags.Lookup("node-limit")
-	nodes.DefValue, nodes.Usage = "", nodes.Usage+"; without it, 20 for all but the daily solves of perfect and schedule"
+	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "rules",
+		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})
+	flags.Lookup("node-limit").DefValue = "" // its description gives the default
+	leadWith(cmd, "node", "from", "to", "strategies", "capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
 	cmd.RunE = f.run
 	return cmd
 }
 
 func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
-	settings, err := f.settings.Settings()
-	if err != nil {
+	if err := f.startOnPrices(config.Inputs{Prices: files, OnHistory: true}); err != nil {
 		return err
 	}
-	if err := f.check(settings, files); err != nil {
+	if err := f.check(); err != nil {
 		return err
 	}
-	setup, err := readHistory(cmd, settings, files)
-	if err != nil {
-		return err
-	}
-	realTime, err := readOther(cmd, "the real-time prices", settings.RealTimeSettings())
+	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err
 	}
 	progress := newProgressLine(cmd.ErrOrStderr())
-	report, err := settings.RunBacktest(cmd.Context(), setup, realTime, f.jobs, func(done, total int) { progress.show("days of all strategies", done, total) })
-	progress.clear()
+	report, err := stages.Backtest(cmd.Context(), f.settings, history, f.jobs, func(done, total int) { progress.show("days of all strategies", done, total) })
 	if err != nil {
+		progress.clear()
 		return err
 	}
 	printWarnings(cmd, report.Warnings...)
-	if err := f.print(cmd.OutOrStdout(), report); err != nil {
-		return err
-	}
-	return f.save(report)
+	return errors.Join(
+		f.print(cmd, report),
+		saveFile(f.ledger, func(w io.Writer) error { _, err := w.Write(earnings.LedgerTable(report).CSV()); return err }),
+		saveFigure(f.plot, func() *figure.Figure { return earnings.Cumulative(report) }),
+		saveFigure(f.monthlyPlot, func() *figure.Figure { return earnings.Monthly(report) }),
+	)
 }
 
 // check refuses bad outputs before any work is done.
-func (f *backtestFlags) check(s *config.Settings, files []string) error {
-	if f.jobs < 1 {
+func (f *backtestFlags) check() error {
+	switch parquet, err := isParquet(f.ledger); {
+	case f.jobs < 1:
 		return usagef("--jobs is %d; it must be at least 1", f.jobs)
-	}
-	inputs := historyFiles(s, files)
-	for _, out := range [][2]string{{"--ledger", f.ledger}, {"--plot", f.plot}, {"--monthly-plot", f.monthlyPlot}} {
-		flag, path := out[0], out[1]
-		if err := checkOutput(flag, path, inputs...); err != nil {
-			return err
-		}
-		if _, err := figure.FormatOf(path); err != nil && path != "" && flag != "--ledger" {
-			return usagef("%s: %w", flag, err)
-		}
-	}
-	if parquet, err := isParquet(f.ledger); parquet || err != nil {
+	case parquet || err != nil:
 		return usagef("--ledger %s must end in .csv", f.ledger)
-	}
-	if f.plot != "" && f.plot == f.monthlyPlot {
+	case f.plot != "" && f.plot == f.monthlyPlot:
 		return usagef("--plot and --monthly-plot are both %s; give each a file of its own", f.plot)
 	}
-	return nil
+	inputs := f.inputs()
+	return errors.Join(checkOutput("--ledger", f.ledger, inputs...), checkFigure("--plot", f.plot, inputs...), checkFigure("--monthly-plot", f.monthlyPlot, inputs...))
 }
 
 // backtestJSON is the output of backtest --json.
@@ -122,9 +110,9 @@ type backtestJSON struct {
 	Warnings    []string                               `json:"warnings"`
 }
 
-func (f *backtestFlags) print(w io.Writer, r *backtest.Report) error {
+func (f *backtestFlags) print(cmd *cobra.Command, r *backtest.Report) error {
 	if !f.json {
-		_, err := fmt.Fprintf(w, "%s\n%s", r.SummaryTable().Text(), r.CalibrationTable().Text())
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", earnings.SummaryTable(r).Text(), earnings.CalibrationTable(r).Text())
 		return err
 	}
 	out := backtestJSON{Node: r.Node, Currency: r.Currency, Baseline: r.Baseline, Calibration: r.Calibration,
@@ -133,37 +121,5 @@ func (f *backtestFlags) print(w io.Writer, r *backtest.Report) error {
 	for i, a := range r.Accounts {
 		out.Strategies[a.Strategy] = r.Summaries[i]
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(out)
-}
-
-func (f *backtestFlags) save(r *backtest.Report) error {
-	plot := func(path string, draw func() *figure.Figure) func() ([]byte, error) {
-		format, _ := figure.FormatOf(path) // checked before the run
-		return func() ([]byte, error) { return draw().Render(format) }
-	}
-	for _, out := range []struct {
-		path    string
-		content func() ([]byte, error)
-	}{
-		{f.ledger, func() ([]byte, error) { return r.LedgerTable().CSV(), nil }},
-		{f.plot, plot(f.plot, r.Cumulative)},
-		{f.monthlyPlot, plot(f.monthlyPlot, r.Monthly)},
-	} {
-		if out.path == "" {
-			continue
-		}
-		err := saveFile(out.path, func(w io.Writer) error {
-			content, err := out.content()
-			if err == nil {
-				_, err = w.Write(content)
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return printJSON(cmd, out)
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -12,19 +13,23 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(bidCommand) }
 
 type bidFlags struct {
-	scenarios, plot, mps string
-	json, csv            bool
-	history              *historySource
+	*session
+	prices                      []string
+	scenarios, date, plot, mps  string
+	json, csv, intervals, duals bool
 }
 
 func bidCommand() *cobra.Command {
+	f := &bidFlags{}
 	cmd := &cobra.Command{
 		Use:   "bid",
 		Short: "Compute a battery's optimal bid curves",
@@ -33,27 +38,33 @@ each step by its opportunity cost and risk premium.
 
 A scenario file has a header and a row for each scenario: optional columns
 "scenario" and "weight", and a column of prices for each interval. The battery
-defaults to the paper's, empty. Ctrl-C prints the best bids found so far.` + historyHelp,
+defaults to the paper's, empty. Ctrl-C prints the best bids found so far.
+
+With --prices and --date, the scenarios are made from the days before that market
+day, and the bids are those that "bidcurve backtest" tests under the name bids.
+With --config, they are those that "bidcurve run" would solve for.`,
 		Example: `  bidcurve sample --out scenarios.csv
   bidcurve bid --scenarios scenarios.csv --capacity-mwh 400 --charge-mw 100 --discharge-mw 100
-  bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv` + historyExample,
+  bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv
+  bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8`,
 		Args: cobra.NoArgs,
+		RunE: f.run,
 	}
-	f := &bidFlags{history: bindHistory(cmd)}
+	flags := cmd.Flags()
 	addScenariosFlag(cmd, &f.scenarios)
-	cmd.Flags().BoolVar(&f.json, "json", false, "print the whole result as JSON")
-	cmd.Flags().BoolVar(&f.csv, "csv", false, "print the bids as CSV, and the summary on standard error")
-	cmd.Flags().StringVar(&f.plot, "plot", "", "draw the curves and the range of the charge in a .svg, .pdf or .png `FILE`")
-	cmd.Flags().StringVar(&f.mps, "mps", "", "write the model to an MPS `FILE` for another solver")
-	cmd.MarkFlagsMutuallyExclusive("json", "csv")
-	flags := config.Bind(cmd, slices.Concat(biddingKeys, historyKeys)...)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		settings, err := flags.Settings()
-		if err != nil {
-			return err
-		}
-		return f.run(cmd, settings)
+	flags.StringArrayVar(&f.prices, "prices", nil, "price `FILE`, glob or folder with the days before --date (repeatable)")
+	flags.StringVar(&f.date, "date", "", "the market `DAY` to bid for, as 2024-06-01")
+	flags.BoolVar(&f.json, "json", false, "print the whole result as JSON")
+	flags.BoolVar(&f.csv, "csv", false, "print the bids as CSV, and the summary on standard error")
+	flags.BoolVar(&f.intervals, "intervals", false, "also print each interval's energy and its worth")
+	flags.BoolVar(&f.duals, "duals", false, "also print each interval's duals, and both sides of the paper's Theorem 3.1")
+	flags.StringVar(&f.plot, "plot", "", "draw the curves and the range of the charge in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.mps, "mps", "", "write the model to an MPS `FILE` for another solver")
+	for _, table := range []string{"intervals", "duals"} {
+		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
+	f.session = bindSession(cmd, biddingKeys, historyKeys)
+	leadWith(cmd, "scenarios", "prices", "node", "date", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
 
@@ -61,82 +72,74 @@ func addScenariosFlag(cmd *cobra.Command, path *string) {
 	cmd.Flags().StringVar(path, "scenarios", "", "CSV or Parquet `FILE` of price scenarios")
 }
 
-func (f *bidFlags) check(cmd *cobra.Command, settings *config.Settings) error {
-	if f.scenarios != "" && f.history.given() {
+func (f *bidFlags) check(cmd *cobra.Command) error {
+	_, badDate := time.Parse(time.DateOnly, f.date)
+	switch name := historyFlagGiven(cmd); {
+	case f.scenarios != "" && (len(f.prices) > 0 || f.date != ""):
 		return usagef("give either --scenarios, or --prices and --date")
-	}
-	if name := historyFlagGiven(cmd); f.scenarios != "" && name != "" {
+	case f.scenarios != "" && name != "":
 		return usagef("--%s has no effect on a scenario file; leave it out", name)
+	case f.date == "" && len(f.prices) > 0:
+		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01")
+	case f.date != "" && badDate != nil:
+		return usagef("--date is %q; it must be a date such as 2024-06-01", f.date)
+	case f.date != "" && !f.settings.Prices.Given():
+		return usagef("--date needs --prices, a file with the days before it")
+	case f.date != "" && f.settings.Backtest.RecedingHours > 0:
+		return f.settings.Errorf("backtest.receding_hours", "does not apply to a whole day's bids; set it to 0")
 	}
-	if _, err := figure.FormatOf(f.plot); f.plot != "" && err != nil {
-		return usagef("--plot: %w", err)
-	}
-	inputs := append(historyFiles(settings, f.history.files), f.scenarios)
-	return errors.Join(checkOutput("--plot", f.plot, inputs...), checkOutput("--mps", f.mps, inputs...))
+	return errors.Join(checkFigure("--plot", f.plot, f.inputs()...), checkOutput("--mps", f.mps, f.inputs()...))
 }
 
 // historyFlagGiven returns the name of a flag that was given and that only historyKeys bind, or "".
 func historyFlagGiven(cmd *cobra.Command) (name string) {
-	shared, history := &cobra.Command{}, &cobra.Command{}
-	config.Bind(shared, biddingKeys...)
-	config.Bind(history, historyKeys...)
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if history.Flags().Lookup(flag.Name) != nil && shared.Flags().Lookup(flag.Name) == nil {
+		if config.Binds(flag, historyKeys) && !config.Binds(flag, biddingKeys) {
 			name = flag.Name
 		}
 	})
 	return name
 }
 
-func (f *bidFlags) load(cmd *cobra.Command, settings *config.Settings) (*bidInput, error) {
-	if f.history.given() {
-		return f.history.load(cmd, settings)
+// problem poses the problem of the market day, if there is one, and else that of the scenarios.
+func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
+	if f.date == "" {
+		return f.pose(ctx)
 	}
-	return loadScenarios(cmd, settings, f.scenarios)
+	f.settings.Backtest.RealTimePrices = nil // a day's bids do not read them
+	history, err := f.History(ctx, f.settings)
+	if err != nil {
+		return nil, err
+	}
+	return stages.PoseDay(ctx, f.settings, history, config.Date(f.date))
 }
 
-func (f *bidFlags) run(cmd *cobra.Command, settings *config.Settings) error {
-	if err := f.check(cmd, settings); err != nil {
+func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
+	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date != ""}); err != nil {
 		return err
 	}
-	input, err := f.load(cmd, settings)
+	if err := f.check(cmd); err != nil {
+		return err
+	}
+	posed, err := f.problem(cmd.Context())
 	if err != nil {
 		return err
 	}
-	report := bidfile.Report{Method: settings.Solve.Method}
-	if report.Setting, err = input.pose(cmd, settings); err != nil {
+	err = saveFile(f.mps, func(w io.Writer) error { return bidding.WriteMPS(w, posed.Problem, f.settings.Solve.Method) })
+	if err != nil {
+		return f.settings.Explain(err)
+	}
+	report, err := stages.Solve(cmd.Context(), posed)
+	if err != nil {
 		return err
 	}
-	if f.mps != "" {
-		if err := saveFile(f.mps, func(w io.Writer) error { return bidding.WriteMPS(w, report.Problem, report.Method) }); err != nil {
-			return settings.Explain(err)
-		}
-	}
-	start := time.Now()
-	if input.Solve != nil {
-		report.Problem, report.Result, err = input.Solve(cmd.Context())
-	} else {
-		report.Result, err = bidding.Solve(cmd.Context(), report.Problem, settings.Options())
-	}
-	if err != nil {
-		return settings.Explain(err)
-	}
-	report.Seconds = time.Since(start).Seconds()
-	cautions := report.Cautions()
-	report.Warnings = append(report.Warnings, cautions...)
-
-	switch out := cmd.OutOrStdout(); {
-	case f.json:
-		err = report.WriteJSON(out)
-	case f.csv:
-		err = report.WriteCSV(out)
-		fmt.Fprint(cmd.ErrOrStderr(), report.Summary())
-	default:
-		err = report.WriteText(out)
-	}
-	printWarnings(cmd, cautions...)
-	if err == nil && f.plot != "" {
-		err = plotBids(f.plot, &report)
+	warnings := slices.Concat(report.Warnings, report.Cautions())
+	report.Warnings = slices.Concat(f.warnings, warnings)
+	err = f.print(cmd, report)
+	printWarnings(cmd, warnings...)
+	if err == nil {
+		about := figure.About{Title: "Bid curves", Currency: report.Currency, Source: tabulate.Count(len(report.Problem.Prices), "scenario") + ", " + report.Source + "."}
+		err = saveFigure(f.plot, func() *figure.Figure { return stages.Plot(about, report) })
 	}
 	if err == nil && report.Result.Status == bidding.Interrupted {
 		err = errors.New("interrupted; the bids are valid, and the best that were found")
@@ -144,25 +147,22 @@ func (f *bidFlags) run(cmd *cobra.Command, settings *config.Settings) error {
 	return err
 }
 
-func plotBids(path string, report *bidfile.Report) error {
-	format, err := figure.FormatOf(path)
-	if err != nil {
-		return err
+func (f *bidFlags) print(cmd *cobra.Command, report *bidreport.Report) error {
+	switch {
+	case f.json:
+		return report.WriteJSON(cmd.OutOrStdout())
+	case f.csv:
+		defer fmt.Fprint(cmd.ErrOrStderr(), report.Summary())
+		return report.WriteCSV(cmd.OutOrStdout())
 	}
-	about := figure.About{
-		Title: "Bid curves", Currency: report.Currency,
-		Source: fmt.Sprintf("%s, %s.", countOf(len(report.Problem.Prices), "scenario"), report.Source),
+	text := report.Text()
+	if f.intervals {
+		text += "\n" + report.IntervalText()
 	}
-	run := figure.Run{Problem: report.Problem, Result: report.Result, StartHour: float64(report.First*report.Problem.IntervalMinutes) / 60}
-	var start time.Time
-	if len(report.Starts) > 0 {
-		start = report.Starts[0]
+	if f.duals {
+		duals, _ := stages.Analyze(report)
+		text += "\n" + string(duals.Text())
 	}
-	return saveFile(path, func(w io.Writer) error {
-		picture, err := figure.Bids(about, run, start).Render(format)
-		if err == nil {
-			_, err = w.Write(picture)
-		}
-		return err
-	})
+	_, err := io.WriteString(cmd.OutOrStdout(), text)
+	return err
 }

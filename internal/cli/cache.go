@@ -7,6 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bidcurve/bidcurve/experiments"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -40,15 +42,15 @@ func verifyCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		v, err := cache.Verify(cmd.Context())
+		tasks, files, damage, err := cache.Verify(cmd.Context())
 		if err != nil {
 			return err
 		}
-		for _, line := range v.Damage {
+		for _, line := range damage {
 			fmt.Fprintln(cmd.OutOrStdout(), line)
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "checked %s and %s: %d damaged\n", countOf(v.Tasks, "task"), countOf(v.Files, "output"), len(v.Damage))
-		if len(v.Damage) > 0 {
+		fmt.Fprintf(cmd.OutOrStdout(), "checked %s and %s: %d damaged\n", tabulate.Count(tasks, "task"), tabulate.Count(files, "output"), len(damage))
+		if len(damage) > 0 {
 			return fmt.Errorf("the cache is damaged; a run replaces what it needs, and `bidcurve cache gc` removes what no run uses")
 		}
 		if *again {
@@ -63,13 +65,13 @@ func verifyCommand() *cobra.Command {
 func recompute(cmd *cobra.Command, cache *pipeline.Cache) error {
 	origins, same, different := cache.Origins(), 0, 0
 	for _, name := range slices.Sorted(maps.Keys(origins)) {
-		graph, err := thaw(origins[name], cache.Dir())
+		graph, err := experiments.Reopen(origins[name], cache)
 		if err != nil {
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s cannot be recomputed: %v\n", name, err)
 			continue
 		}
 		bar := newProgressLine(cmd.ErrOrStderr())
-		run, err := graph.Run(cmd.Context(), pipeline.Options{Cache: cache, Recompute: true, Observe: bar.observe})
+		run, err := graph.Run(cmd.Context(), pipeline.Options{Cache: cache, Recompute: true, Progress: bar.show})
 		if bar.clear(); err != nil {
 			return err
 		}
@@ -82,7 +84,7 @@ func recompute(cmd *cobra.Command, cache *pipeline.Cache) error {
 	}
 	switch {
 	case different > 0:
-		return fmt.Errorf("%s did not give the cached result again", countOf(different, "task"))
+		return fmt.Errorf("%s did not give the cached result again", tabulate.Count(different, "task"))
 	case same == 0:
 		return fmt.Errorf("nothing could be recomputed: the cache holds no results of this build for files that are still there")
 	}
@@ -123,7 +125,7 @@ func gcCommand() *cobra.Command {
 		if err := cache.GC(cmd.Context(), options); err != nil {
 			return err
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s %s, %.1f MB\n", verb, countOf(files, "file"), float64(bytes)/1e6)
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s %s, %.1f MB\n", verb, tabulate.Count(files, "file"), float64(bytes)/1e6)
 		return err
 	}
 	return cmd

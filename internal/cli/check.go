@@ -2,17 +2,13 @@ package cli
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/internal/exhibit"
 	"github.com/bidcurve/bidcurve/internal/published"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 func init() { register(checkCommand) }
@@ -40,24 +36,12 @@ side, and only what the model implies for any prices can fail.`,
 		if err != nil {
 			return err
 		}
-		node, err := s.Comparison()
-		if err != nil {
-			return fmt.Errorf("%s cannot be compared with the paper: %w", args[0], err)
-		}
-		ctx, bar := cmd.Context(), newProgressLine(cmd.ErrOrStderr())
-		run, err := s.Graph.Run(ctx, pipeline.Options{Cache: s.cache, Targets: []*pipeline.Node{node}, Observe: bar.observe})
-		bar.clear()
-		if err != nil {
-			return interrupted(ctx, err)
-		}
-		if err := printNotes(cmd.ErrOrStderr(), run); err != nil {
+		bar := newProgressLine(cmd.ErrOrStderr())
+		c, err := s.Check(cmd.Context(), bar.show)
+		if bar.clear(); err != nil {
 			return err
 		}
-		c, err := exhibit.ReadComparison(run.Reader(ctx), node)
-		if err != nil {
-			return err
-		}
-		if err := printComparison(cmd.OutOrStdout(), c, *asJSON); err != nil || len(c.Failures) == 0 {
+		if err := printComparison(cmd, c, *asJSON); err != nil || len(c.Failures) == 0 {
 			return err
 		}
 		return errors.New("the results do not match the paper")
@@ -68,11 +52,9 @@ side, and only what the model implies for any prices can fail.`,
 // proseWidth is where paragraphs for a terminal are wrapped.
 const proseWidth = 100
 
-func printComparison(w io.Writer, c *published.Comparison, asJSON bool) error {
+func printComparison(cmd *cobra.Command, c *published.Comparison, asJSON bool) error {
 	if asJSON {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(c)
+		return printJSON(cmd, c)
 	}
 	var out bytes.Buffer
 	for _, t := range []tabulate.Table{c.Calibration, c.Values, c.Findings} {
@@ -82,6 +64,6 @@ func printComparison(w io.Writer, c *published.Comparison, asJSON bool) error {
 		fmt.Fprintf(&out, "%s\n\n", tabulate.Wrap(paragraph, proseWidth))
 	}
 	fmt.Fprintln(&out, c.Conclusion())
-	_, err := out.WriteTo(w)
+	_, err := out.WriteTo(cmd.OutOrStdout())
 	return err
 }

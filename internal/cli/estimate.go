@@ -1,13 +1,9 @@
 package cli
 
 import (
-	"encoding/json"
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/exhibit"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
@@ -42,28 +38,21 @@ of 24 hours are used, and the others are reported.`,
   bidcurve estimate real_time_15min.csv --average-minutes 60 --season summer --json`,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the estimate as JSON")
-	flags := config.Bind(cmd, slices.Concat(readingKeys, periodKeys, []string{"calibration.clock"})...)
+	s := bindSession(cmd, readingKeys, periodKeys, []string{"calibration.clock"})
+	leadWith(cmd, "node", "year", "clock", "json")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		settings, err := flags.Settings()
-		if err != nil {
+		if err := s.startOnPrices(config.Inputs{Prices: files}); err != nil {
 			return err
 		}
-		series, err := readPrices(cmd, settings, files)
-		if err != nil {
-			return err
-		}
-		c, warnings, err := stages.Calibrate(series, settings.Prices.Period, settings.Calibration.Clock)
-		printWarnings(cmd, warnings...)
+		c, err := s.Calibration(cmd.Context(), s.settings)
 		if err != nil {
 			return err
 		}
 		if !*asJSON {
-			_, err := cmd.OutOrStdout().Write(exhibit.CalibrationTable(c).Text())
+			_, err := cmd.OutOrStdout().Write(stages.CalibrationTable(c).Text())
 			return err
 		}
-		encoder := json.NewEncoder(cmd.OutOrStdout())
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(estimate{
+		return printJSON(cmd, estimate{
 			Node: c.Node, Market: c.Market, Currency: c.Currency, Clock: c.Clock, First: c.First, Last: c.Last, Days: c.Days, LeftOut: c.LeftOut,
 			IntervalMinutes: c.Interval.Minutes(), Mean: c.Mean, Sigma: c.Sigma, Beta: c.Beta,
 		})

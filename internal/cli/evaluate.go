@@ -8,11 +8,14 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(evaluateCommand) }
 
 type evaluateFlags struct {
+	*session
 	bids, scenarios string
 	json, noRegret  bool
 }
@@ -37,7 +40,8 @@ quantity_mwh, or the output of bid --csv or bid --json.`,
 	cmd.Flags().StringVar(&f.bids, "bids", "", "the bid `FILE`, in place of BIDS")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
 	cmd.Flags().BoolVar(&f.noRegret, "no-regret", false, "do not solve for the best bids")
-	flags := config.Bind(cmd, biddingKeys...)
+	f.session = bindSession(cmd, biddingKeys)
+	leadWith(cmd, "scenarios", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if (f.bids == "") == (len(args) == 0) {
 			return usagef("name one bid file")
@@ -45,44 +49,39 @@ quantity_mwh, or the output of bid --csv or bid --json.`,
 		if len(args) > 0 {
 			f.bids = args[0]
 		}
-		settings, err := flags.Settings()
-		if err != nil {
+		if err := f.start(config.Inputs{Scenarios: f.scenarios}); err != nil {
 			return err
 		}
-		return f.run(cmd, settings)
+		return f.run(cmd)
 	}
 	return cmd
 }
 
-func (f *evaluateFlags) run(cmd *cobra.Command, settings *config.Settings) error {
+func (f *evaluateFlags) run(cmd *cobra.Command) error {
+	settings := f.settings
 	if method := settings.Solve.Method; method == bidding.Schedule || method == bidding.SDP {
 		return settings.Errorf("solve.method", "is %s, a baseline, but regret is measured against the best bids; use auto", method)
 	}
-	options, err := fileOptions(settings)
+	posed, err := f.pose(cmd.Context())
 	if err != nil {
 		return err
 	}
-	input, err := loadScenarios(cmd, settings, f.scenarios)
+	e := bidreport.Evaluation{Setting: posed.Setting}
+	bids, err := bidfile.ReadBids(cmd.Context(), f.bids, stages.FileOptions(settings), len(e.Problem.Prices[0]), e.Problem.IntervalMinutes)
 	if err != nil {
 		return err
 	}
-	var e bidfile.Evaluation
-	if e.Setting, err = input.pose(cmd, settings); err != nil {
-		return err
-	}
-	bids, err := bidfile.ReadBids(cmd.Context(), f.bids, options, len(e.Problem.Prices[0]), e.Problem.IntervalMinutes)
-	if err != nil {
-		return err
-	}
-	printWarnings(cmd, bids.Warnings...)
-	e.Bids, e.Warnings = bids.Steps, append(e.Warnings, bids.Warnings...)
+	f.Warn(bids.Warnings...)
+	e.Bids, e.Warnings = bids.Steps, f.warnings
 	if e.Outcome, err = bidding.Evaluate(e.Problem, e.Bids); err != nil {
 		return settings.Explain(err)
 	}
 	if !f.noRegret {
-		if e.Best, err = bidding.Solve(cmd.Context(), e.Problem, settings.Options()); err != nil {
-			return settings.Explain(err)
+		best, err := stages.Solve(cmd.Context(), posed)
+		if err != nil {
+			return err
 		}
+		e.Best = best.Result
 	}
 	write := e.WriteText
 	if f.json {

@@ -27,12 +27,11 @@ func graphCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		diagram := s.Graph.Diagram(*tasks)
-		text := diagram.Mermaid
+		text := s.Graph.Mermaid
 		if *format == "dot" {
-			text = diagram.DOT
+			text = s.Graph.DOT
 		}
-		_, err = fmt.Fprint(cmd.OutOrStdout(), text())
+		_, err = fmt.Fprint(cmd.OutOrStdout(), text(*tasks))
 		return err
 	}
 	return cmd

@@ -1,9 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
-	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -28,58 +29,75 @@ too. Where a file is ambiguous, the error names the flag that settles it.`,
   bidcurve ingest meter.xlsx --timezone Europe/Berlin --date-order dmy
   bidcurve ingest downloads/ --node HB_NORTH --out north.parquet`,
 	}
-	out := bindSeriesOutput(cmd)
-	flags := config.Bind(cmd, slices.Concat(readingKeys, periodKeys)...)
+	out := addSeriesOutFlag(cmd)
+	s := bindSession(cmd, readingKeys, periodKeys)
+	leadWith(cmd, "node", "from", "to", "out")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		settings, err := flags.Settings()
-		if err != nil {
+		if err := s.startOnPrices(config.Inputs{Prices: files}); err != nil {
 			return err
 		}
-		inputs, _ := market.Files(slices.Concat(files, settings.PriceFiles())) // readPrices reports a missing one
-		if err := out.check(inputs); err != nil {
-			return err
-		}
-		series, err := readPrices(cmd, settings, files)
-		if err != nil {
-			return err
-		}
-		if series, err = withinPeriod(series, settings.Prices.Period); err != nil {
-			return err
-		}
-		return out.write(cmd, series)
+		return ingest(cmd, s, *out)
 	}
 	return cmd
 }
 
-// seriesOutput is where a command puts a series.
-type seriesOutput struct {
-	path    string
-	parquet bool
+func addSeriesOutFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("out", "", "write a .csv or .parquet `FILE` that also keeps the node, market, time zone and currency")
 }
 
-func bindSeriesOutput(cmd *cobra.Command) *seriesOutput {
-	out := &seriesOutput{}
-	cmd.Flags().StringVar(&out.path, "out", "", "write a .csv or .parquet `FILE` that also keeps the node, market, time zone and currency")
-	return out
-}
-
-func (o *seriesOutput) check(inputs []string) (err error) {
-	if o.parquet, err = isParquet(o.path); err != nil {
+// ingest writes the session's prices, for the days of its period.
+func ingest(cmd *cobra.Command, s *session, out string) error {
+	parquet, err := isParquet(out)
+	if err = cmp.Or(err, checkOutput("--out", out, s.inputs()...)); err != nil {
 		return err
 	}
-	return checkOutput("--out", o.path, inputs...)
-}
-
-func (o *seriesOutput) write(cmd *cobra.Command, series *market.Series) error {
+	prices, err := s.Prices(cmd.Context(), s.settings)
+	if err != nil {
+		return err
+	}
+	series, err := withinPeriod(prices.Series, s.settings.Prices.Period)
+	if err != nil {
+		return err
+	}
 	fmt.Fprintln(cmd.ErrOrStderr(), describeSeries(series))
 	stored := (*pricefile.Series)(series)
-	if o.path == "" {
+	if out == "" {
 		return pricefile.WritePrices(cmd.OutOrStdout(), stored)
 	}
-	return saveFile(o.path, func(w io.Writer) error {
-		if o.parquet {
-			return pricefile.WriteParquet(w, stored)
+	return saveFile(out, func(w io.Writer) error {
+		if parquet {
+			return pricefile.Frame(stored).Write(w)
 		}
 		return pricefile.WriteCSV(w, stored)
 	})
+}
+
+// withinPeriod returns the intervals of the market days that the period holds.
+func withinPeriod(series *market.Series, period config.Period) (*market.Series, error) {
+	part := *series
+	part.Starts, part.Prices = nil, nil
+	for i, start := range series.Starts {
+		if period.Includes(start.In(series.Zone)) {
+			part.Starts, part.Prices = append(part.Starts, start), append(part.Prices, series.Prices[i])
+		}
+	}
+	if len(part.Starts) == 0 {
+		return nil, fmt.Errorf("no price lies in the days asked for; the files hold %s", describeSeries(series))
+	}
+	return &part, nil
+}
+
+// describeSeries says in one line what a series holds.
+func describeSeries(s *market.Series) string {
+	text := fmt.Sprintf("%d prices of %g minutes", len(s.Prices), s.Interval.Minutes())
+	for _, part := range [][2]string{{" at ", s.Node}, {" in the market ", s.Market}, {", in ", s.Currency}} {
+		if part[1] != "" {
+			text += part[0] + part[1]
+		}
+	}
+	if len(s.Starts) == 0 {
+		return text
+	}
+	date := func(i int) string { return s.Starts[i].In(s.Zone).Format(time.DateOnly) }
+	return fmt.Sprintf("%s, from %s to %s (%s)", text, date(0), date(len(s.Starts)-1), s.Zone)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -9,10 +10,16 @@ import (
 	"strings"
 
 	"github.com/google/renameio/v2"
+	"github.com/spf13/cobra"
+
+	"github.com/bidcurve/bidcurve/internal/render/figure"
 )
 
-// saveFile writes a file whole or not at all.
+// saveFile writes a file whole or not at all. Without a path it does nothing.
 func saveFile(path string, write func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
 	var content bytes.Buffer
 	if err := write(&content); err != nil {
 		return err
@@ -24,6 +31,32 @@ func saveFile(path string, write func(io.Writer) error) error {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return nil
+}
+
+// saveFigure draws a figure in the format of a path that checkFigure has passed.
+func saveFigure(path string, draw func() *figure.Figure) error {
+	return saveFile(path, func(w io.Writer) error {
+		format, _ := figure.FormatOf(path)
+		picture, err := draw().Render(format)
+		if err == nil {
+			_, err = w.Write(picture)
+		}
+		return err
+	})
+}
+
+func printJSON(cmd *cobra.Command, value any) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// checkFigure is checkOutput for a figure, whose name must also give its format.
+func checkFigure(flag, path string, inputs ...string) error {
+	if _, err := figure.FormatOf(path); path != "" && err != nil {
+		return usagef("%s: %w", flag, err)
+	}
+	return checkOutput(flag, path, inputs...)
 }
 
 // checkOutput refuses, before any work is done, an output whose folder is missing or that is one of the inputs.

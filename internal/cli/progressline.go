@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"golang.org/x/term"
-
-	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing.
@@ -25,13 +23,13 @@ func newProgressLine(w io.Writer) *progressLine {
 	return &progressLine{w: w, start: time.Now()}
 }
 
-// observe follows a run of the pipeline.
-func (p *progressLine) observe(n *pipeline.Node, _ pipeline.Status, done, total int) {
-	p.show(n.Stage(), done, total)
-}
-
+// show draws the line, and clears it once all is done.
 func (p *progressLine) show(label string, done, total int) {
 	const width, redraw = 24, 100 * time.Millisecond
+	if done == total {
+		p.clear()
+		return
+	}
 	if p.w == nil || time.Since(p.drawn) < redraw {
 		return
 	}
@@ -44,5 +42,6 @@ func (p *progressLine) show(label string, done, total int) {
 func (p *progressLine) clear() {
 	if p.w != nil && !p.drawn.IsZero() {
 		fmt.Fprint(p.w, "\r\x1b[K")
+		p.drawn = time.Time{}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -51,6 +52,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	for _, build := range commands {
 		root.AddCommand(build())
 	}
+	groupFlags(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -59,7 +61,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(stderr, "bidcurve: %v\n", err)
+	fmt.Fprintf(stderr, "bidcurve: %v\n", strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
 	if !started || errors.As(err, new(usageError)) {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return 2

@@ -1,28 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/configs"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/input/bidfile"
-	"github.com/bidcurve/bidcurve/internal/input/oasis"
-	"github.com/bidcurve/bidcurve/market"
-	"github.com/bidcurve/bidcurve/scenario"
-	"github.com/bidcurve/bidcurve/stages"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
 func init() { register(sampleCommand) }
-
-type sampleFlags struct {
-	out, cache string
-	prices     []string
-}
 
 func sampleCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -37,97 +26,59 @@ it is the calibration of the built-in config "paper", which needs no data.`,
   bidcurve sample --count 1000 --kappa 1.5 --hours 16-21 --out evening.parquet
   bidcurve sample caiso_lmp_da_hr_zones_2024.csv --node SP-15 --season summer`,
 	}
-	f := &sampleFlags{}
-	cmd.Flags().StringVar(&f.out, "out", "", "write a .csv or .parquet `FILE`")
-	cmd.Flags().StringArrayVar(&f.prices, "prices", nil, "price `FILE`, glob or folder, in place of PRICES (repeatable)")
-	addCacheFlag(cmd, &f.cache)
-	keys := []string{"scenarios.count", "scenarios.seed", "scenarios.kappa", "scenarios.hours", "calibration.clock"}
-	flags := config.Bind(cmd, slices.Concat(keys, readingKeys, periodKeys)...)
+	out := cmd.Flags().String("out", "", "write a .csv or .parquet `FILE`")
+	prices := cmd.Flags().StringArray("prices", nil, "price `FILE`, glob or folder, in place of PRICES (repeatable)")
+	s := bindSession(cmd, []string{"scenarios.count", "scenarios.seed", "scenarios.kappa", "scenarios.hours", "calibration.clock"}, readingKeys, periodKeys)
+	leadWith(cmd, "count", "seed", "kappa", "hours", "node", "out")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		f.prices = append(f.prices, files...)
-		settings, err := flags.Settings()
-		if err != nil {
+		if err := s.start(config.Inputs{Prices: append(*prices, files...)}); err != nil {
 			return err
 		}
-		return f.run(cmd, settings)
+		return sample(cmd, s, *out)
 	}
 	return cmd
 }
 
-func (f *sampleFlags) run(cmd *cobra.Command, settings *config.Settings) error {
-	parquet, err := isParquet(f.out)
+func sample(cmd *cobra.Command, s *session, out string) error {
+	parquet, err := isParquet(out)
+	s.settings.Scenarios.File = "" // a config may name the file that this command writes
+	if err = cmp.Or(err, checkOutput("--out", out, s.inputs()...)); err != nil {
+		return err
+	}
+	standIn, err := paperStandsIn(s.settings)
 	if err != nil {
 		return err
 	}
-	inputs, _ := market.Files(slices.Concat(f.prices, settings.PriceFiles())) // readPrices reports a missing one
-	if err := checkOutput("--out", f.out, inputs...); err != nil {
-		return err
-	}
-	c, source, err := f.calibrate(cmd, settings)
+	drawn, source, err := s.Scenarios(cmd.Context(), s.settings)
 	if err != nil {
 		return err
 	}
-	drawn, err := draw(c.Model, settings)
-	if err != nil {
-		return err
+	if standIn {
+		source = "drawn from the paper's calibration, with a stand-in for its unpublished mean"
 	}
-	drawn.Currency = c.Currency
-	fmt.Fprintf(cmd.ErrOrStderr(), "%s of %d × %d minutes, drawn from %s\n", countOf(len(drawn.Prices), "scenario"), len(drawn.Prices[0]), drawn.IntervalMinutes, source)
+	fmt.Fprintf(cmd.ErrOrStderr(), "%s of %d × %d minutes, %s\n", tabulate.Count(len(drawn.Prices), "scenario"), len(drawn.Prices[0]), drawn.IntervalMinutes, source)
 	switch {
-	case f.out == "":
+	case out == "":
 		return drawn.WriteCSV(cmd.OutOrStdout())
 	case parquet:
-		return saveFile(f.out, drawn.WriteParquet)
+		return saveFile(out, drawn.Frame().Write)
 	}
-	return saveFile(f.out, drawn.WriteCSV)
+	return saveFile(out, drawn.WriteCSV)
 }
 
-// calibrate returns the process to draw from, and a few words on what it rests on.
-func (f *sampleFlags) calibrate(cmd *cobra.Command, settings *config.Settings) (c stages.Calibration, source string, err error) {
-	var series *market.Series
-	switch {
-	case len(f.prices) > 0 || len(settings.Prices.Files) > 0:
-		series, err = readPrices(cmd, settings, f.prices)
-	case settings.Prices.Download:
-		if series, err = downloadPrices(cmd, settings.Prices, oasis.Request{Cache: f.cache}); err == nil {
-			series, err = averaged(series, settings)
-		}
-	default:
-		return givenCalibration(settings)
-	}
-	if err != nil {
-		return c, "", err
-	}
-	c, warnings, err := stages.Calibrate(series, settings.Prices.Period, settings.Calibration.Clock)
-	printWarnings(cmd, warnings...)
-	return c, fmt.Sprintf("a fit to %s, %s to %s (%s)", countOf(c.Days, "day"), c.First, c.Last, c.Clock), err
-}
-
-// givenCalibration returns the config's calibration, or else the paper's.
-func givenCalibration(settings *config.Settings) (c stages.Calibration, source string, err error) {
+// paperStandsIn gives the paper's calibration to settings that have neither prices nor one of their own.
+func paperStandsIn(s *config.Settings) (bool, error) {
 	for _, key := range slices.Concat(readingKeys, periodKeys) {
-		if key != "prices.currency" && settings.Given(key) {
-			return c, "", usageError{settings.Errorf(key, "applies to price files, and none is given")}
+		if !s.Prices.Given() && key != "prices.currency" && s.Given(key) {
+			return false, usageError{s.Errorf(key, "applies to price files, and none is given")}
 		}
 	}
-	source = "the config's calibration"
-	if !settings.Calibration.Given() {
-		text, _ := configs.Text("paper")
-		paper, err := config.Load(config.Source{File: "paper.yaml", Text: text})
-		if err != nil {
-			return c, "", err
-		}
-		settings, source = &paper.Settings, "the paper's calibration, with a stand-in for its unpublished mean"
+	if s.Prices.Given() || s.Calibration.Given() {
+		return false, nil
 	}
-	return stages.Calibration{Model: givenModel(settings.Calibration), Currency: strings.ToUpper(settings.Prices.Currency)}, source, nil
-}
-
-func givenModel(c config.Calibration) scenario.Model {
-	return scenario.Model{Mean: c.Mean, Sigma: c.Sigma, Beta: *c.Beta, Interval: time.Duration(c.IntervalMinutes()) * time.Minute}
-}
-
-// draw returns the scenarios that the pipeline's sample stage gives for the settings.
-func draw(model scenario.Model, settings *config.Settings) (bidfile.Scenarios, error) {
-	drawn, err := stages.Draw(model, settings)
-	return bidfile.Scenarios{Prices: drawn.Prices, First: drawn.First, IntervalMinutes: drawn.IntervalMinutes}, err
+	paper, err := config.Paper()
+	if err == nil {
+		s.Calibration, s.Prices.Currency = paper.Calibration, cmp.Or(s.Prices.Currency, paper.Prices.Currency)
+	}
+	return true, err
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"maps"
@@ -53,7 +52,7 @@ func showCommand() *cobra.Command {
 		if nodes == nil {
 			return fmt.Errorf("no task matches %s; `bidcurve show %s` lists them all", strings.Join(args[1:], " "), args[0])
 		}
-		run, err := s.Graph.Run(cmd.Context(), pipeline.Options{Cache: s.cache, Targets: nodes, DryRun: true})
+		run, err := s.Graph.Run(cmd.Context(), pipeline.Options{Cache: s.Cache, Targets: nodes, DryRun: true})
 		if err != nil {
 			return err
 		}
@@ -65,7 +64,7 @@ func showCommand() *cobra.Command {
 			return fmt.Errorf("%d tasks match, and --csv prints one; add words to choose it", len(nodes))
 		}
 		for _, n := range nodes {
-			if err := f.show(cmd.Context(), cmd.OutOrStdout(), s.cache, run, n); err != nil {
+			if err := f.show(cmd.OutOrStdout(), run, n); err != nil {
 				return err
 			}
 		}
@@ -77,16 +76,15 @@ func showCommand() *cobra.Command {
 func listTasks(w io.Writer, run *pipeline.Run, nodes []*pipeline.Node) {
 	for _, n := range nodes {
 		state := "cached "
-		if run.Artifact(n) == nil {
+		if run.Status(n) != pipeline.Cached {
 			state = "missing"
 		}
 		fmt.Fprintf(w, "%s  %v\n", state, n)
 	}
 }
 
-func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache, run *pipeline.Run, n *pipeline.Node) error {
-	artifact := run.Artifact(n)
-	if artifact == nil {
+func (f *showFlags) show(w io.Writer, run *pipeline.Run, n *pipeline.Node) error {
+	if run.Status(n) != pipeline.Cached {
 		return fmt.Errorf("%v is not in the cache; run the config first, with the same overrides and --cache", n)
 	}
 	// A part is a table or, where that is nil, a whole file.
@@ -95,22 +93,26 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 		table      *parquet.Frame
 	}
 	var parts []part
-	for _, file := range artifact.Files {
-		name, isTable := strings.CutSuffix(path.Base(file.Name), ".parquet")
+	for _, file := range run.Outputs(n) {
+		stored, err := run.Path(n, file)
+		if err != nil {
+			return err
+		}
+		name, isTable := strings.CutSuffix(path.Base(file), ".parquet")
 		if !isTable {
-			parts = append(parts, part{name, cache.Path(file), nil})
+			parts = append(parts, part{name, stored, nil})
 			continue
 		}
-		content, err := run.Frame(ctx, n, file.Name)
+		content, err := run.Frame(n, file)
 		tables := []parquet.Table{{Name: name, Frame: content}}
-		if err == nil && file.Name == stages.SolutionFile {
+		if err == nil && file == stages.SolutionFile {
 			tables, err = parquet.Unbundle(content)
 		}
 		if err != nil {
 			return err
 		}
 		for _, table := range tables {
-			parts = append(parts, part{table.Name, cache.Path(file), &table.Frame})
+			parts = append(parts, part{table.Name, stored, &table.Frame})
 		}
 	}
 	var names []string
@@ -131,9 +133,12 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 		case p.table == nil:
 			text, err = os.ReadFile(p.path)
 		case f.csv:
-			text = tableOfFrame(*p.table, true).CSV()
+			text = stages.TableOf(*p.table, tabulate.Short).CSV()
 		default:
-			table := tableOfFrame(*p.table, false)
+			table := stages.TableOf(*p.table, brief)
+			for _, key := range slices.Sorted(maps.Keys(p.table.Meta)) {
+				table.Caption += key + ": " + p.table.Meta[key] + "  "
+			}
 			table.Title = n.String() + ": " + p.name
 			text = append(table.Text(), '\n')
 		}
@@ -147,24 +152,5 @@ func (f *showFlags) show(ctx context.Context, w io.Writer, cache *pipeline.Cache
 	return nil
 }
 
-// tableOfFrame writes numbers exactly, or else with four decimals at most.
-func tableOfFrame(f parquet.Frame, exact bool) (table tabulate.Table) {
-	for _, key := range slices.Sorted(maps.Keys(f.Meta)) {
-		table.Caption += key + ": " + f.Meta[key] + "  "
-	}
-	for _, c := range f.Columns {
-		_, text := c.Values.([]string)
-		table.Columns = append(table.Columns, tabulate.Column{Key: c.Name, Heading: c.Name, Numeric: !text})
-	}
-	for i := range f.Len() {
-		row := make([]string, len(f.Columns))
-		for j, c := range f.Columns {
-			row[j] = c.Text(i)
-			if numbers, ok := c.Values.([]float64); ok && !exact && strings.Contains(row[j], ".") {
-				row[j] = tabulate.Fixed(numbers[i], 4)
-			}
-		}
-		table.Add(row...)
-	}
-	return table
-}
+// brief shows a number with four decimals, unless it is whole.
+func brief(x float64) string { return strings.TrimSuffix(tabulate.Fixed(x, 4), ".0000") }

@@ -1,13 +1,11 @@
 package cli
 
 import (
-	"encoding/json"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/slurm"
+	"github.com/bidcurve/bidcurve/experiments"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -25,20 +23,7 @@ func workerCommand() *cobra.Command {
 			if err != nil {
 				return usagef("JOB is %q; it must be a number", args[1])
 			}
-			return slurm.Work(cmd.Context(), args[0], job, thaw, cmd.ErrOrStderr())
+			return pipeline.Work(cmd.Context(), args[0], job, experiments.Reopen, cmd.ErrOrStderr())
 		},
 	}
-}
-
-// thaw builds the graph of a config that a run froze.
-func thaw(origin []byte, cacheDir string) (*pipeline.Graph, error) {
-	var source config.Source
-	if err := json.Unmarshal(origin, &source); err != nil {
-		return nil, err
-	}
-	s, err := openStudy(source, cacheDir)
-	if err != nil {
-		return nil, err
-	}
-	return s.Graph, nil
 }

@@ -1,7 +1,8 @@
 // Package config is the one definition of every setting.
 //
 // A setting is a struct field. Its tags give the key (json), the description
-// (doc) and the legal values (range or enum), and [Defaults] gives its default.
+// (doc), the legal values (range or enum) and its heading in a command's help
+// (topic, which a section hands down). [Defaults] gives its default.
 // YAML decoding, --set, sweeps, flags, the JSON Schema and the reference page
 // all follow from those, so a new setting is a new field, and a new section is
 // a new file and a field of [Settings].
@@ -23,7 +24,7 @@ const Version = 1
 // Config is a study: settings, the experiments that vary them, and what to write.
 type Config struct {
 	Version int    `json:"version" range:"[1,)" doc:"Version of the config format."`
-	Title   string `json:"title" doc:"Title of the report."`
+	Title   string `json:"title" doc:"Title of the report. Without it, the name of the config."`
 	Settings
 	Output Output `json:"output" doc:"What a run writes."`
 	Slurm  Slurm  `json:"slurm" doc:"Jobs of --executor slurm. These keys never affect a result."`
@@ -40,18 +41,19 @@ type Config struct {
 
 // Settings describe one point of a sweep. Any of them can be swept.
 type Settings struct {
-	Prices      Prices      `json:"prices" doc:"The history of prices: files or a download, and the days to use."`
-	Calibration Calibration `json:"calibration" doc:"The Gaussian process: given here, or else estimated from the prices."`
-	Scenarios   Scenarios   `json:"scenarios" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
-	Battery     Battery     `json:"battery" doc:"The battery. The default is the paper's, empty."`
-	Risk        Risk        `json:"risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
-	Solve       Solve       `json:"solve" doc:"The formulation and the limits of its search."`
-	Rules       Rules       `json:"rules" doc:"The market's limits on bid prices. None applies by default."`
-	History     History     `json:"history" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
-	Backtest    Backtest    `json:"backtest" doc:"The strategies of a backtest, and how their trades are settled."`
+	Prices      Prices      `json:"prices" topic:"Prices" doc:"The history of prices: files or a download, and the days to use."`
+	Calibration Calibration `json:"calibration" topic:"Scenarios" doc:"The Gaussian process: given here, or else estimated from the prices."`
+	Scenarios   Scenarios   `json:"scenarios" topic:"Scenarios" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
+	Battery     Battery     `json:"battery" topic:"Battery" doc:"The battery. The default is the paper's, empty."`
+	Risk        Risk        `json:"risk" topic:"Risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
+	Solve       Solve       `json:"solve" topic:"Solver" doc:"The formulation and the limits of its search."`
+	Rules       Rules       `json:"rules" topic:"Market" doc:"The market's limits on bid prices. None applies by default."`
+	History     History     `json:"history" topic:"Scenarios" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
+	Backtest    Backtest    `json:"backtest" topic:"Backtest" doc:"The strategies of a backtest, and how their trades are settled."`
 
-	dir     string   // relative paths start here
-	origins *origins // where each value came from
+	dir       string   // relative paths start here
+	origins   *origins // where each value came from
+	onHistory bool     // the scenarios are made day by day from a history of prices
 }
 
 // Defaults returns the settings that apply where nothing else is said.
@@ -145,6 +147,7 @@ type origin struct {
 	place string // "mine.yaml:14", "--set" or "--theta"
 	flag  bool   // the place is the key's own flag
 	dir   string // where a command line's paths start, if not in the working folder
+	alone bool   // there is no config file, so paths can stay as they were typed
 }
 
 func (o origin) commandLine() bool { return strings.HasPrefix(o.place, "--") }

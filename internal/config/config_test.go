@@ -219,7 +219,7 @@ func TestFlags(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := flags.Settings()
+	s, err := flags.Settings(Inputs{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -24,7 +25,7 @@ type Experiment struct {
 	Name string `json:"-"`
 	// Axes are in the order of their keys in the reference, whatever their order in the file.
 	Axes []Axis `json:"-"`
-	// Base holds the settings before the sweep.
+	// Base holds the settings before the sweep, and before the defaults that follow from them.
 	Base Settings `json:"-"`
 
 	set   []assignment
@@ -60,6 +61,7 @@ func (d *decoder) addExperiment(name string) error {
 // finish resolves the experiments and validates their points.
 func (d *decoder) finish() error {
 	c := d.config
+	c.Title = cmp.Or(c.Title, c.Name)
 	if len(d.experiments) == 0 {
 		if err := d.addExperiment("main"); err != nil {
 			return err
@@ -91,6 +93,7 @@ func (d *decoder) finish() error {
 
 func (e *Experiment) resolve(c *Config) {
 	e.Base = c.Settings
+	e.Base.onHistory = e.Kind == "backtest"
 	e.Base.origins = &origins{own: e.set, parent: c.origins}
 	for _, a := range e.set {
 		e.Base.apply(a)
@@ -165,6 +168,7 @@ func (e *Experiment) Point(i int) *Settings {
 		s.origins.own[a] = e.Axes[a].value(j)
 		s.apply(s.origins.own[a])
 	}
+	s.resolve()
 	return &s
 }
 

@@ -2,9 +2,11 @@ package config
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // Flags are a command's flags for some of the settings. The flag --a-b is the key a_b of its section.
@@ -19,12 +21,12 @@ type Flags struct {
 // already is passed over. Call [Flags.Settings] once the command runs.
 func Bind(cmd *cobra.Command, names ...string) *Flags {
 	f, flags := &Flags{}, cmd.Flags()
-	flags.StringVar(&f.file, "config", "", "read settings from the top level of a YAML `FILE`; flags override it")
+	flags.StringVar(&f.file, "config", "", "read settings from the top level of a YAML `FILE` or a built-in config; flags override it")
 	flags.StringArrayVar(&f.set, "set", nil, "override a config key, as `KEY=VALUE`")
 	for _, name := range names {
 		for _, k := range settingKeys.leaves {
 			flagName := strings.ReplaceAll(k.name, "_", "-")
-			if k.path != name && !strings.HasPrefix(k.path, name+".") || flags.Lookup(flagName) != nil {
+			if !k.within(name) || flags.Lookup(flagName) != nil {
 				continue
 			}
 			flag := flags.VarPF(&flagValue{f, k, "--" + flagName}, flagName, "", usage(k))
@@ -51,16 +53,42 @@ func usage(k *key) string {
 	return text
 }
 
-// Settings returns the defaults, overridden by --config, then --set, then the other flags.
-func (f *Flags) Settings() (*Settings, error) {
+// within reports whether the key is the named one, or lies in the named section.
+func (k *key) within(name string) bool { return k.path == name || strings.HasPrefix(k.path, name+".") }
+
+// Binds reports whether a flag is that of one of the named keys and sections.
+func Binds(flag *pflag.Flag, names []string) bool {
+	v, ok := flag.Value.(*flagValue)
+	return ok && slices.ContainsFunc(names, v.key.within)
+}
+
+// Topic returns a flag's heading in the help, or "" if it is not that of a setting.
+func Topic(flag *pflag.Flag) string {
+	if v, ok := flag.Value.(*flagValue); ok {
+		return v.key.topic
+	}
+	return ""
+}
+
+// Inputs are what a command's own arguments say of its settings.
+type Inputs struct {
+	// Prices and Scenarios, where given, replace the config's source of prices.
+	Prices    []string
+	Scenarios string
+	// OnHistory says that the scenarios are made day by day from the prices, as in a backtest.
+	OnHistory bool
+}
+
+// Settings returns the defaults, overridden by --config, then the inputs, then --set, then the other flags.
+func (f *Flags) Settings(in Inputs) (*Settings, error) {
 	var source Source
 	if f.file != "" {
 		var err error
-		if source, err = ReadFile(f.file); err != nil {
+		if source, err = Find(f.file); err != nil {
 			return nil, err
 		}
 	}
-	source.Set = f.set
+	source.Set, source.Prices, source.scenarios = f.set, in.Prices, in.Scenarios
 	d, err := decode(source)
 	if err != nil {
 		return nil, err
@@ -70,6 +98,8 @@ func (f *Flags) Settings() (*Settings, error) {
 	for _, a := range f.given {
 		s.apply(a)
 	}
+	s.onHistory = in.OnHistory
+	s.resolve()
 	return s, s.Validate()
 }
 

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -14,7 +15,7 @@ import (
 // key is one field of a config struct: a section, or a setting with a value.
 type key struct {
 	path, name string // "risk.theta" and "theta"
-	doc        string
+	doc, topic string
 	index      []int
 	typ        reflect.Type
 	enum       []string
@@ -37,23 +38,24 @@ var (
 
 func keysOf[T any]() *keyTable {
 	t := &keyTable{byPath: map[string]*key{}}
-	t.top = t.add(reflect.TypeFor[T](), "", nil)
+	t.top = t.add(reflect.TypeFor[T](), "", "", nil)
 	return t
 }
 
-func (t *keyTable) add(typ reflect.Type, prefix string, index []int) (keys []*key) {
+func (t *keyTable) add(typ reflect.Type, prefix, topic string, index []int) (keys []*key) {
 	for i := range typ.NumField() {
 		field := typ.Field(i)
 		at := append(slices.Clip(index), i)
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		topic := cmp.Or(field.Tag.Get("topic"), topic)
 		if field.Anonymous {
-			keys = append(keys, t.add(field.Type, prefix, at)...)
+			keys = append(keys, t.add(field.Type, prefix, topic, at)...)
 			continue
 		}
 		if name == "" || name == "-" {
 			continue
 		}
-		k := &key{path: prefix + name, name: name, doc: field.Tag.Get("doc"), index: at, typ: field.Type}
+		k := &key{path: prefix + name, name: name, doc: field.Tag.Get("doc"), topic: topic, index: at, typ: field.Type}
 		if enum := field.Tag.Get("enum"); enum != "" {
 			k.enum = strings.Split(enum, "|")
 		}
@@ -62,7 +64,7 @@ func (t *keyTable) add(typ reflect.Type, prefix string, index []int) (keys []*ke
 		}
 		t.byPath[k.path] = k
 		if field.Type.Kind() == reflect.Struct {
-			k.children = t.add(field.Type, k.path+".", at)
+			k.children = t.add(field.Type, k.path+".", topic, at)
 		} else {
 			t.leaves = append(t.leaves, k)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,6 +14,8 @@ import (
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/bidcurve/bidcurve/configs"
 )
 
 // Source is all that a config is made from. It can be stored and loaded again elsewhere.
@@ -27,10 +30,24 @@ type Source struct {
 	Node   string   `json:"node,omitempty"`
 	// WorkDir is the folder in which all this was given, if not the working folder.
 	WorkDir string `json:"work_dir,omitempty"`
+
+	scenarios string // replaces scenarios.file
 }
 
-// ReadFile returns the source that a YAML file holds.
-func ReadFile(path string) (Source, error) {
+// Find returns the source of a config file or, if there is none of that name, of a built-in config.
+func Find(name string) (Source, error) {
+	info, err := os.Stat(name)
+	if absent := errors.Is(err, fs.ErrNotExist) || err == nil && info.IsDir(); !absent {
+		return readFile(name)
+	}
+	text, ok := configs.Text(name)
+	if !ok {
+		return Source{}, fmt.Errorf("%s is neither a config file nor a built-in config (%s)", name, strings.Join(configs.Names(), ", "))
+	}
+	return Source{File: name + ".yaml", Text: text}, nil
+}
+
+func readFile(path string) (Source, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return Source{}, err
@@ -38,6 +55,16 @@ func ReadFile(path string) (Source, error) {
 	defer func() { _ = file.Close() }()
 	text, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	return Source{File: path, Text: text}, err
+}
+
+// Paper returns the settings at the top of the paper's built-in config.
+func Paper() (*Settings, error) {
+	text, _ := configs.Text("paper")
+	c, err := Load(Source{File: "paper.yaml", Text: text})
+	if err != nil {
+		return nil, err
+	}
+	return &c.Settings, nil
 }
 
 // Load decodes a config and validates every point of every experiment.
@@ -79,6 +106,10 @@ func decode(source Source) (*decoder, error) {
 	}
 	if len(source.Prices) > 0 {
 		d.replacePrices(source.Prices)
+	}
+	if source.scenarios != "" {
+		d.flag = "--scenarios"
+		d.walk("scenarios.file", textNode(source.scenarios), 0)
 	}
 	if source.Node != "" {
 		d.flag = "--node"
@@ -128,7 +159,7 @@ func (d *decoder) override(text string) {
 
 func (d *decoder) at(line int) origin {
 	if d.flag != "" {
-		return origin{place: d.flag, dir: d.workDir}
+		return origin{place: d.flag, dir: d.workDir, alone: d.file == ""}
 	}
 	return origin{place: d.file + ":" + strconv.Itoa(line)}
 }
@@ -276,7 +307,7 @@ func (d *decoder) assign(path string, t target, node *yaml.Node, at origin) {
 // newAssignment decodes a key's value. Paths from the command line start at the working folder, not the config's.
 func newAssignment(k *key, node *yaml.Node, at origin) (assignment, error) {
 	value, err := k.decode(node)
-	if err == nil && at.commandLine() {
+	if err == nil && at.commandLine() && !at.alone {
 		eachPath(value, func(path reflect.Value) {
 			absolute, failure := filepath.Abs(within(at.dir, path.String()))
 			path.SetString(absolute)

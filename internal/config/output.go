@@ -10,3 +10,6 @@ type Output struct {
 func defaultOutput() Output {
 	return Output{Figures: []string{"svg"}, Tables: []string{"csv", "md", "tex"}}
 }
+
+// DefaultCache is the folder of intermediates and downloads, unless a command names another.
+const DefaultCache = ".bidcurve"

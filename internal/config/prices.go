@@ -14,18 +14,18 @@ import (
 
 // Prices is the section that says where the history of prices comes from.
 type Prices struct {
-	Files    []Path `json:"files" doc:"Price files, glob patterns or folders. {node} and {year} in them stand for those keys."`
-	Download bool   `json:"download" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given."`
-	BaseURL  string `json:"base_url" doc:"Address of the OASIS service, if not CAISO's."`
-	Reading
+	Files          []Path `json:"files" doc:"Price files, glob patterns or folders. {node} and {year} in them stand for those keys."`
+	Download       bool   `json:"download" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given."`
+	BaseURL        string `json:"base_url" doc:"Address of the OASIS service, if not CAISO's."`
+	Reading        `topic:"Reading files"`
 	AverageMinutes *int `json:"average_minutes" range:"[5,60]" doc:"Average finer prices to intervals of this length; 60 gives hours."`
-	Period
+	Period         `topic:"Days"`
 }
 
 // Reading settles what a price file leaves open.
 type Reading struct {
-	Node        string `json:"node" doc:"The node, zone or price column to read."`
-	Market      string `json:"market" doc:"The market to read where there are several, or to download: DAM, RTPD or RTM."`
+	Node        string `json:"node" topic:"Prices" doc:"The node, zone or price column to read."`
+	Market      string `json:"market" topic:"Prices" doc:"The market to read where there are several, or to download: DAM, RTPD or RTM."`
 	Timezone    Clock  `json:"timezone" doc:"Clock of the market's day, and of times that state no zone."`
 	TimeColumn  string `json:"time_column" doc:"Name of a plain table's column of times."`
 	HourColumn  string `json:"hour_column" doc:"Name of the column of hours, where the time column holds only dates."`

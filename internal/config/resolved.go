@@ -10,15 +10,31 @@ import (
 )
 
 // Resolved returns the config as YAML, with overrides applied and defaults
-// written out. It does not depend on comments, key order or where files lie:
-// absolute paths are cut to their last part, and the slurm section is left out.
+// written out, so that running it gives the same results. A default that follows from
+// other settings stands at the top if all points share it, else in the set of each
+// experiment whose points do, else nowhere.
+//
+// The text does not depend on comments, key order or where files lie: absolute
+// paths are cut to their last part, and the slurm section is left out.
 func (c *Config) Resolved() ([]byte, error) {
-	top := mappingOf(slices.DeleteFunc(slices.Clone(configKeys.top), func(k *key) bool { return k.path == "slurm" }), c)
+	everywhere := sharedValues(c.Experiments...)
+	top := mappingOf(slices.DeleteFunc(slices.Clone(configKeys.top), func(k *key) bool { return k.path == "slurm" }), func(k *key) reflect.Value {
+		if k.isDependent() && !c.Given(k.path) {
+			return everywhere[k.path]
+		}
+		return assignment{key: k}.portable(c)
+	})
 	experiments := &yaml.Node{Kind: yaml.MappingNode}
 	for _, e := range c.Experiments {
-		node, set, sweep := mappingOf(experimentKeys.top, e), &yaml.Node{Kind: yaml.MappingNode}, &yaml.Node{Kind: yaml.MappingNode}
+		node := mappingOf(experimentKeys.top, func(k *key) reflect.Value { return k.in(e) })
+		set, sweep, shared := &yaml.Node{Kind: yaml.MappingNode}, &yaml.Node{Kind: yaml.MappingNode}, sharedValues(e)
 		for _, k := range settingKeys.leaves {
-			if i := slices.IndexFunc(e.set, func(a assignment) bool { return a.key == k }); i >= 0 {
+			switch i := slices.IndexFunc(e.set, func(a assignment) bool { return a.key == k }); {
+			case k.isDependent() && !e.Base.Given(k.path):
+				if i >= 0 || shared[k.path].IsValid() && !everywhere[k.path].IsValid() {
+					put(set, k.path, nodeOf(shared[k.path]))
+				}
+			case i >= 0:
 				put(set, k.path, nodeOf(e.set[i].portable(&defaultSettings)))
 			}
 		}
@@ -77,13 +93,13 @@ func (a assignment) portable(defaults any) reflect.Value {
 	return cut
 }
 
-// mappingOf writes the keys of root that have a value.
-func mappingOf(keys []*key, root any) *yaml.Node {
+// mappingOf writes the keys that have a value.
+func mappingOf(keys []*key, value func(*key) reflect.Value) *yaml.Node {
 	mapping := &yaml.Node{Kind: yaml.MappingNode}
 	for _, k := range keys {
 		if k.children != nil {
-			put(mapping, k.name, mappingOf(k.children, root))
-		} else if node := nodeOf(assignment{key: k}.portable(root)); !isNull(node) {
+			put(mapping, k.name, mappingOf(k.children, value))
+		} else if node := nodeOf(value(k)); !isNull(node) {
 			put(mapping, k.name, node)
 		}
 	}
@@ -99,7 +115,7 @@ func put(mapping *yaml.Node, name string, value *yaml.Node) {
 
 func nodeOf(value reflect.Value) *yaml.Node {
 	switch kind := value.Kind(); {
-	case (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.String) && value.IsZero():
+	case kind == reflect.Invalid, (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.String) && value.IsZero():
 		return scalar("null")
 	case kind == reflect.Pointer:
 		return nodeOf(value.Elem())

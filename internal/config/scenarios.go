@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strconv"
 )
@@ -85,18 +84,21 @@ func (h Hours) check() error {
 	return nil
 }
 
-// Intervals returns the window's columns, from up to but not including to,
-// among n intervals that start at midnight. The error follows the key's name.
-func (h Hours) Intervals(n, minutes int) (from, to int, err error) {
+// Window returns the intervals of the day that scenarios.hours keeps of a horizon's n, from up to but not including to.
+func (s *Settings) Window(horizon Horizon, n int) (from, to int, err error) {
+	const key = "scenarios.hours"
+	h, first, minutes := s.Scenarios.Hours, horizon.First, horizon.IntervalMinutes
 	if h == "" {
-		return 0, n, nil
+		return first, first + n, nil
 	}
 	from, to = h.span()
 	switch {
 	case 60%minutes != 0:
-		return 0, 0, fmt.Errorf("cannot select among %d-minute intervals, which do not divide an hour; leave it out", minutes)
-	case to*60 > n*minutes:
-		return 0, 0, fmt.Errorf("is %s, but the scenarios end with hour %d", h, (n*minutes-1)/60)
+		return 0, 0, s.Errorf(key, "cannot select among %d-minute intervals, which do not divide an hour; leave it out", minutes)
+	case from*60 < first*minutes:
+		return 0, 0, s.Errorf(key, "is %s, but the scenarios start in hour %d", h, first*minutes/60)
+	case to*60 > (first+n)*minutes:
+		return 0, 0, s.Errorf(key, "is %s, but the scenarios end with hour %d", h, ((first+n)*minutes-1)/60)
 	}
 	return from * 60 / minutes, to * 60 / minutes, nil
 }

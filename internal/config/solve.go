@@ -22,7 +22,7 @@ type Solve struct {
 	Modes           Modes          `json:"modes" doc:"The sides that each interval bids on: charge, discharge, idle or both. Give one for all, one each (charge*6,idle,discharge*6), or ranges (charge:9-14,discharge:16-21), outside which intervals are idle."`
 	MaxSegments     *int           `json:"max_segments" range:"[1,)" doc:"Most steps in one interval, buy and sell together."`
 	IntervalMinutes *int           `json:"interval_minutes" range:"[5,60]" doc:"Length of an interval. Without it, that of the prices, or 60 for a scenario file."`
-	NodeLimit       int            `json:"node_limit" range:"[1,)" doc:"Most nodes of a branch-and-bound search."`
+	NodeLimit       int            `json:"node_limit" range:"[1,)" doc:"Most nodes of a branch-and-bound search. For bids from a history the default is 20, and a daily schedule gets at least 20000."`
 	Gap             float64        `json:"gap" range:"[0,1)" doc:"Stop a search once no bids can be better by more than this share of the objective."`
 	TimeLimit       Duration       `json:"time_limit" doc:"Most time for one solve, such as 90s or 5m; 0 means no limit. A result that it cuts short is not cached."`
 }

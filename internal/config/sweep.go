@@ -46,6 +46,9 @@ func (a Axis) value(i int) assignment {
 func (a Axis) Text(i int) string { return cmp.Or(format(a.shown(i)), "none") }
 
 func (a Axis) shown(i int) reflect.Value {
+	if a.key.isDependent() {
+		return a.value(i).value
+	}
 	if a.alike {
 		return a.value(i).or(&defaultSettings)
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"time"
@@ -17,6 +18,15 @@ import (
 // Dictionaries would make the bytes vary between runs. Statistics and
 // compression cost more time than they save on tables this small.
 var properties = parquet.NewWriterProperties(parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithCreatedBy("bidcurve"))
+
+// Write writes the frame as a Parquet file.
+func (f Frame) Write(w io.Writer) error {
+	data, err := f.Encode()
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}
 
 // Encode returns the frame as a Parquet file. It works in memory, since the writer's Close can hide a failed write.
 func (f Frame) Encode() ([]byte, error) {

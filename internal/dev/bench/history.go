@@ -21,7 +21,7 @@ import (
 // withMadeUpPrices calls use with a file of hourly prices that ends with the chosen
 // year: days drawn from the paper's calibration, with negative middays in spring.
 func withMadeUpPrices(days int, use func(path string) error) error {
-	model, err := paperModel(1)
+	_, model, err := paper(1)
 	if err != nil {
 		return err
 	}

@@ -3,13 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
-	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
-	"github.com/bidcurve/bidcurve/configs"
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/scenario"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // seeds is the number of problems behind each median.
@@ -26,43 +23,36 @@ type setup struct {
 	perHour int
 }
 
-// paperModel returns the calibration of the paper's config, with each hour split into equal intervals.
-func paperModel(perHour int) (scenario.Model, error) {
-	text, _ := configs.Text("paper")
-	c, err := config.Load(config.Source{File: "paper", Text: text})
+// paper returns the settings of the paper's config, with each hour split into equal intervals.
+func paper(perHour int) (*config.Settings, stages.Calibration, error) {
+	s, err := config.Paper()
 	if err != nil {
-		return scenario.Model{}, err
+		return nil, stages.Calibration{}, err
 	}
-	model := scenario.Model{Beta: *c.Calibration.Beta, Interval: time.Hour / time.Duration(perHour)}
+	hourly, split := s.Calibration, &s.Calibration
+	split.Mean, split.Sigma = nil, nil
 	for i := range 24 * perHour {
-		model.Mean = append(model.Mean, c.Calibration.Mean[i/perHour])
-		model.Sigma = append(model.Sigma, c.Calibration.Sigma[i/perHour])
+		split.Mean, split.Sigma = append(split.Mean, hourly.Mean[i/perHour]), append(split.Sigma, hourly.Sigma[i/perHour])
 	}
-	return model, nil
+	c, _, err := stages.Estimate(s, stages.Prices{})
+	return s, c, err
 }
 
 func (s setup) problem(seed int) (bidding.Problem, error) {
-	perHour := max(s.perHour, 1)
-	model, err := paperModel(perHour)
+	settings, c, err := paper(max(s.perHour, 1))
 	if err != nil {
 		return bidding.Problem{}, err
 	}
-	prices, err := model.Sample(s.scenarios, 1, uint64(seed))
-	if err != nil {
-		return bidding.Problem{}, err
-	}
-	p := bidding.NewProblem(bidding.PaperBattery(), prices)
-	p.Theta, p.SoC, p.IntervalMinutes = s.theta, s.soc, 60/perHour
+	settings.Scenarios.Count, settings.Scenarios.Seed, settings.Risk.Theta, settings.Solve.SoC = s.scenarios, seed, s.theta, s.soc
 	if !s.twoSided {
-		for w, row := range prices {
-			prices[w] = row[9*perHour : 22*perHour]
-		}
-		p.Modes = slices.Concat(
-			slices.Repeat([]bidding.Mode{bidding.Charge}, 6*perHour),
-			slices.Repeat([]bidding.Mode{bidding.Idle}, perHour),
-			slices.Repeat([]bidding.Mode{bidding.Discharge}, 6*perHour))
+		settings.Scenarios.Hours, settings.Solve.Modes = "9-21", "charge:9-14h,discharge:16-21h"
 	}
-	return p, nil
+	scenarios, err := stages.Sample(context.Background(), settings, c)
+	if err != nil {
+		return bidding.Problem{}, err
+	}
+	posed, err := stages.Pose(settings, scenarios)
+	return posed.Problem, err
 }
 
 // solve times the way from prices in memory to verified bids.

@@ -70,7 +70,6 @@ func TestIntermediatesAreInputs(t *testing.T) {
 	f.near("the objective", f.rows(f.read("drawn/tables/main-summary.csv"))[2]["objective"], bid.Objective, 1e-4)
 
 	fromFile := []string{"sweep.yaml", "--out=read", "--set=scenarios.file=" + path}
-	f.fails("scenarios.file leaves it without effect", append([]string{"run"}, fromFile...)...)
 	fromFile = append(fromFile, "--set=sweep.scenarios.seed=null")
 	f.run(fromFile...)
 	f.near("the objective", f.rows(f.read("read/tables/main-summary.csv"))[2]["objective"], bid.Objective, 1e-4)

@@ -1,4 +1,4 @@
-// Package bidfile reads and writes scenario files and bid files, and reports on bids as text, CSV and JSON.
+// Package bidfile reads and writes scenario files, and reads bid files.
 package bidfile
 
 import (
@@ -197,8 +197,8 @@ func (s *Scenarios) WriteCSV(w io.Writer) error {
 	return out.Flush()
 }
 
-// WriteParquet writes a scenario file that also keeps the currency.
-func (s *Scenarios) WriteParquet(w io.Writer) error {
+// Frame returns the scenarios as a Parquet file holds them, which also keeps the currency.
+func (s *Scenarios) Frame() parquet.Frame {
 	f := parquet.Frame{Meta: map[string]string{
 		tablefile.FormatKey: tablefile.FormatVersion, "currency": s.Currency,
 		"first_interval": strconv.Itoa(s.First), "interval_minutes": strconv.Itoa(s.IntervalMinutes),
@@ -213,9 +213,5 @@ func (s *Scenarios) WriteParquet(w io.Writer) error {
 		}
 		f.Add("t"+strconv.Itoa(s.First+t), column)
 	}
-	data, err := f.Encode()
-	if err == nil {
-		_, err = w.Write(data)
-	}
-	return err
+	return f
 }

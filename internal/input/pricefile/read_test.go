@@ -77,7 +77,7 @@ func TestOwnFilesRoundTrip(t *testing.T) {
 			Node: `=SUM(A1), "x"`, Market: "RTPD", Currency: "SEK", Zone: must(timestamp.ParseClock(zone)), Interval: 15 * time.Minute,
 			Starts: []time.Time{start, start.Add(time.Hour)}, Prices: []float64{1.234, -math.Pi},
 		}
-		for format, write := range map[string]func(io.Writer, *Series) error{"CSV": WriteCSV, "Parquet": WriteParquet} {
+		for format, write := range map[string]func(io.Writer, *Series) error{"CSV": WriteCSV, "Parquet": func(w io.Writer, s *Series) error { return Frame(s).Write(w) }} {
 			var file bytes.Buffer
 			if err := write(&file, want); err != nil {
 				t.Fatal(err)

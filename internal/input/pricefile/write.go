@@ -44,16 +44,8 @@ func WriteCSV(w io.Writer, s *Series) error {
 	return out.Error()
 }
 
-// WriteParquet is WriteCSV for Parquet, which holds what is the same in every row as its metadata.
-func WriteParquet(w io.Writer, s *Series) error {
-	data, err := toFrame(s).Encode()
-	if err == nil {
-		_, err = w.Write(data)
-	}
-	return err
-}
-
-func toFrame(s *Series) parquet.Frame {
+// Frame is WriteCSV for Parquet, which holds what is the same in every row as its metadata.
+func Frame(s *Series) parquet.Frame {
 	return parquet.Frame{
 		Columns: []parquet.Column{{Name: "interval_start_utc", Values: s.Starts}, {Name: "price", Values: s.Prices}},
 		Meta: map[string]string{

@@ -5,6 +5,7 @@ package tabulate
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -52,8 +53,11 @@ func Fixed(x float64, decimals int) string {
 	return text
 }
 
-// Short formats a setting, such as 1.25 or 8, with only the digits that it needs.
-func Short(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+// Short formats a setting, such as 1.25 or 8, with only the digits that it needs to read back the same. NaN is blank.
+func Short(x float64) string { return strings.TrimSuffix(strconv.FormatFloat(x, 'f', -1, 64), "NaN") }
+
+// TimeOfDay formats the minutes since a midnight as a clock shows them.
+func TimeOfDay(minutes int) string { return fmt.Sprintf("%02d:%02d", minutes/60%24, minutes%60) }
 
 // CSV returns a header of the column keys, then the rows. Text that a
 // spreadsheet would run as a formula gets a leading apostrophe.
@@ -111,3 +115,27 @@ func oneLine(text string) string {
 const maxLabel = 28
 
 func isProse(cell string) bool { return utf8.RuneCountInString(cell) > maxLabel }
+
+// Count returns a number of things, such as "1 day" or "2 days".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Titled adds a label or a unit, if there is one, to a title.
+func Titled(title, label string) string {
+	if label == "" {
+		return title
+	}
+	return title + " (" + label + ")"
+}
+
+// OrNaN returns a number that may be absent.
+func OrNaN(x *float64) float64 {
+	if x == nil {
+		return math.NaN()
+	}
+	return *x
+}

@@ -31,8 +31,7 @@ type Setup struct {
 	// Modes, unless nil, have one entry for each interval of a 24-hour day on the
 	// wall clock. Its prices are ignored.
 	Problem bidding.Problem
-	// Options are those of the strategy Bids. A NodeLimit of 0 suits each
-	// strategy, and Run ignores TimeLimit, so that it is repeatable.
+	// Options are those of the strategy Bids. Run ignores TimeLimit, so that it is repeatable.
 	Options bidding.Options
 	// Ahead is how far past midnight each day's problem reaches. With Receding, it is the whole horizon.
 	Ahead time.Duration

@@ -1,7 +1,6 @@
 package backtest
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -32,10 +31,6 @@ var Strategies = []Strategy{Perfect, Schedule, Bids, Paper, SDP}
 
 // paperScenarios is the paper's number of scenarios.
 const paperScenarios = 200
-
-// searchNodes limits a search that is repeated for every day and has many
-// scenarios, or for every interval. More nodes earned no more on prices up to 2023.
-const searchNodes = 20
 
 // bidder turns a Setup into bids. It is safe for concurrent use.
 type bidder struct {
@@ -129,8 +124,8 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 	if b.Receding && strategy == Bids && options.Method != bidding.SDP {
 		p.Prices, pivot = firstUncertain(s), &s.Point[0]
 	}
-	if b.Receding || options.Method != bidding.Schedule {
-		options.NodeLimit = cmp.Or(options.NodeLimit, searchNodes)
+	if !b.Receding && options.Method == bidding.Schedule { // one path a day is quick to prove
+		options.NodeLimit = max(options.NodeLimit, bidding.DefaultNodeLimit)
 	}
 	if p.SoC == bidding.EveryScenario && len(p.Prices) > 1 {
 		p.Prices = withinLimits(p.Prices, p.Rules)

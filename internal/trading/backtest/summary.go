@@ -30,7 +30,8 @@ type Summary struct {
 	Unproved int      `json:"unproved_solves"`
 }
 
-func (r *Result) account(strategy Strategy) *Account {
+// Account returns a strategy's account, or nil if it did not run.
+func (r *Result) Account(strategy Strategy) *Account {
 	if i := slices.IndexFunc(r.Accounts, func(a Account) bool { return a.Strategy == strategy }); i >= 0 {
 		return &r.Accounts[i]
 	}
@@ -59,7 +60,7 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 		daily := a.revenues()
 		s := Summary{Revenue: floats.Sum(daily), TailRevenue: tailMean(daily, 1-alpha), WorstDay: slices.Min(daily), Unproved: a.Unproved}
 		s.PerKWYear = ratio(s.Revenue, b.DischargeMW*kWPerMW*float64(len(daily))/daysPerYear)
-		if perfect := r.account(Perfect); perfect != nil {
+		if perfect := r.Account(Perfect); perfect != nil {
 			s.ShareOfPerfect = ratio(s.Revenue, floats.Sum(perfect.revenues()))
 		}
 		for _, e := range a.Ledger {
@@ -69,7 +70,7 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 				s.Cycles += e.DischargedMWh / b.DischargeEfficiency / usable
 			}
 		}
-		if base := r.account(baseline); base != nil && a.Strategy != baseline {
+		if base := r.Account(baseline); base != nil && a.Strategy != baseline {
 			floats.Sub(daily, base.revenues())
 			s.Gain = new(floats.Sum(daily))
 			if margin, ok := marginOfSum(daily); ok {

@@ -1,0 +1,73 @@
+package experiments
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
+	"github.com/bidcurve/bidcurve/market"
+	"github.com/bidcurve/bidcurve/pipeline"
+	"github.com/bidcurve/bidcurve/stages"
+)
+
+// addPrices adds the ingest stage of some settings, whose files the key names.
+func (p *Plan) addPrices(name, key string, s *config.Settings) (*pipeline.Node, error) {
+	downloads := oasis.Request{Cache: p.Cache.Dir(), Progress: func(line string) { p.log.Print(line) }}
+	if s.Prices.Download {
+		if _, err := stages.Download(s, downloads); err != nil {
+			return nil, s.Errorf("prices.download", "cannot be asked for: %w", err)
+		}
+	}
+	for _, path := range s.PriceFiles() {
+		if !p.found[path] {
+			if _, err := market.Files([]string{path}); err != nil {
+				return nil, s.Errorf(key, "leads to no prices: %w; name files that exist", err)
+			}
+			p.found[path] = true
+		}
+	}
+	return p.Graph.Add(stages.IngestTask(name, s, downloads)), nil
+}
+
+// addScenarios adds the stages that give point i its scenarios.
+func (p *Plan) addScenarios(e *stages.Experiment, i int, s *config.Settings) (_ *pipeline.Node, err error) {
+	point, sections := &e.Points[i], []string{"prices", "calibration", "scenarios"}
+	switch {
+	case s.Scenarios.File != "":
+		if _, err := os.Stat(s.Path(string(s.Scenarios.File))); err != nil {
+			return nil, s.Errorf("scenarios.file", "cannot be read: %w", err)
+		}
+		sections = []string{"prices", "scenarios", "solve"}
+	case s.Prices.Given():
+		if point.Prices, err = p.addPrices(e.Label(i, "prices"), "prices.files", s); err != nil {
+			return nil, err
+		}
+	case !s.Calibration.Given():
+		return nil, fmt.Errorf("%s %w", p.config.Name, stages.ErrNoPrices)
+	case s.Prices.Node != "":
+		return nil, s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
+	}
+	if s.Scenarios.File == "" {
+		point.Calibration = p.Graph.AddLazy(func() pipeline.Task {
+			return stages.EstimateTask(e.Label(i, "prices", "calibration"), e.Point(i), point.Prices)
+		})
+		minutes, _ := dayMinutes(s)
+		_, _, err = s.Window(config.Horizon{IntervalMinutes: minutes}, minutesPerDay/minutes)
+	}
+	point.Scenarios = p.Graph.AddLazy(func() pipeline.Task { return stages.SampleTask(e.Label(i, sections...), e.Point(i), point.Calibration) })
+	return point.Scenarios, err
+}
+
+// addSolution adds the stages that solve point i.
+func (p *Plan) addSolution(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
+	scenarios, err := p.addScenarios(e, i, s)
+	if err == nil {
+		err = checkProblem(s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e.Points[i].Solution = p.Graph.AddLazy(func() pipeline.Task { return stages.SolveTask(e.Label(i), e.Point(i), scenarios) })
+	return e.Points[i].Solution, nil
+}

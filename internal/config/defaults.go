@@ -1,0 +1,72 @@
+package config
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
+
+// historyNodeLimit limits a search that is repeated for every day of a history.
+// More nodes earned no more on prices up to 2023.
+const historyNodeLimit = 20
+
+// A dependent is a key whose default follows from other settings.
+type dependent struct {
+	key   *key
+	value func(*Settings) any
+}
+
+func dependsOn[T any](path string, value func(*Settings) T) dependent {
+	return dependent{settingKeys.byPath[path], func(s *Settings) any { return value(s) }}
+}
+
+// dependents are resolved in this order, before any work. No stage asks whether a key was given.
+var dependents = []dependent{
+	dependsOn("solve.soc", func(s *Settings) bidding.SoC {
+		if s.onHistory && s.Backtest.RecedingHours > 0 {
+			return bidding.Expected // later intervals will be bid again, from their real charge
+		}
+		return defaultSolve.SoC
+	}),
+	dependsOn("solve.node_limit", func(s *Settings) int {
+		if s.onHistory {
+			return historyNodeLimit
+		}
+		return defaultSolve.NodeLimit
+	}),
+}
+
+// resolve gives each dependent key that was not set its default.
+func (s *Settings) resolve() {
+	for _, d := range dependents {
+		if !s.Given(d.key.path) {
+			d.key.in(s).Set(reflect.ValueOf(d.value(s)))
+		}
+	}
+}
+
+func (k *key) isDependent() bool {
+	return slices.ContainsFunc(dependents, func(d dependent) bool { return d.key.path == k.path })
+}
+
+// sharedValues returns, by its path, the value of each dependent key in which all the experiments' points agree.
+func sharedValues(experiments ...*Experiment) map[string]reflect.Value {
+	var shared map[string]reflect.Value
+	for _, e := range experiments {
+		for i := range e.Len() {
+			s, first := e.Point(i), shared == nil
+			if first {
+				shared = map[string]reflect.Value{}
+			}
+			for _, d := range dependents {
+				if value := d.key.in(s); first {
+					shared[d.key.path] = value
+				} else if old, ok := shared[d.key.path]; ok && !reflect.DeepEqual(old.Interface(), value.Interface()) {
+					delete(shared, d.key.path)
+				}
+			}
+		}
+	}
+	return shared
+}

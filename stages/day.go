@@ -1,0 +1,63 @@
+package stages
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
+)
+
+// PoseDay returns the problem of one market day, as the backtest's strategy bids poses it from the days before.
+func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Date) (*Posed, error) {
+	setup, err := h.setup(s)
+	if err != nil {
+		return nil, err
+	}
+	day, err := backtest.NewDay(ctx, setup, date.In(setup.Prices.Zone))
+	if err != nil {
+		return nil, err
+	}
+	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: setup.Prices.Currency}, s, day}
+	describeDay(p, day, s.History)
+	return p, nil
+}
+
+// describeDay says what a day's scenarios rest on, and how such scenarios have fared.
+func describeDay(p *Posed, day *backtest.Day, h config.History) {
+	s, basis := day.Scenarios, day.Scenarios.Basis
+	date, first, last := s.Starts[0].Format(time.DateOnly), basis.First.Format(time.DateOnly), basis.Last.Format(time.DateOnly)
+	whose := "the built-in forecast"
+	if len(h.Forecast) > 0 {
+		whose = "your forecast"
+	}
+	p.Source = fmt.Sprintf("for %s, from %s the %d days from %s to %s", date, map[forecast.Source]string{
+		forecast.Errors: whose + " and its errors on", forecast.ModelledErrors: whose + " and a normal model of its errors on",
+		forecast.Days: "the prices of", forecast.Gaussian: "a Gaussian process fitted on",
+	}[forecast.Source(h.Source)], basis.Days, first, last)
+	p.Extra = map[string]any{"date": date, "forecast": s.Point, "history": map[string]any{
+		"source": h.Source, "from": first, "to": last, "days": basis.Days, "skipped_days": basis.Skipped, "stale_days": basis.Stale,
+	}}
+
+	if basis.Skipped > 0 {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the scenarios leave out %s with gaps between %s and %s", tabulate.Count(basis.Skipped, "day"), first, last))
+	}
+	if basis.Stale > 0 {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the history ends on %s, %s before %s; newer prices would give better bids", last, tabulate.Count(basis.Stale+1, "day"), date))
+	}
+	if c := day.Recent; day.RecentDays > 0 {
+		p.Extra["calibration"] = c
+		p.Notes = append(p.Notes, fmt.Sprintf("over the last %s, such scenarios held %.0f%% of the prices in their central 50%% and %.0f%% in their central 90%%; "+
+			"their CRPS was %.2f, and the forecast's mean absolute error %.2f", tabulate.Count(day.RecentDays, "day"), 100*c.Coverage50, 100*c.Coverage90, c.CRPS, c.MAE))
+	}
+	if h.LookAheadHours > 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("the bids look %s past midnight; the revenues are the day's own", tabulate.Count(h.LookAheadHours, "hour")))
+	}
+	if rules := day.Problem().Rules; rules.PriceFloor == nil || rules.PriceCap == nil {
+		p.Notes = append(p.Notes, "a step priced far beyond every scenario means any price; --price-floor and --price-cap, or --preset, put it at your market's limit")
+	}
+}

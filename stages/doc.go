@@ -1,0 +1,25 @@
+// Package stages holds the steps from prices to a report, a file for each:
+//
+//	ingest.go    [Ingest] reads one node's prices from files or a download.
+//	estimate.go  [Estimate] fits the Gaussian process to them.
+//	sample.go    [Sample] draws scenarios from it, or reads them from a file.
+//	solve.go     [Solve] finds the best bids for the scenarios.
+//	analyze.go   [Analyze] reads the duals: what stored energy is worth, and why each step has its price.
+//	plot.go      [Plot] draws the bids.
+//	backtest.go  [Backtest] tries ways of bidding on a history of prices.
+//	report.go    [ReportTask] puts the figures and tables on one page.
+//
+// Each stage's work is one plain function. A command calls those directly,
+// through a [Chain]. The pipeline calls them through the stage's task, which
+// adds only the storage of inputs and outputs. A task's parameters are named as
+// in the config, so that the reason for a rerun names the key that changed.
+//
+// The functions take internal types, so they are no part of the module's public API.
+package stages
+
+import "github.com/bidcurve/bidcurve/pipeline"
+
+// Reader reads the outputs of earlier tasks. A pipeline.Job is one, and so is a pipeline.Run.
+type Reader interface {
+	Frame(n *pipeline.Node, name string) (pipeline.Frame, error)
+}

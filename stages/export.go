@@ -1,0 +1,150 @@
+package stages
+
+import (
+	"context"
+	"encoding/json"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/pipeline"
+)
+
+// The folders of figures and tables, among a task's outputs and under --out.
+const (
+	figuresDir = "figures/"
+	tablesDir  = "tables/"
+)
+
+// PutFigure adds a figure to a task's outputs, for [ExportTask] and [ReportTask]. The
+// formats are those of output.figures, and belong in the task's parameters.
+func PutFigure(job *pipeline.Job, name string, f *figure.Figure, formats []string) error {
+	all := append([]string{string(figure.SVG)}, formats...) // the report needs SVG
+	slices.Sort(all)
+	for _, format := range slices.Compact(all) {
+		file, err := f.Render(figure.Format(format))
+		if err != nil {
+			return err
+		}
+		job.Put(figuresDir+name+"."+format, file)
+	}
+	return nil
+}
+
+// PutTable adds a table to a task's outputs, for [ExportTask] and [ReportTask]. Its columns' keys must differ.
+func PutTable(job *pipeline.Job, name string, t tabulate.Table) error {
+	var f parquet.Frame
+	for i, c := range t.Columns {
+		cells := make([]string, len(t.Rows))
+		for r, row := range t.Rows {
+			if i < len(row) {
+				cells[r] = row[i]
+			}
+		}
+		f.Add(c.Key, cells)
+	}
+	t.Rows = nil
+	return PutDescribed(job, tablesDir+name+".parquet", f, t)
+}
+
+func readTable(r Reader, n *pipeline.Node, file string) (t tabulate.Table, err error) {
+	f, err := ReadDescribed(r, n, file, &t)
+	t.Rows = TableOf(f, tabulate.Short).Rows
+	return t, err
+}
+
+// TableOf returns a frame's cells as text, with its numbers in a format.
+func TableOf(f parquet.Frame, format func(float64) string) tabulate.Table {
+	t := tabulate.Table{Rows: make([][]string, f.Len())}
+	for _, c := range f.Columns {
+		_, text := c.Values.([]string)
+		t.Columns = append(t.Columns, tabulate.Column{Key: c.Name, Heading: c.Name, Numeric: !text})
+		for i, row := range t.Rows {
+			if numbers, ok := c.Values.([]float64); ok {
+				t.Rows[i] = append(row, format(numbers[i]))
+			} else {
+				t.Rows[i] = append(row, c.Text(i))
+			}
+		}
+	}
+	return t
+}
+
+// PutDescribed adds a frame to a task's outputs, with a description as JSON in its metadata.
+func PutDescribed(job *pipeline.Job, file string, f parquet.Frame, about any) error {
+	text, err := json.Marshal(about)
+	if err != nil {
+		return err
+	}
+	f.Meta = map[string]string{"about": string(text)}
+	return job.PutFrame(file, f)
+}
+
+// ReadDescribed returns what [PutDescribed] stored, and decodes its description into about.
+func ReadDescribed(r Reader, n *pipeline.Node, file string, about any) (parquet.Frame, error) {
+	f, err := r.Frame(n, file)
+	if err != nil {
+		return f, err
+	}
+	return f, json.Unmarshal([]byte(f.Meta["about"]), about)
+}
+
+// An output is what PutFigure or PutTable stored.
+type output struct {
+	node *pipeline.Node
+	// file is the output's name, and stem and format are its parts around the last dot.
+	file, stem, format string
+}
+
+// outputsIn lists the outputs in a folder of those tasks that have a result.
+func outputsIn(job *pipeline.Job, dir string, nodes []*pipeline.Node) (found []output) {
+	for _, n := range nodes {
+		for _, file := range job.Outputs(n) {
+			if extension := path.Ext(file); strings.HasPrefix(file, dir) {
+				found = append(found, output{n, file, strings.TrimSuffix(file, extension), extension[1:]})
+			}
+		}
+	}
+	return found
+}
+
+var tableFormats = map[string]func(tabulate.Table) []byte{"csv": tabulate.Table.CSV, "md": tabulate.Table.Markdown, "tex": tabulate.Table.LaTeX}
+
+// ExportTask writes the figures and tables of some tasks under --out, in the configured formats.
+func ExportTask(name string, formats config.Output, nodes []*pipeline.Node) pipeline.Task {
+	return pipeline.Task{
+		Stage: "export", Name: name, Inputs: nodes, Partial: true, Publish: true,
+		Params: map[string]any{"output.figures": formats.Figures, "output.tables": formats.Tables},
+		Run: func(_ context.Context, job *pipeline.Job) error {
+			for _, e := range outputsIn(job, figuresDir, nodes) {
+				if !slices.Contains(formats.Figures, e.format) {
+					continue
+				}
+				file, err := job.Read(e.node, e.file)
+				if err != nil {
+					return err
+				}
+				job.Put(e.file, file)
+			}
+			for _, e := range outputsIn(job, tablesDir, nodes) {
+				t, err := readTable(job, e.node, e.file)
+				if err != nil {
+					return err
+				}
+				for _, format := range slices.Compact(slices.Sorted(slices.Values(formats.Tables))) {
+					job.Put(e.stem+"."+format, tableFormats[format](t))
+				}
+			}
+			return nil
+		},
+	}
+}
+
+// present returns the nodes that are not nil.
+func present(nodes ...*pipeline.Node) []*pipeline.Node {
+	return slices.DeleteFunc(slices.Clone(nodes), func(n *pipeline.Node) bool { return n == nil })
+}
