@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
@@ -22,6 +21,7 @@ type relaxation interface {
 // relaxed is an optimum within limits.
 type relaxed struct {
 	steps  []step // sorted
+	awards awards
 	dual   multipliers
 	bound  float64
 	limits []limit
@@ -175,13 +175,7 @@ func (s *search) expand(ctx context.Context, n *node) (*node, error) {
 // round finds valid bids early, by splitting every crossing interval at once until none is left.
 func (s *search) round(ctx context.Context, sol *relaxed, crossings []crossing) (err error) {
 	for crossings != nil && err == nil {
-		limits := slices.Clone(sol.limits)
-		groups := s.byInterval(sol.steps)
-		for _, c := range crossings {
-			split := s.netSplit(groups[c.t], limits[c.t])
-			limits[c.t].sellFrom, limits[c.t].buyBelow = split, split
-		}
-		sol, crossings, err = s.visit(ctx, limits)
+		sol, crossings, err = s.visit(ctx, s.uncrossed(sol, crossings))
 	}
 	return err
 }

@@ -31,7 +31,12 @@ type generator struct {
 	// outside a few buckets at a time, so the master does not grow with N.
 	buckets     []bucket
 	valueAtRisk *column
-	short       *column
+	shorts      []*column
+	awards      [][]*column // by interval and reserve
+	// prohibitive is more than any real MWh is worth.
+	prohibitive float64
+	// probing is set once the master holds columns that the pricer does not know, which voids its bound.
+	probing bool
 }
 
 type bucket struct {
@@ -91,19 +96,48 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 			dearest = max(dearest, -iv.price[0], iv.price[n-1])
 		}
 	}
-	dearest = (dearest+b.CycleCost)/m.priceUnit + 1
-	if missing := m.minSoC(last) - b.InitialSoCMWh; missing > 0 {
-		// No real MWh costs more than the dearest price, after losses, in the scenario that weighs most.
-		emphasis := 1 + min((1-m.Theta)/(1-m.Alpha), float64(len(m.weight)))
-		penalty := 100 * emphasis * dearest / (b.ChargeEfficiency * b.DischargeEfficiency)
-		g.short = &column{kind: shortColumn, cost: -penalty, upper: 2 * missing / unit}
-		g.addColumn(g.short)
+	dearest = (dearest+max(math.Abs(m.trade[buy].cost), math.Abs(m.trade[sell].cost)))/m.priceUnit + 1
+	perMWh, total := g.addReserves()
+	// No real MWh costs more than the dearest price, after losses, in the scenario that weighs most, and the reserves that it displaces.
+	emphasis := 1 + min((1-m.Theta)/(1-m.Alpha), float64(len(m.weight)))
+	g.prohibitive = 100 * (emphasis*dearest + perMWh) / (b.ChargeEfficiency * b.DischargeEfficiency)
+	for t, supplied := 0, 0.0; t <= last; t++ {
+		if missing := m.minSoC(t) - b.InitialSoCMWh; missing > supplied {
+			short := &column{kind: shortColumn, candidate: candidate{t: t}, cost: -g.prohibitive, upper: 2 * missing / unit}
+			g.addColumn(short)
+			g.shorts, supplied = append(g.shorts, short), missing
+		}
 	}
 	if m.Theta < 1 {
-		g.startTail(dearest * float64(last+1) * (m.trade[buy].power + m.trade[sell].power + unit) / unit)
+		g.startTail(dearest*float64(last+1)*(m.trade[buy].power+m.trade[sell].power+unit)/unit + total)
 	}
 	g.seed(ctx)
 	return g
+}
+
+// addReserves adds the awards, their power rows and their backing in expectation. It
+// returns bounds on what one stored MWh can earn from them, and on all that they can earn.
+func (g *generator) addReserves() (perMWh, total float64) {
+	sides := g.reserved()
+	for t := 0; t < len(g.intervals) && sides != nil; t++ {
+		for _, s := range sides {
+			g.addRow(&row{kind: reserveRow, t: t, side: s, lower: math.Inf(-1), upper: g.trade[s].power / g.energyUnit})
+			g.addRow(g.newBackingRow(t, s, t-1, expectation))
+			g.addRow(g.newBackingRow(t, s, t, expectation))
+		}
+		own, best := make([]*column, len(g.Reserves)), 0.0
+		for j := range own {
+			r, most := &g.Reserves[j], 0.0
+			own[j] = &column{kind: awardColumn, candidate: candidate{t: t, k: j}, cost: g.Theta * g.awardEarned(r, t, g.meanPrice[t]) / g.priceUnit, upper: g.mostMW(r) / g.energyUnit}
+			g.addColumn(own[j])
+			for _, prices := range g.Prices {
+				most = max(most, math.Abs(g.awardEarned(r, t, prices[t]))/g.priceUnit)
+			}
+			best, total = max(best, most/min(cmp.Or(r.Hours+g.deployed(r), 1), g.hours())), total+most*own[j].upper
+		}
+		g.awards, perMWh = append(g.awards, own), perMWh+best
+	}
+	return perMWh, total
 }
 
 // room is the range of the state of charge at the end of interval t, measured from the initial one in energy units.
@@ -134,8 +168,13 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 		if err != nil {
 			return &relaxed{bound: bound}, err
 		}
-		sol := &relaxed{steps: g.steps()}
-		rows := g.violated(sol.steps)
+		sol := &relaxed{steps: g.steps(), awards: g.newAwards()}
+		for t, own := range g.awards {
+			for j, c := range own {
+				sol.awards[t][j] = g.roundAward(&g.Reserves[j], c.value*g.energyUnit)
+			}
+		}
+		rows := g.violated(sol)
 		if len(rows) > 0 && len(g.buckets) == tailBuckets && round%2 == 0 {
 			// Buckets need more rounds than steps do, and pricing is the dearer half of a round.
 			g.extend(rows, nil, round)
@@ -144,11 +183,14 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 		sol.dual = g.multipliers()
 		var steps []candidate
 		steps, sol.bound = g.improving(sol.dual, limits)
+		if g.probing {
+			sol.bound = math.Inf(1)
+		}
 		if bound = min(bound, sol.bound); bound <= cutoff {
 			return &relaxed{bound: bound}, nil
 		}
 		if len(rows) == 0 && (len(steps) == 0 || sol.bound-objective <= g.tolerance(negligible/10, objective)) {
-			if g.short != nil && g.short.value > 10*negligible {
+			if slices.ContainsFunc(g.shorts, func(c *column) bool { return c.value > 10*negligible }) {
 				return nil, linear.ErrInfeasible
 			}
 			return sol, nil
@@ -189,7 +231,7 @@ func (g *generator) steps() []step {
 
 // multipliers returns the master's duals in the model's terms.
 func (g *generator) multipliers() multipliers {
-	dual := multipliers{lambda: make([]float64, len(g.intervals)+1), bounds: make([][]socBound, len(g.intervals))}
+	dual := g.newMultipliers()
 	if g.Theta < 1 {
 		dual.gamma = make([]float64, len(g.weight))
 	}
@@ -201,7 +243,11 @@ func (g *generator) multipliers() multipliers {
 		case balanceRow:
 			dual.lambda[r.t] = -r.dual * g.priceUnit
 		case storageRow:
-			dual.bounds[r.t] = append(dual.bounds[r.t], socBound{r.scenario, -r.dual * g.priceUnit})
+			dual.bounds[r.t] = append(dual.bounds[r.t], socBound{scenario: r.scenario, mu: -r.dual * g.priceUnit})
+		case backingRow:
+			dual.addBacking(r.k, r.side, r.t, r.scenario, -r.dual*g.priceUnit)
+		case reserveRow:
+			dual.reserve[r.t][r.side].power = max(r.dual*g.priceUnit, 0)
 		case cycleRow:
 			dual.cycle = max(r.dual*g.priceUnit, 0)
 		case tailRow:
@@ -210,10 +256,7 @@ func (g *generator) multipliers() multipliers {
 			}
 		}
 	}
-	// The balance rows gave all of λ_opp, which includes what the storage rows put on single scenarios.
-	for t, twice := range dual.opportunity() {
-		dual.lambda[t] -= twice - dual.lambda[t]
-	}
+	dual.deductBounds()
 	return dual
 }
 

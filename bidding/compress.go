@@ -70,8 +70,8 @@ func (m *model) compress(ctx context.Context, sol *relaxed) (*relaxed, error) {
 	}
 	sol, err = m.over(ctx, lp, largest)
 	if errors.Is(err, linear.ErrInfeasible) {
-		if largest, err = m.quickSchedule(ctx); err == nil {
-			return m.over(ctx, lp, largest)
+		if sol, err = m.quickSchedule(ctx); err == nil {
+			return m.over(ctx, lp, sol.steps)
 		}
 	}
 	return sol, err

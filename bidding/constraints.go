@@ -12,7 +12,7 @@ type constraint struct {
 	applies func(p *Problem) bool
 	write   func(p *program)
 	// violations says how bids that have been cleared break it.
-	violations func(m *model, o *Outcome) []string
+	violations func(m *model, o *settlement) []string
 }
 
 var constraints = []constraint{{
@@ -24,12 +24,22 @@ var constraints = []constraint{{
 			row.traded(-p.trade[sell].stored, t, sell, expectation)
 		}
 	},
-	violations: func(m *model, o *Outcome) []string {
+	violations: func(m *model, o *settlement) []string {
 		if o.Cycles*(m.Battery.CapacityMWh-m.Battery.MinSoCMWh) <= m.drawLimit()+slack*m.energyUnit {
 			return nil
 		}
 		return []string{fmt.Sprintf("the bids use %.4g cycles, above max_cycles (%v)", o.Cycles, *m.Battery.MaxCycles)}
 	},
+}, {
+	key:        "reserve",
+	applies:    func(p *Problem) bool { return len(p.Reserves) > 0 },
+	write:      func(p *program) { p.reservePower(); p.reserveBacking() },
+	violations: (*model).reserveViolations,
+}, {
+	key:        "hold",
+	applies:    func(p *Problem) bool { return len(p.Holds) > 0 },
+	write:      func(*program) {}, // minSoC raises the bounds that stateOfCharge writes
+	violations: (*model).holdViolations,
 }}
 
 // fastPath lists the constraints that a shortcut enforces. With any other, Auto
@@ -37,9 +47,9 @@ var constraints = []constraint{{
 type fastPath []string
 
 var (
-	slopeMerging     = fastPath{}
-	columnGeneration = fastPath{"max_cycles"}
-	meanPathSchedule = fastPath{"max_cycles"}
+	slopeMerging     = fastPath{"hold"}
+	columnGeneration = fastPath{"max_cycles", "reserve", "hold"}
+	meanPathSchedule = fastPath{"max_cycles", "reserve", "hold"}
 	dynamicProgram   = fastPath{}
 )
 

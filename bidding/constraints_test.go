@@ -28,8 +28,8 @@ func purchaseLimit(mwh float64) constraint {
 				row.traded(1, t, buy, expectation)
 			}
 		},
-		violations: func(_ *model, o *Outcome) []string {
-			if bought(o) > mwh+1e-6 {
+		violations: func(_ *model, c *settlement) []string {
+			if o := &c.Outcome; bought(o) > mwh+1e-6 {
 				return []string{fmt.Sprintf("the bids buy %v MWh, above max_bought_mwh", bought(o))}
 			}
 			return nil
@@ -92,7 +92,7 @@ func TestAnUnknownConstraintTakesTheGeneralWay(t *testing.T) {
 					row.traded(1/p.Battery.DischargeEfficiency, t, sell, expectation)
 				}
 			},
-			violations: func(*model, *Outcome) []string { return nil },
+			violations: func(*model, *settlement) []string { return nil },
 		})
 		near(t, "the objective", objectiveOf(t, p, Auto), want, typicalRevenue)
 		p.Rules.MaxSegments = 1

@@ -1,5 +1,12 @@
 package bidding
 
+import "gonum.org/v1/gonum/floats"
+
+func (m *model) meanAndTail(revenues []float64) (mean, tail float64) {
+	tail, _ = m.tail(revenues, 1-m.Alpha)
+	return floats.Dot(m.weight, revenues), tail
+}
+
 // gammaCap is the most extra weight that the tail can put on a scenario.
 func (m *model) gammaCap(w int) float64 { return (1 - m.Theta) / (1 - m.Alpha) * m.weight[w] }
 

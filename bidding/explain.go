@@ -15,7 +15,7 @@ func (m *model) finalSplit(sol *relaxed) []limit {
 	for t, own := range m.byInterval(sol.steps) {
 		if l := &limits[t]; l.sellFrom < l.buyBelow {
 			lowest, highest := splitRange(*l, own)
-			split := min(max(sort.SearchFloat64s(m.intervals[t].bid, lambda[t]), lowest), highest)
+			split := min(max(sort.SearchFloat64s(m.intervals[t].bid, lambda[t]+m.TerminalValue), lowest), highest)
 			l.sellFrom, l.buyBelow = split, split
 		}
 	}
@@ -25,7 +25,7 @@ func (m *model) finalSplit(sol *relaxed) []limit {
 // explain reads the paper's duals off a solution, and verifies that they prove
 // its bids optimal for their split: the duality gap is nil, and Theorem 3.1 holds.
 // It recomputes both from the prices and trusts nothing else that the solver said.
-func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
+func (m *model) explain(sol *relaxed, o *settlement) (*Duals, error) {
 	d := &Duals{
 		Intervals: make([]IntervalDuals, len(m.intervals)), Steps: make([]StepValue, len(sol.steps)),
 		Gamma: make([]float64, len(m.weight)), Kappa: make([]float64, len(m.weight)), CycleValue: sol.dual.cycle,
@@ -41,18 +41,21 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 	p, unexplained, opportunity := m.newPricer(), len(sol.steps), sol.dual.opportunity()
 	bound := p.sweep(sol.dual, limits, func(t int) {
 		iv := p.intervalDuals(t, opportunity)
-		d.Intervals[t] = iv
 		unused := [2]float64{m.trade[buy].power, m.trade[sell].power}
 		unexplained -= len(groups[t])
 		for i, s := range groups[t] {
 			d.Steps[unexplained+i] = p.stepValue(s.candidate)
-			unused[s.side] -= s.mwh
+			if unused[s.side] -= s.mwh; len(m.Reserves)+len(m.Holds) > 0 {
+				m.attribute(sol, s.candidate, &d.Steps[unexplained+i])
+			}
 		}
 		for s, nu := range [2]float64{iv.NuBuy, iv.NuSell} {
 			if !(nu*unused[s] <= tolerance) {
 				failure = fmt.Errorf("interval %d has a %s step that pays, yet leaves %.6g MWh unused, against Theorem 3.1", t, sideNames[s], unused[s])
 			}
 		}
+		iv.NuBuy, iv.NuSell = iv.NuBuy+m.idlePower(sol, t, buy), iv.NuSell+m.idlePower(sol, t, sell)
+		d.Intervals[t] = iv
 	})
 	if failure != nil || sol.dual.worth != nil { // the LP's own matrix has verified the rest
 		return d, failure
@@ -60,7 +63,7 @@ func (m *model) explain(sol *relaxed, o *Outcome) (*Duals, error) {
 	if gap := bound - o.Objective; !(math.Abs(gap) <= tolerance) {
 		return nil, fmt.Errorf("the duality gap is %.6g on an objective of %.6g", gap, o.Objective)
 	}
-	return d, m.checkGamma(d.Gamma, o.Revenues, tolerance)
+	return d, m.checkGamma(d.Gamma, o.values, tolerance)
 }
 
 // checkGamma tests Theorem 3.1's claims about γ: its bounds, its sum, and that it is at its cap strictly inside the tail.
@@ -86,7 +89,7 @@ func (m *model) checkGamma(gamma, revenues []float64, tolerance float64) error {
 
 // intervalDuals describes the interval at hand, given the path of λ_opp.
 func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
-	p.setOpportunity(&d, opportunity[t]+0) // adding 0 turns −0 into 0
+	p.setOpportunity(&d, opportunity[t])
 	add := func(mu float64) { d.MuLower, d.MuUpper = d.MuLower+max(mu, 0), d.MuUpper+max(-mu, 0) }
 	add(p.dual.lambda[t] - p.dual.lambda[t+1])
 	for _, b := range p.dual.bounds[t] {
@@ -122,8 +125,9 @@ func (p *pricer) bestValue(t int, s side) *float64 {
 	return new(bestMoney / bestMass)
 }
 
-// setOpportunity sets λ_opp and the two thresholds that follow from it.
+// setOpportunity sets λ_opp, given its excess over the terminal value, and the two thresholds that follow from it.
 func (m *model) setOpportunity(d *IntervalDuals, lambda float64) {
+	lambda += m.TerminalValue // which also turns −0 into 0
 	d.OpportunityValue, d.ChargeValue, d.DischargeCost = lambda, lambda*m.trade[buy].stored, -lambda*m.trade[sell].stored
 }
 
@@ -148,7 +152,7 @@ func (p *pricer) stepValue(c candidate) StepValue {
 	}
 	v := StepValue{
 		Probability: min(mass, 1), MeanPrice: price / mass, MarginalValue: money / mass,
-		OpportunityCost: (p.dual.lambda[c.t] + energy/mass) * math.Abs(p.trade[c.side].stored),
+		OpportunityCost: (p.lambda + p.TerminalValue + energy/mass) * math.Abs(p.trade[c.side].stored),
 		Margin:          max(p.gain[c.side][c.k], 0) / p.trade[c.side].power / mass,
 	}
 	x := p.trade[c.side]

@@ -7,6 +7,7 @@ import "math"
 //
 //	θ Σ π_ω r_ω − (1−θ) (τ + Σ π_ω z_ω / (1−α)).
 func (p *program) formulate() {
+	p.awardColumns()
 	p.powerLimit()
 	p.revenue()
 	p.cvarAuxiliary()
@@ -18,6 +19,16 @@ func (p *program) formulate() {
 	}
 }
 
+// awardColumns adds q_tj, the MW of reserve j sold in interval t, up to its cap.
+func (p *program) awardColumns() {
+	p.q = make([][]int, len(p.intervals))
+	for t := range p.q {
+		for j, r := range p.Reserves {
+			p.q[t] = append(p.q[t], p.column(0, 0, valueOr(r.MaxMW, math.Inf(1))/p.energy, "reserve", t, j))
+		}
+	}
+}
+
 // powerLimit is Σ_n x_tn ≤ x̄ on each side. Its dual is ν.
 func (p *program) powerLimit() {
 	for t, s := range p.everySide {
@@ -25,14 +36,15 @@ func (p *program) powerLimit() {
 	}
 }
 
-// revenue is r_ω = Σ_t (p_tω − c) sold_tω − p_tω bought_tω. Its dual is κ_ω.
+// revenue is r_ω = Σ_t (p_tω − c) sold_tω − p_tω bought_tω, plus what the awards earn. Its dual is κ_ω.
 func (p *program) revenue() {
 	for w, weight := range p.weight {
 		p.r = append(p.r, p.column(p.Theta*weight, math.Inf(-1), math.Inf(1), "r", w))
 		row := p.row(0, 0, "revenue", w).add(-1, p.r[w])
 		for t, price := range p.Prices[w] {
 			for s, x := range p.trade {
-				row.traded(x.earned(price)/p.price, t, side(s), w)
+				row.cleared(x.earned(price)/p.price, t, side(s), w)
+				row.awards(t, side(s), func(r *Reserve) float64 { return p.awardEarned(r, t, price) / p.price })
 			}
 		}
 	}
@@ -62,25 +74,69 @@ func (p *program) stateOfCharge() {
 	}
 }
 
+// reservePower is net sold_tω + Δ Σ_up q_tj ≤ x̄ in the scenario that sells most, and its mirror image. Its dual is ρ.
+func (p *program) reservePower() {
+	for t, iv := range p.intervals {
+		for _, s := range p.reserved() {
+			row := p.atMost(p.trade[s].power/p.energy, "power_"+string(directions[s]), t)
+			row.awards(t, s, func(*Reserve) float64 { return p.hours() })
+			if iv.order != nil {
+				w := int(iv.order[iv.extreme(s)])
+				row.cleared(1, t, s, w).cleared(-1, t, 1-s, w)
+			}
+		}
+	}
+}
+
+// reserveBacking is s − Σ_up hours_j q_tj / η_d ≥ the minimum, at both ends of interval t, and its mirror image. Its dual is β.
+func (p *program) reserveBacking() {
+	p.eachBacking(func(name string, t int, s side, end, w int) {
+		lower, upper := p.backed(s)
+		p.row(lower/p.energy, upper/p.energy, name).stateOfCharge(1, end, w).awards(t, s, p.backing)
+	})
+}
+
+func (p *program) eachBacking(visit func(name string, t int, s side, end, w int)) {
+	for _, s := range p.reserved() {
+		for _, w := range p.bounded() {
+			for t := range p.intervals {
+				visit(label("start_"+string(directions[s]), t, w), t, s, t-1, w)
+				visit(label("end_"+string(directions[s]), t, w), t, s, t, w)
+			}
+		}
+	}
+}
+
 // multipliers reads the row duals of a solved program in the model's terms.
 func (p *program) multipliers(duals []float64) multipliers {
-	dual := multipliers{gamma: make([]float64, len(p.weight)), lambda: make([]float64, len(p.intervals)+1), bounds: make([][]socBound, len(p.intervals))}
+	of := func(stem string, indices ...int) float64 { return duals[p.rows[label(stem, indices...)]] }
+	dual := p.newMultipliers()
+	dual.gamma = make([]float64, len(p.weight))
 	for w := range dual.gamma {
-		dual.gamma[w] = min(max(-duals[p.rows[label("tail", w)]], 0), p.gammaCap(w))
+		dual.gamma[w] = min(max(-of("tail", w), 0), p.gammaCap(w))
 	}
 	if p.Battery.MaxCycles != nil {
-		dual.cycle = max(duals[p.rows["cycles"]]*p.price, 0)
+		dual.cycle = max(of("cycles")*p.price, 0)
 	}
+	backing := map[[2]int]float64{} // the part of a path's μ that is not its own bound's
+	p.eachBacking(func(name string, t int, s side, end, w int) {
+		dual.reserve[t][s].power = max(of("power_"+string(directions[s]), t)*p.price, 0)
+		dual.addBacking(t, s, end, w, -of(name)*p.price)
+		backing[[2]int{end, w}] -= of(name) * p.price
+	})
 	for _, w := range p.bounded() {
 		for t, next := len(p.intervals)-1, 0.0; t >= 0; t-- {
-			lambda := -duals[p.rows[label("balance", t, w)]] * p.price
-			if w == expectation {
+			lambda := -of("balance", t, w) * p.price
+			if mu := lambda - next - backing[[2]int{t, w}]; w == expectation {
 				dual.lambda[t] = lambda
-			} else if lambda != next {
-				dual.bounds[t] = append(dual.bounds[t], socBound{w, lambda - next})
+			} else if mu != 0 {
+				dual.bounds[t] = append(dual.bounds[t], socBound{scenario: w, mu: mu})
 			}
 			next = lambda
 		}
+	}
+	if p.boundsMean() {
+		dual.deductBounds()
 	}
 	return dual
 }

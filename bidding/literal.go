@@ -78,7 +78,12 @@ func (l *literal) relax(ctx context.Context, limits []limit, _ float64) (*relaxe
 	if err != nil {
 		return nil, verificationFailed(err.Error())
 	}
-	sol := &relaxed{dual: l.multipliers(duals), bound: floats.Dot(l.Cost, values) * l.energy * l.price}
+	sol := &relaxed{dual: l.multipliers(duals), bound: floats.Dot(l.Cost, values) * l.energy * l.price, awards: l.newAwards()}
+	for t, own := range sol.awards {
+		for j := range own {
+			own[j] = l.roundAward(&l.Reserves[j], values[l.q[t][j]]*l.energy)
+		}
+	}
 	for j, c := range l.candidates {
 		if values[j] > 0 && l.Upper[j] > 0 {
 			sol.steps = append(sol.steps, step{c, values[j] * l.energy})

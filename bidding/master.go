@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/highs"
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
@@ -35,13 +36,15 @@ const (
 	stepColumn columnKind = iota
 	// socColumn is the expected state of charge at the end of interval t.
 	socColumn
-	// shortColumn is energy missing from the final charge. At a prohibitive
+	// shortColumn is energy missing at the end of interval t, from a hold or the final charge. At a prohibitive
 	// price, it keeps the LP feasible until steps that supply it are found.
 	shortColumn
 	// varColumn is v, the value at risk (VaR), at which the tail ends: the paper's −τ.
 	varColumn
 	// shortfallColumn is the mean of max(v − r, 0) over one bucket of scenarios: the paper's z.
 	shortfallColumn
+	// awardColumn is the MW of reserve k sold in interval t.
+	awardColumn
 )
 
 type column struct {
@@ -53,7 +56,8 @@ type column struct {
 	energy float64
 	sure   bool // the step clears in every scenario
 	value  float64
-	idle   int // solves since it was last used
+	idle   int  // solves since it was last used
+	spent  bool // it is of no more use
 }
 
 type rowKind int
@@ -74,11 +78,16 @@ const (
 	cycleRow
 	// tailRow makes a bucket's shortfall at least that of some of its scenarios.
 	tailRow
+	// reserveRow shares a side's power in interval t between its awards and the steps.
+	reserveRow
+	// backingRow is a storageRow, for a scenario or the expectation, with a side's awards of interval k called.
+	backingRow
 )
 
 type row struct {
 	kind            rowKind
 	t, k            int
+	side            side
 	scenario        int
 	bucket          int
 	members         []int32   // of a tailRow
@@ -95,15 +104,17 @@ func (m *master) entry(r *row, c *column) float64 {
 	switch c.kind {
 	case stepColumn:
 		return m.stepEntry(r, c)
+	case awardColumn:
+		return m.awardEntry(r, c.t, &m.Reserves[c.k])
 	case socColumn:
 		if r.kind == balanceRow && r.t == c.t {
 			return -1
 		}
-		if r.kind == balanceRow && r.t == c.t+1 || r.kind == storageRow && r.t == c.t {
+		if r.kind == balanceRow && r.t == c.t+1 || (r.kind == storageRow || r.kind == backingRow) && r.t == c.t {
 			return 1
 		}
 	case shortColumn:
-		if r.kind == balanceRow && r.t == len(m.intervals)-1 {
+		if r.kind == balanceRow && r.t == c.t {
 			return 1
 		}
 	case varColumn:
@@ -131,8 +142,12 @@ func (m *master) stepEntry(r *row, c *column) float64 {
 		if r.t == c.t {
 			return c.energy
 		}
-	case storageRow:
-		if c.t > r.t || c.sure {
+	case reserveRow:
+		if iv := &m.intervals[c.t]; r.t == c.t && m.clears(c.candidate, iv.price[iv.extreme(r.side)]) {
+			return toward(r.side, c.side) * power
+		}
+	case storageRow, backingRow:
+		if c.t > r.t || c.sure || r.scenario == expectation {
 			return 0
 		}
 		if m.clears(c.candidate, m.Prices[r.scenario][c.t]) {
@@ -145,6 +160,32 @@ func (m *master) stepEntry(r *row, c *column) float64 {
 		return m.tailEntry(r, c.candidate) * r.scale * power / m.priceUnit
 	}
 	return 0
+}
+
+func (m *master) awardEntry(r *row, t int, reserve *Reserve) (entry float64) {
+	s := reserve.side()
+	stored := m.deployed(reserve) * m.trade[s].stored
+	switch {
+	case r.kind == balanceRow && r.t == t:
+		return stored
+	case r.kind == cycleRow:
+		return max(-stored, 0)
+	case r.kind == reserveRow && r.t == t && r.side == s:
+		return m.hours()
+	case r.kind == backingRow && r.k == t && r.side == s:
+		return m.backing(reserve)
+	}
+	for i, weight := range r.weights { // of a tailRow
+		entry += weight * m.awardEarned(reserve, t, r.prices[t*len(r.weights)+i]) * r.scale / m.priceUnit
+	}
+	return entry
+}
+
+// newBackingRow returns the row that backs a side's awards of interval t at the end of interval end.
+func (m *master) newBackingRow(t int, s side, end, scenario int) *row {
+	lower, upper := m.backed(s)
+	initial := m.Battery.InitialSoCMWh
+	return &row{kind: backingRow, t: end, k: t, side: s, scenario: scenario, lower: (lower - initial) / m.energyUnit, upper: (upper - initial) / m.energyUnit}
 }
 
 // tailEntry is what one MWh at a candidate earns in a tail row's scenarios, weighted by their probability.
@@ -234,6 +275,11 @@ func (m *master) moveToHiGHS() {
 	}
 }
 
+func (m *master) setUpper(c *column, upper float64) {
+	c.upper = upper
+	m.solver.SetBounds(slices.Index(m.columns, c), 0, upper)
+}
+
 // restrict switches the steps on and off to fit the limits.
 func (m *master) restrict(limits []limit) {
 	for j, c := range m.columns {
@@ -275,7 +321,7 @@ func (m *master) prune(patience int) {
 		rows[i] = r.lazy && r.idle > patience
 	}
 	for j, c := range m.columns {
-		columns[j] = c.kind == stepColumn && c.idle > patience
+		columns[j] = (c.kind == stepColumn || c.spent) && c.idle > patience
 	}
 	m.solver.Prune(rows, columns)
 	m.rows, m.columns = linear.Without(m.rows, rows), linear.Without(m.columns, columns)

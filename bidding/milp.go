@@ -129,9 +129,11 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 	}
 	steps := c.steps(found.Values)
 	if found.Values == nil {
-		if steps, err = m.quickSchedule(ctx); err != nil {
+		quick, err := m.quickSchedule(ctx)
+		if err != nil {
 			return nil, err
 		}
+		steps = quick.steps
 	}
 
 	// The LP over the chosen prices removes the MILP's tolerances from the quantities, and has duals.
@@ -160,7 +162,7 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 		return nil, err
 	}
 	result.Nodes, result.Size = found.Nodes, c.size()
-	return result, nil
+	return result, m.addLeastPrices(ctx, result, m.limits(), options)
 }
 
 // steps reads the used steps of a solution.

@@ -25,6 +25,8 @@ type model struct {
 	weight    []float64 // π
 	intervals []interval
 	trade     [2]trade
+	held      []float64 // the greatest hold at the start of each interval and at the end; nil without any
+	meanPrice []float64 // of each interval; nil without reserves
 	// unconstrained is set when every sampled price is an allowed bid price.
 	unconstrained bool
 
@@ -83,9 +85,29 @@ func newModel(p Problem) *model {
 		}
 		m.findCandidates(iv, ranks)
 	}
-	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost, 1)
+	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost+math.Abs(p.TerminalValue), 1)
+	if len(p.Holds) > 0 {
+		m.held = make([]float64, len(m.intervals)+1)
+	}
+	for _, h := range p.Holds {
+		m.held[h.Interval] = max(m.held[h.Interval], h.MWh)
+	}
+	for _, r := range p.Reserves {
+		m.priceUnit = max(m.priceUnit, floats.Norm(r.Prices, 1)/float64(len(r.Prices)))
+	}
+	if len(p.Reserves) > 0 {
+		m.meanPrice = m.meanPrices()
+	}
 	m.energyUnit = cmp.Or(min(max(m.trade[buy].power, m.trade[sell].power), b.CapacityMWh), b.CapacityMWh)
 	return m
+}
+
+func (m *model) meanPrices() []float64 {
+	path := make([]float64, len(m.intervals))
+	for w, row := range m.Prices {
+		floats.AddScaled(path, m.weight[w], row)
+	}
+	return path
 }
 
 // columns returns the prices by interval, with nil for an idle one. It takes a
@@ -186,6 +208,14 @@ func (m *model) bounded() (scenarios []int) {
 
 // minSoC is the least state of charge at the end of interval t.
 func (m *model) minSoC(t int) float64 {
+	if m.held == nil {
+		return m.unheld(t)
+	}
+	return max(m.unheld(t), m.held[t+1])
+}
+
+// unheld is minSoC without the holds.
+func (m *model) unheld(t int) float64 {
 	if t == len(m.intervals)-1 {
 		return max(m.Battery.MinSoCMWh, m.Battery.FinalSoCMWh)
 	}

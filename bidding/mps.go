@@ -10,7 +10,8 @@ import (
 //
 // Auto and LP give the paper's exact LP, in which buy_t_k and sell_t_k are the
 // quantities at interval t's k-th lowest candidate price. Two-sided intervals
-// add binaries for their split, and Rules.MaxSegments is left out. MILP gives
+// add binaries for their split, and Rules.MaxSegments one for each step, so the
+// file's optimum can beat compressed bids. reserve_t_j is an award in MW. MILP gives
 // the conceptual program, and Schedule the deterministic one. SDP is not a
 // single program and is an error.
 func WriteMPS(w io.Writer, p Problem, method Method) error {
@@ -26,7 +27,7 @@ func WriteMPS(w io.Writer, p Problem, method Method) error {
 		if err != nil {
 			return err
 		}
-		return c.WriteMPS(w, "bidcurve")
+		return c.writeFile(w)
 	case Schedule:
 		m = m.meanPath()
 	}
@@ -49,6 +50,34 @@ func (m *model) writeSplit(w io.Writer) error {
 				p.atMost(0, "one_split", t, k).add(1, below).add(-1, below-1)
 			}
 		}
+	}
+	p.limitSegments()
+	return p.writeFile(w)
+}
+
+// limitSegments adds Rules.MaxSegments to the literal LP, with a binary that says whether a candidate is used.
+func (p *program) limitSegments() {
+	if p.Rules.MaxSegments == 0 {
+		return
+	}
+	used := make([][]int, len(p.intervals))
+	for j, c := range p.candidates {
+		name := string(sideNames[c.side])
+		binary := p.binary(name+"_used", c.t, c.k)
+		p.atMost(0, name+"_if_used", c.t, c.k).add(1, j).add(-p.trade[c.side].power, binary)
+		used[c.t] = append(used[c.t], binary)
+	}
+	for t, binaries := range used {
+		row := p.atMost(float64(p.Rules.MaxSegments), "segments", t)
+		for _, binary := range binaries {
+			row.add(1, binary)
+		}
+	}
+}
+
+func (p *program) writeFile(w io.Writer) error {
+	if worth := p.initialWorth(); worth != 0 { // readers disagree on the sign of an objective's constant
+		p.column(worth, 1, 1, "initial_worth")
 	}
 	return p.WriteMPS(w, "bidcurve")
 }

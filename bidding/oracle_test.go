@@ -70,6 +70,7 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 				upper, earned, rate = b.DischargeMW*hours, row[i]-b.CycleCost, -1/b.DischargeEfficiency
 				drawn[first+w] = -rate * weights[w]
 			}
+			earned += p.TerminalValue * rate
 			j := program.AddColumn(p.Theta*weights[w]*earned, lower, upper, false)
 			revenues[w][j], stored[w][j], meanStored[j] = earned, rate, rate*weights[w]
 		}
@@ -87,6 +88,11 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 		if i == len(splits)-1 {
 			floor = max(floor, b.FinalSoCMWh)
 		}
+		for _, h := range p.Holds {
+			if h.Interval == i+1 {
+				floor = max(floor, h.MWh)
+			}
+		}
 		for _, entries := range bounded {
 			addRow(&program, floor-b.InitialSoCMWh, b.CapacityMWh-b.InitialSoCMWh, entries)
 		}
@@ -99,7 +105,7 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 		entries[v], entries[program.AddColumn(-(1-p.Theta)/(1-p.Alpha)*weights[w], 0, inf, false)] = -1, 1
 		addRow(&program, 0, inf, entries)
 	}
-	return optimum(t, &program)
+	return optimum(t, &program) + p.TerminalValue*b.InitialSoCMWh
 }
 
 // treeValue is the dynamic program written as one LP, with a decision for every history of prices.
@@ -117,12 +123,13 @@ func treeValue(t *testing.T, p Problem) float64 {
 			if slices.Contains([]Mode{Both, Discharge}, mode) && price > 0 {
 				out = b.DischargeMW * hours
 			}
+			left := 0.0
 			if i == len(p.Prices[0])-1 {
-				floor = max(floor, b.FinalSoCMWh)
+				floor, left = max(floor, b.FinalSoCMWh), chance*weights[w]*p.TerminalValue
 			}
 			bought := program.AddColumn(-chance*weights[w]*price, 0, in, false)
 			sold := program.AddColumn(chance*weights[w]*(price-b.CycleCost), 0, out, false)
-			soc := program.AddColumn(0, floor, b.CapacityMWh, false)
+			soc := program.AddColumn(left, floor, b.CapacityMWh, false)
 			addRow(&program, 0, 0, map[int]float64{before: 1, bought: b.ChargeEfficiency, sold: -1 / b.DischargeEfficiency, soc: -1})
 			grow(i+1, soc, chance*weights[w])
 		}

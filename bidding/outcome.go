@@ -12,7 +12,10 @@ import (
 
 // Evaluate clears bids, in any order, against the problem's scenarios. Bids
 // that break the problem's limits are still scored, and Outcome.Violations says how they break them.
-func Evaluate(p Problem, bids []Bid) (*Outcome, error) {
+func Evaluate(p Problem, bids []Bid) (*Outcome, error) { return EvaluateWithAwards(p, bids, nil) }
+
+// EvaluateWithAwards is Evaluate for bids that come with awards of the problem's reserves.
+func EvaluateWithAwards(p Problem, bids []Bid, awards []Award) (*Outcome, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
@@ -35,11 +38,16 @@ func Evaluate(p Problem, bids []Bid) (*Outcome, error) {
 	anyMode.Modes = nil // bids in an idle interval must clear too
 	m := newModel(anyMode)
 	m.Modes = p.Modes
-	outcome := m.outcome(bids)
+	sold, err := m.awardsOf(awards)
+	if err != nil {
+		return nil, err
+	}
+	outcome := m.settle(bids, sold).Outcome
+	outcome.Objective += p.initialWorth()
 	return &outcome, nil
 }
 
-// ledger accumulates each scenario's revenue and state of charge, one interval after another. Either may be nil if it is not wanted.
+// ledger accumulates each scenario's revenue, with the terminal value of its trades, and state of charge, one interval after another. Either may be nil if it is not wanted.
 type ledger struct {
 	revenue, soc []float64
 }
@@ -103,24 +111,43 @@ func (m *model) post(l ledger, t int, bids []Bid) (traded [2]float64) {
 	return traded
 }
 
-// outcome clears bids that are sorted by interval and price.
-func (m *model) outcome(bids []Bid) Outcome {
+// leading splits off the bids of interval t from bids that are sorted by interval.
+func leading(bids []Bid, t int) (own, rest []Bid) {
+	n := sort.Search(len(bids), func(i int) bool { return bids[i].Interval > t })
+	return bids[:n], bids[n:]
+}
+
+// settlement is bids and awards that have been cleared. Its Objective leaves out initialWorth.
+type settlement struct {
+	Outcome
+	bids   []Bid
+	awards awards
+	values []float64 // each scenario's revenue, with the terminal value of its trades
+}
+
+// settle clears awards, and bids that are sorted by interval and price.
+func (m *model) settle(bids []Bid, awards awards) *settlement {
 	b, l := m.Battery, m.newLedger()
-	o := Outcome{Revenues: l.revenue, Intervals: make([]Flow, len(m.intervals))}
+	o := &settlement{Outcome{Revenues: l.revenue, Intervals: make([]Flow, len(m.intervals))}, bids, awards, l.revenue}
 	failed := make([]uint64, len(m.weight)) // the sign bit is set once a scenario has left the bounds
 	soc, drawn, margin := b.InitialSoCMWh, 0.0, slack*m.energyUnit
 	low, high := soc, soc
 	least, most := b.MinSoCMWh-margin, b.CapacityMWh+margin
 	for t := range m.intervals {
-		own := bids[:sort.Search(len(bids), func(i int) bool { return bids[i].Interval > t })]
-		bids = bids[len(own):]
+		var own []Bid
+		own, bids = leading(bids, t)
 		o.Violations = append(o.Violations, m.curveViolations(t, own)...)
-		traded := m.post(l, t, own)
+		traded, deployed := m.post(l, t, own), m.postAwards(l, t, awards.at(t))
+		traded[buy], traded[sell] = traded[buy]+deployed[buy], traded[sell]+deployed[sell]
+		for j, mw := range awards.at(t) {
+			o.ReserveRevenue += mw * m.hours() * m.Reserves[j].Prices[t]
+		}
+		moved := len(own) > 0 || deployed != [2]float64{}
 		soc, drawn = soc+m.stores(traded), drawn-traded[sell]*m.trade[sell].stored
-		if len(own) > 0 {
+		if moved {
 			low, high = extremes(l.soc)
 		}
-		if len(own) > 0 && (low < least || high > most) {
+		if moved && (low < least || high > most) {
 			for w, s := range l.soc {
 				failed[w] |= math.Float64bits(s-least) | math.Float64bits(most-s)
 			}
@@ -134,13 +161,19 @@ func (m *model) outcome(bids []Bid) Outcome {
 	if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {
 		o.Cycles = drawn / usable
 	}
-	o.Violations = append(o.Violations, m.storageViolations(o.Intervals)...)
-	o.ExpectedRevenue = floats.Dot(m.weight, l.revenue)
-	o.TailRevenue, _ = m.tail(l.revenue, 1-m.Alpha)
+	o.Violations = append(o.Violations, m.storageViolations(&o.Outcome)...)
+	o.ExpectedRevenue, o.TailRevenue = m.meanAndTail(o.values)
 	o.Objective = m.Theta*o.ExpectedRevenue + (1-m.Theta)*o.TailRevenue
+	if m.TerminalValue != 0 {
+		o.Revenues = make([]float64, len(o.values))
+		for w, value := range o.values {
+			o.Revenues[w] = value - m.TerminalValue*(l.soc[w]-b.InitialSoCMWh)
+		}
+		o.ExpectedRevenue, o.TailRevenue = m.meanAndTail(o.Revenues)
+	}
 	for _, c := range constraints {
 		if c.applies(&m.Problem) {
-			o.Violations = append(o.Violations, c.violations(m, &o)...)
+			o.Violations = append(o.Violations, c.violations(m, o)...)
 		}
 	}
 	return o
@@ -195,15 +228,26 @@ func (m *model) curveViolations(t int, bids []Bid) (found []string) {
 	return found
 }
 
-// storageViolations names the first interval that leaves the storage bounds, and a final charge that falls short.
-func (m *model) storageViolations(flows []Flow) (found []string) {
-	b, margin := m.Battery, slack*m.energyUnit
-	bounded, what := func(f Flow) (float64, float64) { return f.LowestSoCMWh, f.HighestSoCMWh }, "a scenario's charge"
-	if m.SoC == Expected {
-		bounded, what = func(f Flow) (float64, float64) { return f.ExpectedSoCMWh, f.ExpectedSoCMWh }, "the expected charge"
+// socRange spans the state of charge at the end of interval t, from −1, in the sense of Problem.SoC.
+func (m *model) socRange(o *Outcome, t int) (low, high float64) {
+	switch {
+	case t < 0:
+		return m.Battery.InitialSoCMWh, m.Battery.InitialSoCMWh
+	case m.SoC == Expected:
+		return o.Intervals[t].ExpectedSoCMWh, o.Intervals[t].ExpectedSoCMWh
 	}
-	for t, f := range flows {
-		if low, high := bounded(f); low < b.MinSoCMWh-margin || high > b.CapacityMWh+margin {
+	return o.Intervals[t].LowestSoCMWh, o.Intervals[t].HighestSoCMWh
+}
+
+// storageViolations names the first interval that leaves the storage bounds, and a final charge that falls short.
+func (m *model) storageViolations(o *Outcome) (found []string) {
+	b, margin := m.Battery, slack*m.energyUnit
+	what := "a scenario's charge"
+	if m.SoC == Expected {
+		what = "the expected charge"
+	}
+	for t := range o.Intervals {
+		if low, high := m.socRange(o, t); low < b.MinSoCMWh-margin || high > b.CapacityMWh+margin {
 			if high > b.CapacityMWh+margin {
 				low = high
 			}
@@ -211,7 +255,7 @@ func (m *model) storageViolations(flows []Flow) (found []string) {
 			break
 		}
 	}
-	if low, _ := bounded(flows[len(flows)-1]); b.FinalSoCMWh > b.MinSoCMWh && low < b.FinalSoCMWh-margin {
+	if low, _ := m.socRange(o, len(o.Intervals)-1); b.FinalSoCMWh > b.MinSoCMWh && low < b.FinalSoCMWh-margin {
 		found = append(found, fmt.Sprintf("%s ends at %.6g MWh, below final_soc_mwh (%v)", what, low, b.FinalSoCMWh))
 	}
 	return found

@@ -8,23 +8,40 @@ import (
 )
 
 // multipliers are the dual variables of everything that links the intervals:
-// the tail, the storage bounds and the cycle limit. Given them, each interval
+// the tail, the storage bounds, the cycle limit and the reserves. Given them, each interval
 // stands alone, and the worth of any step is a sum over the scenarios in which
 // it clears. That one sum finds new steps, bounds the objective and is
 // Theorem 3.1's test.
 type multipliers struct {
 	gamma []float64 // nil means all zero
-	// lambda is the part of λ_opp that all scenarios share, which under Expected is all of it. It ends with an extra 0.
+	// lambda is the part of λ_opp that comes from the bounds on the expected state
+	// of charge, without the terminal value. It ends with an extra 0.
 	lambda []float64
-	// bounds holds, for each interval, the storage bounds of single scenarios that bind.
-	bounds [][]socBound
-	cycle  float64
+	// bounds holds, for each interval, the other bounds on the state of charge that bind.
+	bounds  [][]socBound
+	reserve [][2]reserveDual // by interval and side; nil without reserves
+	cycle   float64
 	// worth is set when the LP has rows that the pricer does not know. It is what one
 	// MWh offered at a candidate gains, by the LP's own matrix, before the power limit.
 	worth func(candidate) float64
 }
 
-// opportunity returns λ_opp, the worth of one more MWh stored in every scenario.
+func (m *model) newMultipliers() multipliers {
+	d := multipliers{lambda: make([]float64, len(m.intervals)+1), bounds: make([][]socBound, len(m.intervals))}
+	if len(m.Reserves) > 0 {
+		d.reserve = make([][2]reserveDual, len(m.intervals))
+	}
+	return d
+}
+
+// deductBounds corrects a lambda that holds all of λ_opp, as the duals of an expected balance do.
+func (d multipliers) deductBounds() {
+	for t, twice := range d.opportunity() {
+		d.lambda[t] -= twice - d.lambda[t]
+	}
+}
+
+// opportunity returns the worth of one more MWh stored in every scenario: λ_opp less the terminal value.
 func (d multipliers) opportunity() []float64 {
 	lambda, own := slices.Clone(d.lambda), 0.0
 	for t, bounds := range slices.Backward(d.bounds) {
@@ -36,10 +53,13 @@ func (d multipliers) opportunity() []float64 {
 	return lambda
 }
 
-// socBound is μ_lower − μ_upper of one scenario.
+// socBound is μ_lower − μ_upper of one scenario, or of the expectation.
 type socBound struct {
 	scenario int
 	mu       float64
+	// A backing row is a bound that the awards of interval backs move.
+	backing bool
+	backs   int
 }
 
 // pricer values candidates, one interval at a time.
@@ -50,6 +70,8 @@ type pricer struct {
 	// scenarios that bind in the interval at hand or after it.
 	tail  []int
 	later []socBound
+	// lambda is the part of λ_opp that all scenarios share in the interval at hand.
+	lambda float64
 	// gain[side][k] is what offering the side's full power at candidate k adds
 	// to the Lagrangian. It is −Inf where the limit forbids the candidate, and
 	// gain[side] is nil where it forbids them all.
@@ -77,10 +99,21 @@ func (p *pricer) sweep(dual multipliers, limits []limit, visit func(t int)) (bou
 	if dual.cycle > 0 {
 		bound = dual.cycle * p.drawLimit()
 	}
+	shared := 0.0
 	for t := len(p.intervals) - 1; t >= 0; t-- {
 		bound += p.boundTerm(t, dual.lambda[t]-dual.lambda[t+1])
 		for _, b := range dual.bounds[t] {
-			bound, p.later = bound+p.boundTerm(t, b.mu), append(p.later, b)
+			if !b.backing { // reserveTerm has those
+				bound += p.boundTerm(t, b.mu)
+			}
+			if b.scenario == expectation {
+				shared += b.mu
+			} else {
+				p.later = append(p.later, b)
+			}
+		}
+		if p.lambda = dual.lambda[t] + shared; dual.reserve != nil {
+			bound += p.reserveTerm(t)
 		}
 		bound += p.price(t, limits[t])
 		visit(t)
@@ -101,12 +134,12 @@ func (p *pricer) price(t int, l limit) float64 {
 	iv := &p.intervals[t]
 	n := len(iv.order)
 	price, weight := iv.price[:n], iv.weight[:n]
-	theta, lambda := p.Theta, p.dual.lambda[t]
+	theta, lambda := p.Theta, p.lambda
 	p.gain = [2][]float64{}
 
 	if l.buyBelow > 0 {
 		sum, sums, x := 0.0, p.sums[buy][1:n+1], p.trade[buy]
-		p.scatter(iv, buy, sums)
+		p.scatter(t, buy, sums)
 		best, most := 0, math.Inf(-1)
 		for i := range price[:iv.upTo[l.buyBelow-1]] {
 			sum += sums[i] + weight[i]*(x.stored*lambda+theta*x.earned(price[i]))
@@ -118,7 +151,7 @@ func (p *pricer) price(t int, l limit) float64 {
 	}
 	if l.sellFrom < len(iv.bid) {
 		sum, sums, x, value := 0.0, p.sums[sell][:n], p.trade[sell], lambda+p.dual.cycle
-		p.scatter(iv, sell, sums)
+		p.scatter(t, sell, sums)
 		best, most := 0, math.Inf(-1)
 		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
 			sum += sums[i] + weight[i]*(x.stored*value+theta*x.earned(price[i]))
@@ -145,10 +178,11 @@ func (p *pricer) price(t int, l limit) float64 {
 	return max(best, bestBuy)
 }
 
-// scatter sets terms, in price order, to what the tail and the bounds of single
+// scatter sets terms, in price order, to what the tail, the reserves' power and the bounds of single
 // scenarios add to the worth of trading one MWh. Few scenarios have any, so the
 // sum over all of them can then read memory in sequence.
-func (p *pricer) scatter(iv *interval, s side, terms []float64) {
+func (p *pricer) scatter(t int, s side, terms []float64) {
+	iv := &p.intervals[t]
 	clear(terms)
 	for _, w := range p.tail {
 		i := iv.ranks()[w]
@@ -156,6 +190,9 @@ func (p *pricer) scatter(iv *interval, s side, terms []float64) {
 	}
 	for _, b := range p.later {
 		terms[iv.ranks()[b.scenario]] += b.mu * p.trade[s].stored
+	}
+	for of := buy; p.dual.reserve != nil && of <= sell; of++ {
+		terms[iv.extreme(of)] -= toward(of, s) * p.dual.reserve[t][of].power
 	}
 }
 

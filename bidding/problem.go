@@ -86,6 +86,13 @@ type Problem struct {
 	SoC     SoC
 	Rules   Rules
 
+	// Reserves are sold beside energy, and Holds are duties to keep energy stored.
+	Reserves []Reserve
+	Holds    []Hold
+	// TerminalValue is the worth of each MWh left at the end. It steers the bids,
+	// as a part of each scenario's objective, and is never counted as revenue.
+	TerminalValue float64
+
 	// Theta weighs expected revenue against tail revenue, from 0 (the tail
 	// alone) to 1 (risk neutral).
 	Theta float64
@@ -129,6 +136,8 @@ type Options struct {
 	// Gap lets a search stop once no bids can beat its own by more than this
 	// share of the objective. 0 asks for the optimum.
 	Gap float64
+	// LeastPrices asks for Duals.LeastPrices, which take a small solve for each reserve and interval.
+	LeastPrices bool
 }
 
 // DefaultNodeLimit is the node limit of a search whose Options set none.

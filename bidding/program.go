@@ -23,6 +23,7 @@ type program struct {
 
 	candidates []candidate // of the literal LP's first columns
 
+	q    [][]int        // the column of each award, in MW, by interval and reserve
 	r    []int          // the column of each scenario's revenue
 	soc  map[int]int    // the first column of each bounded path of the state of charge
 	rows map[string]int // for reading duals
@@ -84,8 +85,23 @@ func (r terms) addAll(rate float64, c columns) terms {
 	return r
 }
 
-// traded adds rate × the energy that a side of interval t trades in scenario w, or in expectation.
+// traded adds rate × the energy that a side of interval t trades in scenario w, or in expectation: what clears, and what reserves deploy.
 func (r terms) traded(rate float64, t int, s side, w int) terms {
+	return r.cleared(rate, t, s, w).awards(t, s, func(reserve *Reserve) float64 { return rate * r.p.deployed(reserve) })
+}
+
+// awards adds interval t's awards on a side, each at its rate.
+func (r terms) awards(t int, s side, rate func(*Reserve) float64) terms {
+	for j := range r.p.Reserves {
+		if reserve := &r.p.Reserves[j]; reserve.side() == s {
+			r.add(rate(reserve), r.p.q[t][j])
+		}
+	}
+	return r
+}
+
+// cleared is traded for the steps alone.
+func (r terms) cleared(rate float64, t int, s side, w int) terms {
 	switch p := r.p; {
 	case !p.allows(t, s):
 	case w != expectation:

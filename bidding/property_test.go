@@ -68,7 +68,7 @@ func TestMasterSolversAgree(t *testing.T) {
 		if err != nil {
 			got = math.Inf(-1)
 		}
-		near(t, "the objective", got, want, typicalRevenue)
+		near(t, "the objective", got+p.initialWorth(), want, typicalRevenue)
 	})
 }
 
@@ -184,12 +184,15 @@ func TestOpportunityValueIsTheWorthOfMoreCharge(t *testing.T) {
 func TestStepValuesAddUp(t *testing.T) {
 	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 10, 6)
-		r := solved(t, p, Options{})
+		if rng.IntN(2) == 0 {
+			p = withReserves(rng, p)
+		}
+		r := solved(t, p, Options{Method: pick(rng, Auto, LP)})
 		for i := 0; r != nil && i < len(r.Bids); i++ {
 			v := r.Duals.Steps[i]
-			want := v.OpportunityCost + v.WearCost + v.RiskPremium + v.Margin
+			want := v.OpportunityCost + v.ReserveValue + v.Duty + v.WearCost + v.RiskPremium + v.Margin
 			if r.Bids[i].Side == Buy {
-				want = v.OpportunityCost - v.RiskPremium - v.Margin
+				want = v.OpportunityCost + v.ReserveValue + v.Duty - v.RiskPremium - v.Margin
 			}
 			near(t, "the mean price", v.MeanPrice*v.Probability, want*v.Probability, 1000)
 			if p.Theta == 1 {
@@ -204,6 +207,9 @@ func TestStoppedSearchesReturnValidBidsAndTrueBounds(t *testing.T) {
 	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 6, 6)
 		p.Rules = Rules{MaxSegments: rng.IntN(2) * 6}
+		if rng.IntN(3) == 0 {
+			p = withReserves(rng, p)
+		}
 		best := objectiveOf(t, p, Auto)
 		if math.IsInf(best, -1) {
 			return
@@ -237,6 +243,9 @@ func TestMPSFilesHaveTheSameOptimum(t *testing.T) {
 		if method == Schedule {
 			p.Theta = 1
 		}
+		if rng.IntN(2) == 0 {
+			p = withReserves(rng, p)
+		}
 		want, path := objectiveOf(t, p, method), filepath.Join(t.TempDir(), "model.mps")
 		file, err := os.Create(path)
 		if err != nil {
@@ -261,13 +270,16 @@ func TestMPSFilesHaveTheSameOptimum(t *testing.T) {
 func TestEvaluateAgreesWithSolve(t *testing.T) {
 	forSeeds(t, 100, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 10, 6)
+		if rng.IntN(2) == 0 {
+			p = withReserves(rng, p)
+		}
 		r := solved(t, p, Options{})
 		if r == nil {
 			return
 		}
 		bids := slices.Clone(r.Bids)
 		rng.Shuffle(len(bids), func(i, j int) { bids[i], bids[j] = bids[j], bids[i] })
-		o, err := Evaluate(p, bids)
+		o, err := EvaluateWithAwards(p, bids, r.Awards)
 		if err != nil || o.Violations != nil {
 			t.Fatal(err, o.Violations)
 		}

@@ -69,6 +69,31 @@ func randomProblem(rng *rand.Rand, mostScenarios, mostIntervals int) Problem {
 	if rng.IntN(4) == 0 {
 		p.Rules = Rules{PriceTick: pick(rng, 0, 0.01, 5, 20), PriceFloor: pick(rng, nil, new(-150.0), new(-5.0)), PriceCap: pick(rng, nil, new(1000.0), new(45.0))}
 	}
+	p.TerminalValue = pick(rng, 0., 0, 0, 35, -10)
+	return p
+}
+
+// withHolds adds up to two holds, which may be out of reach.
+func withHolds(rng *rand.Rand, p Problem) Problem {
+	for range rng.IntN(3) {
+		p.Holds = append(p.Holds, Hold{1 + rng.IntN(len(p.Prices[0])), pick(rng, 2, 4, 4*rng.Float64())})
+	}
+	return p
+}
+
+// withReserves adds one to three products, and often holds.
+func withReserves(rng *rand.Rand, p Problem) Problem {
+	for j := range 1 + rng.IntN(3) {
+		r := Reserve{Name: fmt.Sprint("r", j), Direction: pick(rng, Up, Down), Hours: pick(rng, 1, 1, 0.5, 4, 0), Deployed: pick(rng, 0, 0, 0.15, 1), MaxMW: pick(rng, nil, nil, new(2.0), new(0.0))}
+		level := pick(rng, 2., 10, 60)
+		for range p.Prices[0] {
+			r.Prices = append(r.Prices, level*pick(rng, 1, 2*rng.Float64(), 2*rng.Float64(), 0, -0.2))
+		}
+		p.Reserves = append(p.Reserves, r)
+	}
+	if rng.IntN(2) == 0 {
+		return withHolds(rng, p)
+	}
 	return p
 }
 
@@ -78,7 +103,7 @@ func rescale(p Problem, energy, price float64) Problem {
 	for _, v := range []*float64{&b.CapacityMWh, &b.MinSoCMWh, &b.InitialSoCMWh, &b.FinalSoCMWh, &b.ChargeMW, &b.DischargeMW} {
 		*v *= energy
 	}
-	b.CycleCost *= price
+	b.CycleCost, p.TerminalValue = b.CycleCost*price, p.TerminalValue*price
 	p.Prices = slices.Clone(p.Prices)
 	for w, row := range p.Prices {
 		p.Prices[w] = slices.Clone(row)
@@ -89,11 +114,11 @@ func rescale(p Problem, energy, price float64) Problem {
 	return p
 }
 
-// solved returns a result that an independent clearing confirms, or nil if the final charge is out of reach.
+// solved returns a result that an independent clearing confirms, or nil if a hold or the final charge is out of reach.
 func solved(t *testing.T, p Problem, options Options) *Result {
 	t.Helper()
 	r, err := Solve(t.Context(), p, options)
-	if setting, ok := errors.AsType[*SettingError](err); ok && setting.Key == "final_soc_mwh" {
+	if setting, ok := errors.AsType[*SettingError](err); ok && (setting.Key == "final_soc_mwh" || setting.Key == "hold") {
 		return nil
 	}
 	if err != nil {
@@ -131,6 +156,7 @@ func confirm(t *testing.T, p Problem, r *Result) {
 	margin, hours := 1e-6*b.CapacityMWh, float64(p.IntervalMinutes)/60
 	revenues, soc := make([]float64, len(weights)), slices.Repeat([]float64{b.InitialSoCMWh}, len(weights))
 	var drawn, least, scale float64
+	bounded := []float64{b.InitialSoCMWh}
 	for i := range p.Prices[0] {
 		own := slices.DeleteFunc(slices.Clone(r.Bids), func(b Bid) bool { return b.Interval != i })
 		total := map[Side]float64{}
@@ -150,44 +176,92 @@ func confirm(t *testing.T, p Problem, r *Result) {
 			p.Rules.MaxSegments > 0 && len(own) > p.Rules.MaxSegments {
 			t.Fatalf("interval %d in mode %s bids %v", i, mode, own)
 		}
+		var mw, backing [2]float64 // up, then down
+		for _, a := range r.Awards {
+			if a.Interval != i {
+				continue
+			}
+			product := p.Reserves[slices.IndexFunc(p.Reserves, func(r Reserve) bool { return r.Name == a.Name })]
+			if !(0 < a.MW && a.MW <= valueOr(product.MaxMW, a.MW)) {
+				t.Fatalf("%v is empty or above its cap", a)
+			}
+			mwh, up := a.MW*hours*product.Deployed, product.Direction == Up
+			if up {
+				mw[0], backing[0] = mw[0]+a.MW, backing[0]+a.MW*product.Hours/b.DischargeEfficiency
+				drawn += mwh / b.DischargeEfficiency
+			} else {
+				mw[1], backing[1] = mw[1]+a.MW, backing[1]+a.MW*product.Hours*b.ChargeEfficiency
+			}
+			for w, row := range p.Prices {
+				if revenues[w] += a.MW * hours * product.Prices[i]; up {
+					revenues[w], soc[w] = revenues[w]+mwh*(row[i]-b.CycleCost), soc[w]-mwh/b.DischargeEfficiency
+				} else {
+					revenues[w], soc[w] = revenues[w]-mwh*row[i], soc[w]+mwh*b.ChargeEfficiency
+				}
+			}
+		}
 		mean := 0.0
 		for w, row := range p.Prices {
 			scale = max(scale, math.Abs(row[i])*b.CapacityMWh/100)
+			net := 0.0
 			for _, bid := range own {
 				if bid.Side == Buy && row[i] <= bid.Price {
+					net -= bid.QuantityMWh
 					revenues[w] -= bid.QuantityMWh * row[i]
 					soc[w] += bid.QuantityMWh * b.ChargeEfficiency
 				} else if bid.Side == Sell && row[i] >= bid.Price {
+					net += bid.QuantityMWh
 					revenues[w] += bid.QuantityMWh * (row[i] - b.CycleCost)
 					soc[w] -= bid.QuantityMWh / b.DischargeEfficiency
 					drawn += weights[w] * bid.QuantityMWh / b.DischargeEfficiency
 				}
 			}
+			if net+mw[0]*hours > b.DischargeMW*hours+margin || mw[1]*hours-net > b.ChargeMW*hours+margin {
+				t.Fatalf("interval %d leaves no power for %v MW of reserves in scenario %d", i, mw, w)
+			}
 			mean += weights[w] * soc[w]
 		}
 		near(t, "the expected charge", r.Intervals[i].ExpectedSoCMWh, mean, b.CapacityMWh)
-		bounded := soc
-		if p.SoC == Expected {
+		start := bounded
+		if bounded = slices.Clone(soc); p.SoC == Expected {
 			bounded = []float64{mean}
 		}
-		if least = slices.Min(bounded); least < b.MinSoCMWh-margin || slices.Max(bounded) > b.CapacityMWh+margin {
-			t.Fatalf("interval %d leaves the storage bounds: %v", i, bounded)
+		if ends := slices.Concat(start, bounded); slices.Min(ends)-backing[0] < b.MinSoCMWh-margin || slices.Max(ends)+backing[1] > b.CapacityMWh+margin {
+			t.Fatalf("interval %d leaves the storage bounds: %v with backing %v", i, ends, backing)
+		}
+		least = slices.Min(bounded)
+		for _, h := range p.Holds {
+			if h.Interval == i+1 && least < h.MWh-margin {
+				t.Fatalf("%v is missed with %v MWh", h, least)
+			}
 		}
 	}
 	if least < b.FinalSoCMWh-margin || b.MaxCycles != nil && drawn > *b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh)+margin {
 		t.Fatalf("the bids end at %v MWh and draw %v MWh", least, drawn)
 	}
 
-	// Rockafellar and Uryasev: the tail mean is the greatest v − E[(v − r)+]/(1 − α), reached at one of the revenues.
-	expected, tail := 0.0, math.Inf(-1)
+	expected, tail := meanAndCVaR(revenues, weights, p.Alpha)
+	near(t, "expected revenue", r.ExpectedRevenue, expected, scale)
+	near(t, "tail revenue", r.TailRevenue, tail, scale)
+	if r.Duals == nil || r.Duals.Gamma != nil { // all but sdp
+		for w := range revenues {
+			revenues[w] += p.TerminalValue * soc[w]
+		}
+		expected, tail = meanAndCVaR(revenues, weights, p.Alpha)
+		near(t, "the objective", r.Objective, p.Theta*expected+(1-p.Theta)*tail, scale)
+	}
+}
+
+// meanAndCVaR follows Rockafellar and Uryasev: the tail mean is the greatest v − E[(v − r)+]/(1 − α), reached at one of the revenues.
+func meanAndCVaR(revenues, weights []float64, alpha float64) (mean, tail float64) {
+	tail = math.Inf(-1)
 	for i, v := range revenues {
-		expected += weights[i] * v
+		mean += weights[i] * v
 		value := v
 		for w, revenue := range revenues {
-			value -= weights[w] * max(v-revenue, 0) / (1 - p.Alpha)
+			value -= weights[w] * max(v-revenue, 0) / (1 - alpha)
 		}
 		tail = max(tail, value)
 	}
-	near(t, "expected revenue", r.ExpectedRevenue, expected, scale)
-	near(t, "tail revenue", r.TailRevenue, tail, scale)
+	return mean, tail
 }

@@ -26,15 +26,20 @@ func (b Bid) Clears(price float64) bool {
 	return price >= b.Price
 }
 
+func (b Bid) side() side { return side(oneIf(b.Side == Sell)) }
+
 // Outcome is what a set of bids achieves when all that clears is delivered.
 type Outcome struct {
-	// Objective is Theta × ExpectedRevenue + (1 − Theta) × TailRevenue.
+	// Objective is Theta × ExpectedRevenue + (1 − Theta) × TailRevenue. With a
+	// Problem.TerminalValue, it is that of revenue plus the worth of what is left.
 	Objective       float64
 	ExpectedRevenue float64
 	// TailRevenue is the mean revenue over the worst 1 − Alpha of the probability.
 	TailRevenue float64
 	// Revenues has one entry per scenario, net of cycle cost.
 	Revenues []float64
+	// ReserveRevenue is the part of every scenario's revenue that pays for reserve capacity.
+	ReserveRevenue float64
 	// UndeliverableShare is the probability of the scenarios that overfill or overdraw the battery.
 	UndeliverableShare float64
 	// Cycles is the expected energy drawn over the usable capacity.
@@ -44,7 +49,7 @@ type Outcome struct {
 	Violations []string
 }
 
-// Flow is the energy traded in one interval and the state of charge at its end.
+// Flow is the energy traded in one interval, with what reserves deploy, and the state of charge at its end.
 type Flow struct {
 	ExpectedBoughtMWh float64
 	ExpectedSoldMWh   float64
@@ -81,7 +86,9 @@ func (s Status) Repeatable() bool { return s != TimeLimit && s != Interrupted }
 type Result struct {
 	Outcome
 	// Bids are ordered by interval, then by price.
-	Bids   []Bid
+	Bids []Bid
+	// Awards are the reserves sold, ordered by interval, then as in Problem.Reserves.
+	Awards []Award
 	Status Status
 	// Bound is an objective that no bids of the method's formulation can beat,
 	// and Gap is Bound − Objective. Gap is 0 when Status is Optimal.
@@ -115,15 +122,21 @@ type Duals struct {
 	CycleValue float64
 	// Steps has one entry for each of Result.Bids.
 	Steps []StepValue
+	// LeastPrices holds, by interval and then as in Problem.Reserves, the least price at which a
+	// reserve is worth selling, with all other prices as they are. It is +Inf where no award
+	// can be backed, and −Inf where a hold or the final charge needs one. It is nil
+	// unless Options.LeastPrices asks for it.
+	LeastPrices [][]float64
 }
 
 // IntervalDuals are one interval's multipliers, in currency per MWh.
 type IntervalDuals struct {
 	// OpportunityValue is λ_opp, the worth of one more MWh stored in the
-	// interval: the sum of MuLower − MuUpper from here to the end. Where that is
-	// not unique under Expected, it is the least value that fits Gamma.
+	// interval: the sum of MuLower − MuUpper from here to the end, plus the terminal value.
+	// Where that is not unique under Expected with no reserves, it is the least value that fits Gamma.
 	OpportunityValue float64
-	// MuLower and MuUpper are μ, the multipliers of the storage bounds, summed over scenarios under EveryScenario.
+	// MuLower and MuUpper are μ, the multipliers of the storage bounds, holds and
+	// reserves' backing, summed over scenarios under EveryScenario.
 	MuLower, MuUpper float64
 	// NuBuy and NuSell are ν, the multipliers of the power limits.
 	NuBuy, NuSell float64
@@ -136,11 +149,11 @@ type IntervalDuals struct {
 
 // StepValue explains one step, per MWh that is expected to clear. A sell step has
 //
-//	MeanPrice = OpportunityCost + WearCost + RiskPremium + Margin
+//	MeanPrice = OpportunityCost + ReserveValue + Duty + WearCost + RiskPremium + Margin
 //
 // and a buy step has
 //
-//	MeanPrice = OpportunityCost − RiskPremium − Margin.
+//	MeanPrice = OpportunityCost + ReserveValue + Duty − RiskPremium − Margin.
 type StepValue struct {
 	// Probability is the chance that the step clears, and MeanPrice the expected market price when it does.
 	Probability, MeanPrice float64
@@ -156,4 +169,9 @@ type StepValue struct {
 	RiskPremium float64
 	// Margin is the step's gain, ν over Probability. It is 0 unless the side bids its full power.
 	Margin float64
+	// ReserveValue is the worth to the reserves sold of the power and the
+	// backing that a sell step takes from them, or that a buy step gives them.
+	ReserveValue float64
+	// Duty is the same for the energy that later holds need.
+	Duty float64
 }

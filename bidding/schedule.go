@@ -2,7 +2,6 @@ package bidding
 
 import (
 	"context"
-	"slices"
 )
 
 // meanPath returns the paper's deterministic baseline: the problem whose one
@@ -10,13 +9,10 @@ import (
 // interval loses any side that the price floor or cap would keep from clearing.
 func (m *model) meanPath() *model {
 	p := m.Problem
-	path := make([]float64, len(m.intervals))
+	path := m.meanPrices()
 	p.Prices, p.Weights, p.Theta, p.SoC, p.Rules = [][]float64{path}, nil, 1, Expected, Rules{}
 	p.Modes = make([]Mode, len(path))
 	for t := range path {
-		for w, row := range m.Prices {
-			path[t] += m.weight[w] * row[t]
-		}
 		sure := func(s side) int { return oneIf(m.allows(t, s) && m.sure(m.widest(t, s))) }
 		p.Modes[t] = [2][2]Mode{{Idle, Discharge}, {Charge, Both}}[sure(buy)][sure(sell)]
 	}
@@ -26,7 +22,7 @@ func (m *model) meanPath() *model {
 // schedule solves the mean path, and returns its result and its quantities as
 // steps that clear in every scenario. With one scenario, the search for the best
 // split is branch and bound on the baseline's binary of each interval.
-func (m *model) schedule(ctx context.Context, options Options) (*Result, []step, error) {
+func (m *model) schedule(ctx context.Context, options Options) (*Result, *relaxed, error) {
 	mean := m.meanPath()
 	options.Method = Auto
 	// The first valid schedule takes a few relaxations at most, and is wanted even after ctx ends.
@@ -39,23 +35,24 @@ func (m *model) schedule(ctx context.Context, options Options) (*Result, []step,
 	}
 	steps := make([]step, len(result.Bids))
 	for i, b := range result.Bids {
-		steps[i] = step{m.widest(b.Interval, side(slices.Index(sideNames[:], b.Side))), b.QuantityMWh}
+		steps[i] = step{m.widest(b.Interval, b.side()), b.QuantityMWh}
 	}
-	return result, steps, nil
+	awards, err := m.awardsOf(result.Awards)
+	return result, &relaxed{steps: steps, awards: awards}, err
 }
 
 // quickSchedule returns the first valid schedule found, whether or not ctx has ended.
-func (m *model) quickSchedule(ctx context.Context) ([]step, error) {
-	_, steps, err := m.schedule(context.WithoutCancel(ctx), Options{NodeLimit: 1})
-	return steps, err
+func (m *model) quickSchedule(ctx context.Context) (*relaxed, error) {
+	_, sol, err := m.schedule(context.WithoutCancel(ctx), Options{NodeLimit: 1})
+	return sol, err
 }
 
 func (m *model) solveSchedule(ctx context.Context, options Options) (*Result, error) {
-	mean, steps, err := m.schedule(ctx, options)
+	mean, sol, err := m.schedule(ctx, options)
 	if err != nil {
 		return nil, err
 	}
-	r, err := m.verified(m.bids(steps))
+	r, err := m.verified(m.settle(m.bids(sol.steps), sol.awards))
 	if err != nil {
 		return nil, err
 	}

@@ -38,10 +38,11 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 		}
 		bids = append(bids, own...)
 	}
-	if last := m.outcome(bids); last.Violations != nil && m.Battery.FinalSoCMWh > m.Battery.MinSoCMWh {
+	last := m.settle(bids, nil)
+	if last.Violations != nil && m.Battery.FinalSoCMWh > m.Battery.MinSoCMWh {
 		return nil, settingf("final_soc_mwh", "is missed by the fixed bids of method sdp (%s); use soc expected with no price_cap or max_segments, or method auto", last.Violations[0])
 	}
-	r, err := m.verified(bids)
+	r, err := m.verified(last)
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,7 @@ func (g *generator) seed(ctx context.Context) {
 	switch {
 	case len(g.weight) >= manyScenarios && g.Weights == nil:
 		seeds = g.thinnedSteps(ctx)
-	case g.boundsMean() && g.unconstrained: // the risk-neutral optimum
+	case g.boundsMean() && g.unconstrained && len(g.Reserves) == 0: // the risk-neutral optimum
 		if sol, err := (&merger{model: g.model}).relax(ctx, g.limits(), 0); err == nil {
 			for _, s := range sol.steps {
 				seeds = append(seeds, s.candidate)

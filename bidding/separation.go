@@ -11,9 +11,9 @@ import (
 const storageWindows = 12
 
 // violated returns rows of the full LP that the master's solution breaks.
-func (g *generator) violated(steps []step) []*row {
+func (g *generator) violated(sol *relaxed) []*row {
 	var rows []*row
-	groups := g.byInterval(steps)
+	groups := g.byInterval(sol.steps)
 	for t, own := range groups {
 		if k, excess := g.overlap(own); excess > negligible {
 			rows = append(rows, &row{kind: powerRow, t: t, k: k, lower: math.Inf(-1), upper: 1})
@@ -27,9 +27,10 @@ func (g *generator) violated(steps []step) []*row {
 	window := (len(groups) + storageWindows - 1) / storageWindows
 	for t, own := range groups {
 		g.post(g.ledger, t, g.bids(own))
+		g.postAwards(g.ledger, t, sol.awards.at(t))
 		last := t == len(groups)-1
-		if !g.boundsMean() && (len(own) > 0 || last) {
-			g.noteBreaches(&worst, t)
+		if !g.boundsMean() && (len(own) > 0 || sol.awards != nil || g.minSoC(t) > g.Battery.MinSoCMWh || last) {
+			g.noteBreaches(&worst, t, sol.awards)
 		}
 		if (t+1)%window == 0 || last {
 			rows, worst = append(rows, g.storageRows(worst)...), [2]breach{}
@@ -62,30 +63,47 @@ func (m *model) overlap(steps []step) (k int, excess float64) {
 // breach is how far, in MWh, one scenario's state of charge is past a bound at the end of interval t.
 type breach struct {
 	t, scenario int
+	backs       int // the interval whose awards move the bound, or −1
 	mwh         float64
 }
 
 // noteBreaches updates the worst breach of the minimum and of the capacity with interval t's states of charge.
-func (g *generator) noteBreaches(worst *[2]breach, t int) {
+func (g *generator) noteBreaches(worst *[2]breach, t int, awards awards) {
 	credit := 0.0
-	if g.short != nil && t == len(g.intervals)-1 {
-		credit = g.short.value * g.energyUnit
+	for _, short := range g.shorts {
+		credit += short.value * g.energyUnit * float64(oneIf(short.t <= t))
 	}
 	low, high := extremes(g.ledger.soc)
-	for i, mwh := range [2]float64{g.minSoC(t) - low - credit, high + credit - g.Battery.CapacityMWh} {
-		if mwh > worst[i].mwh+negligible*g.energyUnit {
-			worst[i] = breach{t, slices.Index(g.ledger.soc, [2]float64{low, high}[i]), mwh}
+	for _, backs := range [3]int{-1, t, t + 1} {
+		least, most := g.minSoC(t), g.Battery.CapacityMWh
+		if backs >= 0 {
+			_, backing := g.called(awards.at(backs))
+			least, most = g.Battery.MinSoCMWh-backing[sell], most-backing[buy]
+		}
+		for i, mwh := range [2]float64{least - low - credit, high + credit - most} {
+			if mwh > worst[i].mwh+negligible*g.energyUnit {
+				worst[i] = breach{t, slices.Index(g.ledger.soc, [2]float64{low, high}[i]), backs, mwh}
+			}
 		}
 	}
 }
 
 // storageRows returns the rows that forbid the breaches.
 func (g *generator) storageRows(breaches [2]breach) (rows []*row) {
-	for _, b := range breaches {
+	for i, b := range breaches {
+		if b.mwh == 0 {
+			continue
+		}
+		lower, upper := g.room(b.t)
+		cut := &row{kind: storageRow, t: b.t, scenario: b.scenario, lower: lower, upper: upper}
+		if b.backs >= 0 {
+			cut = g.newBackingRow(b.backs, [2]side{sell, buy}[i], b.t, b.scenario)
+		}
 		// A row that is in the master already is broken only within the LP solver's tolerance.
-		if b.mwh > 0 && !slices.ContainsFunc(g.rows, func(r *row) bool { return r.kind == storageRow && r.t == b.t && r.scenario == b.scenario }) {
-			lower, upper := g.room(b.t)
-			rows = append(rows, &row{kind: storageRow, t: b.t, scenario: b.scenario, lower: lower, upper: upper})
+		if !slices.ContainsFunc(g.rows, func(r *row) bool {
+			return r.kind == cut.kind && r.t == cut.t && r.scenario == cut.scenario && r.k == cut.k && r.side == cut.side
+		}) {
+			rows = append(rows, cut)
 		}
 	}
 	return rows

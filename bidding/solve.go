@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
@@ -36,18 +37,17 @@ func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {
 	result, err := m.solve(ctx, options)
 	if errors.Is(err, linear.ErrInfeasible) {
 		return nil, m.unreachable()
+	} else if err != nil {
+		return nil, err
 	}
-	return result, err
+	result.Objective, result.Bound = result.Objective+p.initialWorth(), result.Bound+p.initialWorth()
+	result.Gap = result.Bound - result.Objective
+	return result, nil
 }
 
 func (m *model) solve(ctx context.Context, options Options) (*Result, error) {
-	most := m.Battery.InitialSoCMWh
-	for t := range m.intervals {
-		in, _ := m.reach(t)
-		most += in
-	}
-	if most < m.Battery.FinalSoCMWh-negligible*m.energyUnit {
-		return nil, settingf("final_soc_mwh", "is %v, but charging whenever the modes allow reaches only %.6g MWh; lower it, or allow more charging", m.Battery.FinalSoCMWh, most)
+	if err := m.checkReach(); err != nil {
+		return nil, err
 	}
 	switch options.Method {
 	case Schedule:
@@ -92,9 +92,9 @@ func (m *model) solveLP(ctx context.Context, options Options) (_ *Result, err er
 		return m.lastResort(ctx, bound)
 	}
 
-	sol, full := s.best, (*Outcome)(nil)
+	sol, full := s.best, (*settlement)(nil)
 	if m.tooManySteps(sol.steps) != nil {
-		full = new(m.outcome(m.bids(sol.steps)))
+		full = m.settle(m.bids(sol.steps), sol.awards)
 		if sol, err = m.compress(ctx, sol); err != nil {
 			return nil, err
 		}
@@ -114,28 +114,29 @@ func (m *model) solveLP(ctx context.Context, options Options) (_ *Result, err er
 		}
 		result.conclude(status, bound)
 	}
-	return result, nil
+	return result, m.addLeastPrices(ctx, result, s.best.limits, options)
 }
 
 // result verifies and explains a solution.
 func (m *model) result(sol *relaxed, status Status, bound float64) (*Result, error) {
-	r, err := m.verified(m.bids(sol.steps))
+	cleared := m.settle(m.bids(sol.steps), sol.awards)
+	r, err := m.verified(cleared)
 	if err != nil {
 		return nil, err
 	}
-	if m.boundsMean() && !sol.leastLambda && sol.dual.worth == nil {
+	if m.boundsMean() && !sol.leastLambda && sol.dual.worth == nil && len(m.Reserves) == 0 {
 		m.settleLambda(sol, r.Intervals)
 	}
-	if r.Duals, err = m.explain(sol, &r.Outcome); err != nil {
+	if r.Duals, err = m.explain(sol, cleared); err != nil {
 		return nil, verificationFailed(err.Error())
 	}
 	r.conclude(status, bound)
 	return r, nil
 }
 
-// verified clears bids, and fails if they break a limit.
-func (m *model) verified(bids []Bid) (*Result, error) {
-	r := &Result{Bids: bids, Outcome: m.outcome(bids)}
+// verified returns cleared bids as a result, and fails if they break a limit.
+func (m *model) verified(c *settlement) (*Result, error) {
+	r := &Result{Bids: c.bids, Awards: m.list(c.awards), Outcome: c.Outcome}
 	if r.Violations != nil {
 		return nil, verificationFailed(strings.Join(r.Violations, "; "))
 	}
@@ -157,18 +158,18 @@ func (r *Result) conclude(status Status, bound float64) {
 // lastResort returns a schedule, which is quick to find and valid in every
 // scenario, for a solve that the clock stopped before it had any bids.
 func (m *model) lastResort(ctx context.Context, bound float64) (*Result, error) {
-	steps, err := m.quickSchedule(ctx)
+	quick, err := m.quickSchedule(ctx)
 	if errors.Is(err, linear.ErrInfeasible) || meanPathSchedule.lacks(&m.Problem) != "" {
 		return nil, fmt.Errorf("stopped before any valid bids were found: %w", ctx.Err())
 	} else if err != nil {
 		return nil, err
 	}
-	r, err := m.verified(m.bids(steps))
+	r, err := m.verified(m.settle(m.bids(quick.steps), quick.awards))
 	if err != nil {
 		return nil, err
 	}
-	if idle := m.outcome(nil); r.Objective < idle.Objective && idle.Violations == nil {
-		r = &Result{Outcome: idle} // a schedule can have a tail that is worse than not bidding
+	if idle := m.settle(nil, nil); r.Objective < idle.Objective && idle.Violations == nil {
+		r = &Result{Outcome: idle.Outcome} // a schedule can have a tail that is worse than not bidding
 	}
 	r.conclude(stoppedBy(ctx), min(bound, m.looseBound()))
 	return r, nil
@@ -179,6 +180,10 @@ func (m *model) looseBound() float64 {
 	p := m.Problem
 	p.Rules = Rules{}
 	loose := newModel(p)
+	if len(p.Reserves) > 0 { // slope merging knows none, so drop the storage bounds as well
+		loose.Theta = 1
+		return loose.newPricer().sweep(loose.newMultipliers(), loose.limits(), func(int) {})
+	}
 	sol, err := (&merger{model: loose}).relax(context.Background(), loose.limits(), 0)
 	if err != nil {
 		return math.MaxFloat64
@@ -186,10 +191,31 @@ func (m *model) looseBound() float64 {
 	return sol.bound
 }
 
+// checkReach refuses a hold or a final charge that charging at full power cannot reach.
+func (m *model) checkReach() error {
+	const reason = "but charging whenever the modes allow reaches only %.6g MWh; lower it, or allow more charging"
+	most, margin := m.Battery.InitialSoCMWh, negligible*m.energyUnit
+	absorbs := slices.ContainsFunc(m.Reserves, func(r Reserve) bool { return r.Direction == Down && r.Deployed > 0 }) // in any mode
+	for t := -1; t < len(m.intervals); t++ {
+		if t >= 0 && (absorbs || m.allows(t, buy)) {
+			most += m.trade[buy].power * m.trade[buy].stored
+		}
+		if most < m.unheld(t)-margin {
+			return settingf("final_soc_mwh", "is %v, "+reason, m.unheld(t), most)
+		} else if most < m.minSoC(t)-margin {
+			return settingf("hold", "is %v MWh at interval %d, "+reason, m.minSoC(t), t+1, most)
+		}
+	}
+	return nil
+}
+
 // unreachable explains an infeasible problem. Not bidding at all meets each of the paper's limits but the final charge.
 func (m *model) unreachable() error {
 	if key := columnGeneration.lacks(&m.Problem); key != "" {
 		return settingf(key, "cannot be met together with the other limits; loosen one of them")
+	}
+	if slices.ContainsFunc(m.Holds, func(h Hold) bool { return h.MWh > m.Battery.InitialSoCMWh }) {
+		return settingf("hold", "and final_soc_mwh cannot all be reached within the modes, price_cap and max_segments; lower them, or loosen those limits")
 	}
 	return settingf("final_soc_mwh", "is %v, but no bids within price_cap and max_segments were found to reach it; lower it, or raise those limits", m.Battery.FinalSoCMWh)
 }

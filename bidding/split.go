@@ -1,6 +1,9 @@
 package bidding
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // tidy drops from sorted steps those that are rounding dust or never clear,
 // and joins those that clear in the same scenarios.
@@ -68,6 +71,16 @@ func (m *model) crossings(steps []step) (found []crossing) {
 		found = append(found, c)
 	}
 	return found
+}
+
+// uncrossed narrows a solution's limits to a split in each interval that crosses.
+func (m *model) uncrossed(sol *relaxed, crossings []crossing) []limit {
+	limits, groups := slices.Clone(sol.limits), m.byInterval(sol.steps)
+	for _, c := range crossings {
+		split := m.netSplit(groups[c.t], limits[c.t])
+		limits[c.t].sellFrom, limits[c.t].buyBelow = split, split
+	}
+	return limits
 }
 
 // netSplit returns the split at which crossing steps turn from storing energy to drawing it.

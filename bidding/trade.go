@@ -14,20 +14,31 @@ var sideNames = [2]Side{Buy, Sell}
 // state of charge. Every method takes both from here.
 type trade struct {
 	sign   float64 // of the market's payment
-	cost   float64 // per MWh, besides that payment
+	cost   float64 // per MWh, besides that payment: wear, less the terminal value of what it stores
 	stored float64 // the change in the state of charge
 	power  float64 // the most MWh in one interval
 }
 
 func (p *Problem) trades() [2]trade {
-	b, hours := p.Battery, float64(p.IntervalMinutes)/60
-	return [2]trade{
+	b, hours := p.Battery, p.hours()
+	trades := [2]trade{
 		buy:  {sign: -1, stored: b.ChargeEfficiency, power: b.ChargeMW * hours},
 		sell: {sign: 1, cost: b.CycleCost, stored: -1 / b.DischargeEfficiency, power: b.DischargeMW * hours},
 	}
+	for s, x := range trades {
+		trades[s].cost -= p.TerminalValue * x.stored
+	}
+	return trades
 }
 
-// earned is the revenue of one MWh at a market price.
+// hours is the length of an interval.
+func (p *Problem) hours() float64 { return float64(p.IntervalMinutes) / 60 }
+
+// initialWorth is the terminal value of the initial state of charge. The solvers
+// value only what trades add to it, so it joins the objective on the way out.
+func (p *Problem) initialWorth() float64 { return p.TerminalValue * p.Battery.InitialSoCMWh }
+
+// earned is what one MWh adds to a scenario's objective at a market price.
 func (x trade) earned(price float64) float64 { return x.sign*price - x.cost }
 
 // earnedOver sums earned over scenarios, given the sums of their weights and of their weighted prices.

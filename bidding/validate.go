@@ -1,6 +1,7 @@
 package bidding
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -81,6 +82,7 @@ func (p Problem) Validate() error {
 		span{"theta", p.Theta, 0, 1, "between 0 and 1"},
 		span{"alpha", p.Alpha, math.SmallestNonzeroFloat64, math.Nextafter(1, 0), "above 0 and below 1"},
 		span{"interval_minutes", float64(p.IntervalMinutes), 5, 60, "between 5 and 60"},
+		span{"terminal_value", p.TerminalValue, -maxMagnitude, maxMagnitude, "between -1e9 and 1e9"},
 	); err != nil {
 		return err
 	}
@@ -101,7 +103,7 @@ func (p Problem) Validate() error {
 			return settingf("modes", "is %q in interval %d; it must be charge, discharge, idle or both", mode, t)
 		}
 	}
-	return p.validateWeights()
+	return cmp.Or(p.validateWeights(), p.validateReserves())
 }
 
 func (r Rules) validate() error {
@@ -186,6 +188,61 @@ func (o Options) validate(p Problem) error {
 		}
 	default:
 		return settingf("method", "is %q; it must be auto, lp, milp, schedule or sdp", o.Method)
+	}
+	return nil
+}
+
+// Limits on the reserves of a problem, well above real use.
+const (
+	maxReserves   = 32
+	maxNameLength = 100
+)
+
+func (p Problem) validateReserves() error {
+	if len(p.Reserves) > maxReserves {
+		return settingf("reserve", "defines %d products, but the limit is %d; merge some", len(p.Reserves), maxReserves)
+	}
+	intervals := len(p.Prices[0])
+	for j, r := range p.Reserves {
+		if slices.ContainsFunc(p.Reserves[:j], func(other Reserve) bool { return other.Name == r.Name }) {
+			return settingf("reserve", "defines %q twice; give each product its own name", r.Name)
+		}
+		if err := r.Validate(); err != nil {
+			return err
+		}
+		if len(r.Prices) != intervals {
+			return settingf("reserve_prices", "hold %d prices of %q; give one for each of the %d intervals", len(r.Prices), r.Name, intervals)
+		}
+		if t := slices.IndexFunc(r.Prices, func(price float64) bool { return !(math.Abs(price) <= maxMagnitude) }); t >= 0 {
+			return settingf("reserve_prices", "hold %v for %q in interval %d; a price must be between -1e9 and 1e9", r.Prices[t], r.Name, t)
+		}
+	}
+	for _, h := range p.Holds {
+		switch b := p.Battery; {
+		case h.Interval < 0 || h.Interval > intervals:
+			return settingf("hold", "names interval %d; it must be between 0 and %d, which is the end", h.Interval, intervals)
+		case !(0 <= h.MWh && h.MWh <= b.CapacityMWh):
+			return settingf("hold", "is %v MWh at interval %d; it must be between 0 and capacity_mwh (%v)", h.MWh, h.Interval, b.CapacityMWh)
+		}
+	}
+	return nil
+}
+
+// Validate returns a *SettingError if the product's definition is out of range. Problem.Validate checks its prices.
+func (r Reserve) Validate() error {
+	switch {
+	case r.Name == "" || len(r.Name) > maxNameLength:
+		return settingf("reserve", "has a product whose name has %d bytes; give it a name of 1 to %d", len(r.Name), maxNameLength)
+	case r.Direction != Up && r.Direction != Down:
+		return settingf("reserve", "%q has direction %q; it must be up or down", r.Name, r.Direction)
+	}
+	err := firstOutside(
+		span{"hours", r.Hours, 0, maxHorizonMinutes / 60, "between 0 and 169"},
+		span{"deployed", r.Deployed, 0, 1, "between 0 and 1"},
+		span{"max_mw", valueOr(r.MaxMW, 0), 0, maxMagnitude, "between 0 and 1e9"},
+	)
+	if err != nil {
+		return settingf("reserve", "%q: %v", r.Name, err)
 	}
 	return nil
 }

@@ -1,0 +1,169 @@
+package bidding
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/bidcurve/bidcurve/bidding/internal/linear"
+)
+
+// reserveDual holds the multipliers of one interval's reserves on one side.
+type reserveDual struct {
+	power float64 // ρ, per MWh of the interval's power
+	// backing is β, per MWh of state of charge, summed over both ends and all scenarios.
+	backing float64
+}
+
+// addBacking records the dual of a row that backs interval t's awards with the state of charge at the end of interval end.
+func (d *multipliers) addBacking(t int, s side, end, scenario int, mu float64) {
+	if mu*toward(sell, s) <= 0 {
+		return
+	}
+	if d.reserve[t][s].backing += math.Abs(mu); end >= 0 {
+		d.bounds[end] = append(d.bounds[end], socBound{scenario: scenario, mu: mu, backing: true, backs: t})
+	}
+}
+
+// awardGain is what one MW of a reserve in the interval at hand adds to the Lagrangian.
+func (p *pricer) awardGain(t int, r *Reserve) float64 {
+	gain, lambda := p.Theta*p.awardEarned(r, t, p.meanPrice[t]), p.lambda+p.dual.cycle*float64(r.side())
+	for _, w := range p.tail {
+		gain += p.dual.gamma[w] * p.awardEarned(r, t, p.Prices[w][t])
+	}
+	for _, b := range p.later {
+		lambda += b.mu
+	}
+	dual := p.dual.reserve[t][r.side()]
+	return gain + lambda*p.deployed(r)*p.trade[r.side()].stored - dual.power*p.hours() - dual.backing*math.Abs(p.backing(r))
+}
+
+// reserveTerm is the term of the interval at hand's reserves in the Lagrangian.
+// It closes the duality gap only if each award that gains is at its cap, and each that loses is 0.
+func (p *pricer) reserveTerm(t int) (term float64) {
+	b := p.Battery
+	for s, room := range [2]float64{buy: b.CapacityMWh - b.InitialSoCMWh, sell: b.InitialSoCMWh - b.MinSoCMWh} {
+		term += p.dual.reserve[t][s].power*p.trade[s].power + p.dual.reserve[t][s].backing*room
+	}
+	for j := range p.Reserves {
+		term += max(p.awardGain(t, &p.Reserves[j]), 0) * p.mostMW(&p.Reserves[j])
+	}
+	return term
+}
+
+// idlePower is the part of ρ that is really ν. Where a side sells no reserve, the two are duals of the same limit.
+func (m *model) idlePower(sol *relaxed, t int, s side) float64 {
+	if mw, _ := m.called(sol.awards.at(t)); mw[s] > 0 || sol.dual.reserve == nil {
+		return 0
+	}
+	return sol.dual.reserve[t][s].power
+}
+
+// attribute moves what reserves and holds ask of a step out of its opportunity cost, and adds the price of the power that it uses.
+func (m *model) attribute(sol *relaxed, c candidate, v *StepValue) {
+	if v.Probability == 0 {
+		return
+	}
+	x, iv, dual := m.trade[c.side], &m.intervals[c.t], sol.dual
+	for t := c.t; t < len(m.intervals); t++ {
+		held := m.minSoC(t) > m.unheld(t)
+		if mu := dual.lambda[t] - dual.lambda[t+1]; held && mu > 0 {
+			v.Duty += mu * math.Abs(x.stored)
+		}
+		for _, b := range dual.bounds[t] {
+			cost := b.mu * math.Abs(x.stored)
+			if b.scenario != expectation {
+				cost *= float64(oneIf(m.clears(c, m.Prices[b.scenario][c.t]))) / v.Probability
+			}
+			if _, backing := m.called(sol.awards.at(b.backs)); b.backing && backing[oneIf(b.mu > 0)] != 0 {
+				v.ReserveValue += cost
+			} else if !b.backing && held && b.mu > 0 {
+				v.Duty += cost
+			}
+		}
+	}
+	v.OpportunityCost -= v.ReserveValue + v.Duty
+	if dual.worth != nil {
+		return // the opportunity cost holds the price of the power too
+	}
+	for _, s := range m.reserved() {
+		if m.clears(c, iv.price[iv.extreme(s)]) {
+			idle := m.idlePower(sol, c.t, s) * float64(oneIf(s == c.side))
+			v.Margin += idle / v.Probability
+			v.ReserveValue += m.trade[s].sign * (dual.reserve[c.t][s].power - idle) / v.Probability
+		}
+	}
+}
+
+// probeSize is the award, in energy units, whose cost stands for that of the first MW.
+const probeSize = 1e-5
+
+// leastPrices returns the least price at which each reserve is worth selling in
+// each interval: the cost of its first MW, when everything else adjusts. The
+// optimum's duals do not say this. They price the last MW of an award, and are
+// not unique where there is none. So each award in turn is held at a sliver.
+func (m *model) leastPrices(ctx context.Context, limits []limit) ([][]float64, error) {
+	g := m.newGenerator(ctx)
+	defer g.close()
+	prices := m.newAwards()
+	for t := range prices {
+		for j := range prices[t] {
+			var err error
+			if prices[t][j], err = g.leastPrice(ctx, t, j, limits); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return prices, nil
+}
+
+func (g *generator) leastPrice(ctx context.Context, t, j int, limits []limit) (float64, error) {
+	r, award := &g.Reserves[j], g.awards[t][j]
+	// A bounty makes the master take the sliver if it can, and leaves it feasible if it cannot.
+	probe, most := *award, award.upper
+	probe.cost, probe.upper, probe.spent = award.cost+g.prohibitive*(g.hours()+r.Hours)/2, min(probeSize, most), false
+	g.setUpper(award, 0)
+	g.addColumn(&probe)
+	g.awards[t][j], g.probing = &probe, true
+	defer func() {
+		g.awards[t][j], probe.spent = award, true
+		g.setUpper(&probe, 0)
+		g.setUpper(award, most)
+	}()
+	for {
+		sol, err := g.within(ctx, g, limits, math.Inf(-1))
+		if errors.Is(err, linear.ErrInfeasible) || err == nil && probe.value <= probe.upper/2 {
+			return math.Inf(1), nil
+		} else if err != nil {
+			return 0, err
+		}
+		if crossings := g.crossings(sol.steps); crossings != nil {
+			limits = g.uncrossed(sol, crossings)
+			continue
+		}
+		gain := award.cost
+		for _, row := range g.rows {
+			gain -= row.dual * g.entry(row, award)
+		}
+		return r.Prices[t] - gain*g.priceUnit/g.hours(), nil
+	}
+}
+
+// addLeastPrices completes a result's duals, if the options ask for it. The clock may leave them out, and the status then says so.
+func (m *model) addLeastPrices(ctx context.Context, r *Result, limits []limit, options Options) (err error) {
+	if !options.LeastPrices || len(m.Reserves) == 0 || columnGeneration.lacks(&m.Problem) != "" {
+		return nil
+	}
+	if r.Duals.LeastPrices, err = m.leastPrices(ctx, limits); err != nil && ctx.Err() != nil {
+		r.Status, err = stoppedBy(ctx), nil
+	}
+	sold, _ := m.awardsOf(r.Awards)
+	for t, prices := range r.Duals.LeastPrices {
+		for j, price := range prices {
+			if sold[t][j] > 0 && math.IsInf(price, 1) { // a sliver is too little, since a hold needs its deployed energy
+				prices[j] = math.Inf(-1)
+			}
+		}
+	}
+	return err
+}
