@@ -33,6 +33,12 @@ solve:
   node_limit: 20000
   gap: 0
   time_limit: 60s
+market:
+  design: paper
+  clearing: interval
+  trade: day-ahead
+  gate_minutes: 0
+  curve_minutes: 0
 history:
   source: errors
   look_ahead_hours: 0

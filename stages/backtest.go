@@ -74,6 +74,7 @@ func BacktestTask(name string, s *config.Settings, sources [len(History{})]*pipe
 		History   config.History   `json:"history"`
 		Backtest  config.Backtest  `json:"backtest"`
 	}{solveParamsOf(s), config.Prices{Download: s.Prices.Download, Period: s.Prices.Period}, s.Scenarios, s.History, s.Backtest}
+	params.Market, params.Market.Design = s.Market, "" // a design counts by the keys that it sets
 	// Files count by their content, so only whether there are any is a parameter.
 	params.History.Forecast = make([]config.Path, min(len(s.History.Forecast), 1))
 	params.Backtest.RealTimePrices = make([]config.Path, min(len(s.Backtest.RealTimePrices), 1))

@@ -48,10 +48,11 @@ type solveParams struct {
 	Risk    config.Risk    `json:"risk"`
 	Solve   config.Solve   `json:"solve"`
 	Rules   config.Rules   `json:"rules"`
+	Market  config.Market  `json:"market"`
 }
 
 func solveParamsOf(s *config.Settings) *solveParams {
-	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules}
+	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules, config.Market{Clearing: s.Market.Clearing, TerminalValue: s.Market.TerminalValue}}
 	params.Solve.TimeLimit = "" // a result is cached only if the limit had no effect on it
 	return params
 }

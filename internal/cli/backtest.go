@@ -49,10 +49,10 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.ledger, "ledger", "", "write each day's energy and money to a CSV `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "plot cumulative revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
-	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "rules",
+	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "market", "rules",
 		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
-	leadWith(cmd, "node", "from", "to", "strategies", "capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
+	leadWith(cmd, "node", "from", "to", "design", "real-time-prices", "strategies", "capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
 	cmd.RunE = f.run
 	return cmd
 }

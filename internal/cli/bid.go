@@ -64,7 +64,7 @@ With --config, they are those that "bidcurve run" would solve for.`,
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
 	f.session = bindSession(cmd, biddingKeys, historyKeys)
-	leadWith(cmd, "scenarios", "prices", "node", "date", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
+	leadWith(cmd, "scenarios", "prices", "node", "date", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
 

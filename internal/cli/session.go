@@ -24,7 +24,7 @@ var readingKeys = []string{
 var periodKeys = []string{"prices.from", "prices.to", "prices.year", "prices.months", "prices.season"}
 
 // biddingKeys are the settings of a bidding problem and of reading its files.
-var biddingKeys = []string{"battery", "risk", "solve", "rules", "prices.currency", "prices.decimal", "prices.encoding", "prices.sheet"}
+var biddingKeys = []string{"battery", "risk", "solve", "market.design", "market.clearing", "market.terminal_value", "rules", "prices.currency", "prices.decimal", "prices.encoding", "prices.sheet"}
 
 // historyKeys are the settings that read a history of prices and make a day's scenarios from it.
 var historyKeys = slices.Concat(readingKeys, []string{"history", "scenarios.count", "scenarios.seed", "scenarios.kappa"})

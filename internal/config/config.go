@@ -47,6 +47,7 @@ type Settings struct {
 	Battery     Battery     `json:"battery" topic:"Battery" doc:"The battery. The default is the paper's, empty."`
 	Risk        Risk        `json:"risk" topic:"Risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
 	Solve       Solve       `json:"solve" topic:"Solver" doc:"The formulation and the limits of its search."`
+	Market      Market      `json:"market" topic:"Market" doc:"How bids clear, and where the battery trades. The default is the paper's market."`
 	Rules       Rules       `json:"rules" topic:"Market" doc:"The market's limits on bid prices. None applies by default."`
 	History     History     `json:"history" topic:"Scenarios" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
 	Backtest    Backtest    `json:"backtest" topic:"Backtest" doc:"The strategies of a backtest, and how their trades are settled."`
@@ -58,7 +59,7 @@ type Settings struct {
 
 // Defaults returns the settings that apply where nothing else is said.
 func Defaults() Settings {
-	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, History: defaultHistory, Backtest: defaultBacktest}
+	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, Market: defaultMarket, History: defaultHistory, Backtest: defaultBacktest}
 }
 
 func defaultConfig() *Config {
@@ -132,7 +133,7 @@ func (s *Settings) Explain(err error) error {
 }
 
 // problemSections are those that a bidding.Problem is made from.
-var problemSections = map[string]bool{"battery": true, "risk": true, "solve": true, "rules": true}
+var problemSections = map[string]bool{"battery": true, "risk": true, "solve": true, "market": true, "rules": true}
 
 // explained has one error's text and another's identity.
 type explained struct {

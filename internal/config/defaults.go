@@ -23,6 +23,16 @@ func dependsOn[T any](path string, value func(*Settings) T) dependent {
 
 // dependents are resolved in this order, before any work. No stage asks whether a key was given.
 var dependents = []dependent{
+	dependsOn("market.clearing", func(s *Settings) string { return s.design().clearing }),
+	dependsOn("market.gate_minutes", func(s *Settings) int { return s.design().gateMinutes }),
+	dependsOn("market.curve_minutes", func(s *Settings) int { return s.design().curveMinutes }),
+	dependsOn("rules.preset", func(s *Settings) string { return s.design().preset }),
+	dependsOn("market.trade", func(s *Settings) string {
+		if s.Market.Design != defaultMarket.Design && len(s.Backtest.RealTimePrices) > 0 {
+			return "both"
+		}
+		return defaultMarket.Trade
+	}),
 	dependsOn("solve.soc", func(s *Settings) bidding.SoC {
 		if s.onHistory && s.Backtest.RecedingHours > 0 {
 			return bidding.Expected // later intervals will be bid again, from their real charge

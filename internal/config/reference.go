@@ -25,7 +25,7 @@ func Reference() []byte {
 		}
 	}
 	const row = "| `%s` | keys | | %s |\n"
-	table("Top level", "The keys of the sections from `prices` to `rules` are settings, which an experiment can set or sweep.", configKeys.top)
+	table("Top level", "The keys of the sections from `prices` to `backtest` are settings, which an experiment can set or sweep.", configKeys.top)
 	fmt.Fprintf(&page, row+row, "sweep", sweepDoc+" It applies to every experiment.", "experiments", experimentsDoc)
 	for _, k := range configKeys.top {
 		if k.children != nil {
