@@ -50,6 +50,7 @@ var (
 	slopeMerging     = fastPath{"hold"}
 	columnGeneration = fastPath{"max_cycles", "reserve", "hold"}
 	meanPathSchedule = fastPath{"max_cycles", "reserve", "hold"}
+	valueRecursion   = fastPath{"hold"} // of storage clearing
 	dynamicProgram   = fastPath{}
 )
 

@@ -20,4 +20,6 @@
 // Only the sampled prices matter as bid prices, so once each interval's prices
 // are split into buy and sell candidates this is a linear program in x. Solve
 // searches for the best split.
+//
+// That is a market in which each interval clears alone. See [ClearStorage] for one that keeps the state of charge itself.
 package bidding

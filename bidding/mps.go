@@ -18,6 +18,9 @@ func WriteMPS(w io.Writer, p Problem, method Method) error {
 	if err := cmp.Or(p.Validate(), Options{Method: method}.validate(p)); err != nil {
 		return err
 	}
+	if p.Clearing == ClearStorage {
+		return settingf("clearing", "is storage, whose bids follow from a formula, so there is no program to write; leave out the MPS file, or use interval")
+	}
 	m := newModel(p)
 	switch method {
 	case SDP:

@@ -2,6 +2,7 @@ package bidding
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -32,7 +33,7 @@ func EvaluateWithAwards(p Problem, bids []Bid, awards []Award) (*Outcome, error)
 		}
 	}
 	bids = slices.DeleteFunc(slices.Clone(bids), func(b Bid) bool { return b.QuantityMWh == 0 })
-	slices.SortStableFunc(bids, func(a, b Bid) int { return cmp.Or(a.Interval-b.Interval, cmp.Compare(a.Price, b.Price)) })
+	slices.SortStableFunc(bids, byIntervalAndPrice)
 
 	anyMode := p
 	anyMode.Modes = nil // bids in an idle interval must clear too
@@ -42,9 +43,18 @@ func EvaluateWithAwards(p Problem, bids []Bid, awards []Award) (*Outcome, error)
 	if err != nil {
 		return nil, err
 	}
-	outcome := m.settle(bids, sold).Outcome
-	outcome.Objective += p.initialWorth()
-	return &outcome, nil
+	var c storageSettlement
+	if p.Clearing != ClearStorage {
+		c.settlement = m.settle(bids, sold)
+	} else if c, err = m.settleStorage(context.Background(), bids, sold, false); err != nil {
+		return nil, err
+	}
+	c.Objective += p.initialWorth()
+	return &c.Outcome, nil
+}
+
+func byIntervalAndPrice(a, b Bid) int {
+	return cmp.Or(a.Interval-b.Interval, cmp.Compare(a.Price, b.Price))
 }
 
 // ledger accumulates each scenario's revenue, with the terminal value of its trades, and state of charge, one interval after another. Either may be nil if it is not wanted.
@@ -158,17 +168,25 @@ func (m *model) settle(bids []Bid, awards awards) *settlement {
 		o.UndeliverableShare += m.weight[w] * float64(f>>63)
 	}
 	o.UndeliverableShare = min(o.UndeliverableShare, 1)
-	if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {
+	if m.TerminalValue != 0 {
+		o.Revenues = make([]float64, len(o.values))
+		for w, value := range o.values {
+			o.Revenues[w] = value - m.TerminalValue*(l.soc[w]-b.InitialSoCMWh)
+		}
+	}
+	m.total(o, drawn)
+	return o
+}
+
+// total completes a settlement from its scenarios, its intervals and the expected energy drawn.
+func (m *model) total(o *settlement, drawn float64) {
+	if usable := m.Battery.CapacityMWh - m.Battery.MinSoCMWh; usable > 0 {
 		o.Cycles = drawn / usable
 	}
 	o.Violations = append(o.Violations, m.storageViolations(&o.Outcome)...)
 	o.ExpectedRevenue, o.TailRevenue = m.meanAndTail(o.values)
 	o.Objective = m.Theta*o.ExpectedRevenue + (1-m.Theta)*o.TailRevenue
 	if m.TerminalValue != 0 {
-		o.Revenues = make([]float64, len(o.values))
-		for w, value := range o.values {
-			o.Revenues[w] = value - m.TerminalValue*(l.soc[w]-b.InitialSoCMWh)
-		}
 		o.ExpectedRevenue, o.TailRevenue = m.meanAndTail(o.Revenues)
 	}
 	for _, c := range constraints {
@@ -176,7 +194,6 @@ func (m *model) settle(bids []Bid, awards awards) *settlement {
 			o.Violations = append(o.Violations, c.violations(m, o)...)
 		}
 	}
-	return o
 }
 
 func extremes(values []float64) (low, high float64) {
@@ -219,7 +236,7 @@ func (m *model) curveViolations(t int, bids []Bid) (found []string) {
 			report("offers to %s in mode %s", sideNames[s], m.mode(t))
 		}
 	}
-	if highestBuy >= lowestSell {
+	if highestBuy >= lowestSell && m.Clearing != ClearStorage {
 		report("buys at %v and sells at %v; every buy price must be below every sell price", highestBuy, lowestSell)
 	}
 	if most := m.Rules.MaxSegments; most > 0 && len(bids) > most {

@@ -85,6 +85,8 @@ type Problem struct {
 	Battery Battery
 	SoC     SoC
 	Rules   Rules
+	// Clearing is ClearInterval if it is empty.
+	Clearing Clearing
 
 	// Reserves are sold beside energy, and Holds are duties to keep energy stored.
 	Reserves []Reserve

@@ -40,6 +40,9 @@ type Outcome struct {
 	Revenues []float64
 	// ReserveRevenue is the part of every scenario's revenue that pays for reserve capacity.
 	ReserveRevenue float64
+	// Cleared holds, under ClearStorage, the expected MW that the market takes of the reserves on offer.
+	// ReserveRevenue is then an expectation too.
+	Cleared []Award
 	// UndeliverableShare is the probability of the scenarios that overfill or overdraw the battery.
 	UndeliverableShare float64
 	// Cycles is the expected energy drawn over the usable capacity.
@@ -67,6 +70,8 @@ const (
 	Optimal Status = "optimal"
 	// Compressed results were optimal before they were cut to Rules.MaxSegments.
 	Compressed Status = "compressed"
+	// Rounded results, of ClearStorage, were optimal before their prices were moved to the rules' tick, floor and cap.
+	Rounded Status = "rounded"
 	// WithinGap results come from a search that stopped at Options.Gap.
 	WithinGap Status = "within-gap"
 	// NodeLimit results come from a search that stopped at Options.NodeLimit.
@@ -113,7 +118,8 @@ type Size struct{ Rows, Columns, Nonzeros, Binaries int }
 // interval into buy and sell prices. After compression and for MILP they are
 // those of the LP over the chosen prices; for Schedule, those of the mean path.
 // SDP sets only each interval's OpportunityValue, DischargeCost and
-// ChargeValue, from the marginal value of stored energy, and Steps.
+// ChargeValue, from the marginal value of stored energy, and Steps. So does ClearStorage,
+// from the terminal value; a step's Probability is then the share of it that is expected to clear.
 type Duals struct {
 	Intervals []IntervalDuals
 	// Gamma is γ, the extra weight that the tail puts on each scenario, and Kappa is κ_ω = θπ + γ.

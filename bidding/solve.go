@@ -21,6 +21,7 @@ import (
 // When ctx ends or a limit in the options is reached, Solve still returns valid
 // bids, with a Status that says so and the Gap that remains. Settings that are
 // out of range, contradictory or too large for the method give a *SettingError.
+// Under ClearStorage the bids take no search, and a stop while they are scored is an error.
 //
 // Solve uses one thread and is safe to call concurrently.
 func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {
@@ -48,6 +49,9 @@ func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {
 func (m *model) solve(ctx context.Context, options Options) (*Result, error) {
 	if err := m.checkReach(); err != nil {
 		return nil, err
+	}
+	if m.Clearing == ClearStorage {
+		return m.solveStorage(ctx, options)
 	}
 	switch options.Method {
 	case Schedule:

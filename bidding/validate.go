@@ -75,6 +75,9 @@ func valueOr(p *float64, otherwise float64) float64 {
 
 // Validate returns a *SettingError for the first setting or price that is out of range.
 func (p Problem) Validate() error {
+	if c := p.Clearing; c != "" && c != ClearInterval && c != ClearStorage {
+		return settingf("clearing", "is %q; it must be interval or storage", c)
+	}
 	if err := p.Battery.Validate(); err != nil {
 		return err
 	}
@@ -180,6 +183,9 @@ func (o Options) validate(p Problem) error {
 	switch o.Method {
 	case "", Auto, LP, MILP:
 	case Schedule, SDP:
+		if p.Clearing == ClearStorage {
+			return settingf("method", "is %s, which bids for interval clearing; use auto, or make its bids with clearing interval and evaluate them with storage", o.Method)
+		}
 		if p.Theta != 1 {
 			return settingf("theta", "is %v, but method %s is risk neutral; set theta to 1 or use method auto", p.Theta, o.Method)
 		}

@@ -1,0 +1,189 @@
+package bidding
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func closeTo(got, want float64) bool { return math.Abs(got-want) <= 1e-6*(1+math.Abs(want)) }
+
+func TestStorageClearingByHand(t *testing.T) {
+	battery := Battery{CapacityMWh: 1, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	for name, c := range map[string]struct {
+		initial, final float64
+		prices         []float64
+		bids           []Bid
+		want           float64
+		violations     int
+	}{
+		"an empty battery sells nothing":        {0, 0, []float64{80}, []Bid{{0, Sell, 5, 1}}, 0, 0},
+		"a buy step clears above its price":     {0, 0, []float64{25, 90}, []Bid{{0, Buy, 10, 1}, {1, Sell, 50, 1}}, 65, 0},
+		"a spread that is too small does not":   {0, 0, []float64{25, 60}, []Bid{{0, Buy, 10, 1}, {1, Sell, 50, 1}}, 0, 0},
+		"the larger surplus gets the energy":    {1, 0, []float64{70, 40}, []Bid{{0, Sell, 65, 1}, {1, Sell, 10, 1}}, 40, 0},
+		"the final charge forces a purchase":    {0, 0.5, []float64{30, 20}, []Bid{{0, Buy, 0, 1}, {1, Buy, 0, 1}}, -10, 0},
+		"one that is out of reach is reported":  {0, 1, []float64{30}, []Bid{{0, Buy, 0, 0.25}}, -7.5, 1},
+		"crossed steps never both clear":        {0.5, 0, []float64{30}, []Bid{{0, Buy, 50, 0.5}, {0, Sell, 0, 0.5}}, 15, 0},
+		"a trade that gains nothing stays out":  {1, 0, []float64{30}, []Bid{{0, Sell, 30, 1}}, 0, 0},
+		"steps beyond the power limit are cut ": {1, 0, []float64{30}, []Bid{{0, Sell, 0, 3}}, 30, 1},
+	} {
+		p := NewProblem(battery, [][]float64{c.prices})
+		p.Clearing, p.Battery.InitialSoCMWh, p.Battery.FinalSoCMWh = ClearStorage, c.initial, c.final
+		if got, err := Evaluate(p, c.bids); err != nil || !closeTo(got.ExpectedRevenue, c.want) || len(got.Violations) != c.violations {
+			t.Errorf("%s: got %+v, %v; want a revenue of %v", name, got, err, c.want)
+		}
+	}
+}
+
+// The recursion and HiGHS must find the same surplus for any curves.
+func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
+	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
+		p := withHolds(rng, randomProblem(rng, 1, 14))
+		p.Battery.MaxCycles, p.Modes = nil, nil
+		if p.Validate() != nil {
+			return
+		}
+		var bids []Bid
+		for t := range p.Prices[0] {
+			for range rng.IntN(5) {
+				bids = append(bids, Bid{t, pick(rng, Buy, Sell), pick(rng, 0, 20, 40*rng.NormFloat64()), pick(rng, 8, 2, 4*rng.Float64())})
+			}
+		}
+		slices.SortStableFunc(bids, byIntervalAndPrice)
+		m := newModel(p)
+		o := m.newOffers(bids, nil)
+		var surplus [2]float64
+		for i := range surplus {
+			d, err := m.clearer(o, i == 1)(t.Context(), 0)
+			if err != nil {
+				t.Fatal(err)
+			}
+			soc, least := p.Battery.InitialSoCMWh, newModel(m.withinReach(o))
+			for at, traded := range d.traded {
+				if soc += m.stores(traded); min(traded[buy], traded[sell]) > 0 || soc < least.minSoC(at)-1e-6 || soc > p.Battery.CapacityMWh+1e-6 {
+					t.Fatalf("way %d trades %v in interval %d, and ends it with %v", i, traded, at, soc)
+				}
+				for s, left := range traded {
+					for _, b := range o.steps[at][s] {
+						surplus[i] += min(left, b.QuantityMWh) * m.surplus(b, p.Prices[0][at])
+						left -= min(left, b.QuantityMWh)
+					}
+					if left > 1e-6 {
+						t.Fatalf("way %d trades %v MWh more than interval %d offers", i, left, at)
+					}
+				}
+			}
+		}
+		if !closeTo(surplus[0], surplus[1]) {
+			t.Errorf("the recursion finds a surplus of %v, and the program %v", surplus[0], surplus[1])
+		}
+	})
+}
+
+// Under storage clearing the best bids earn, in each scenario, what interval clearing earns with that scenario alone.
+func TestStorageBidsEarnPerfectForesight(t *testing.T) {
+	forSeeds(t, 120, func(t *testing.T, rng *rand.Rand) {
+		p := withHolds(rng, randomProblem(rng, 3, 8))
+		p.Rules, p.Clearing = Rules{}, ClearStorage
+		for j := range pick(rng, 0, 0, 1, 2) {
+			r := Reserve{Name: string(rune('a' + j)), Direction: pick(rng, Up, Down), Hours: pick(rng, 0.5, 1), Deployed: pick(rng, 0, 0.2), MaxMW: pick(rng, nil, new(2.0))}
+			for range p.Prices[0] {
+				r.Prices = append(r.Prices, 15*rng.Float64())
+			}
+			p.Reserves = append(p.Reserves, r)
+		}
+		got, failure := Solve(t.Context(), p, Options{Method: pick(rng, Auto, Auto, LP)})
+		var values []float64
+		for _, path := range p.Prices {
+			alone := p
+			alone.Prices, alone.Weights, alone.Clearing = [][]float64{path}, nil, ClearInterval
+			want, err := Solve(t.Context(), alone, Options{})
+			if (err == nil) != (failure == nil) {
+				t.Fatalf("storage clearing gives %v, and foresight %v", failure, err)
+			} else if err != nil {
+				return
+			}
+			values = append(values, want.Objective)
+		}
+		mean, tail := newModel(p).meanAndTail(values)
+		if want := p.Theta*mean + (1-p.Theta)*tail; !closeTo(got.Objective, want) || got.Status != Optimal || got.UndeliverableShare != 0 {
+			t.Errorf("got %v (%s), want %v", got.Objective, got.Status, want)
+		}
+		if again, err := EvaluateWithAwards(p, got.Bids, got.Awards); err != nil || !closeTo(again.Objective, got.Objective) || again.Violations != nil {
+			t.Errorf("the bids score %+v, %v; want %v", again, err, got.Objective)
+		}
+		for i, v := range got.Duals.Steps {
+			if sign := 2*float64(got.Bids[i].side()) - 1; !closeTo(v.MeanPrice, v.OpportunityCost+v.WearCost+sign*v.Margin) {
+				t.Errorf("the parts of %+v do not add up", v)
+			}
+		}
+	})
+}
+
+func TestStorageBidsKeepTheRules(t *testing.T) {
+	p := NewProblem(PaperBattery(), [][]float64{{39, 39, 39, 39, 39}})
+	p.Clearing, p.TerminalValue, p.Rules = ClearStorage, 50, Rules{PriceTick: 0.01}
+	r, err := Solve(t.Context(), p, Options{})
+	if err != nil || r.Status != Optimal || r.Bids[0].Price != 46.09 || r.Bids[1].Price != 54.24 {
+		t.Fatalf("got %+v, %v", r, err)
+	}
+	// At a cap of 30 nothing is bought, though each stored MWh would gain 50 − 39/η.
+	p.Rules.PriceCap = new(30.0)
+	if r, err = Solve(t.Context(), p, Options{}); err != nil || r.Status != Rounded || !closeTo(r.Gap, 32*(50-39/math.Sqrt(0.85))) {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
+func TestStorageClearingRefusals(t *testing.T) {
+	for key, change := range map[string]func(*Problem) error{
+		"clearing": func(p *Problem) error { p.Clearing = "daily"; return p.Validate() },
+		"method":   func(p *Problem) error { _, err := Solve(t.Context(), *p, Options{Method: SDP}); return err },
+		"max_segments": func(p *Problem) error {
+			p.Rules.MaxSegments = 1
+			_, err := Solve(t.Context(), *p, Options{})
+			return err
+		},
+		"final_soc_mwh": func(p *Problem) error {
+			p.Battery.FinalSoCMWh = 30
+			_, err := Solve(t.Context(), *p, Options{})
+			return err
+		},
+	} {
+		p := NewProblem(PaperBattery(), [][]float64{{10, 50}})
+		p.Clearing = ClearStorage
+		if setting := new(SettingError); !errors.As(change(&p), &setting) || setting.Key != key {
+			t.Errorf("%s: got %v", key, setting)
+		}
+	}
+	p := NewProblem(PaperBattery(), slices.Repeat([][]float64{{10, 50}}, alwaysCleared))
+	p.Clearing = ClearStorage
+	stopped, stop := context.WithCancel(t.Context())
+	stop()
+	if _, err := Solve(stopped, p, Options{}); !errors.Is(err, context.Canceled) || WriteMPS(io.Discard, p, Auto) == nil {
+		t.Errorf("a stopped solve gives %v, or the MPS file is not refused", err)
+	}
+}
+
+func BenchmarkStorageClearing(b *testing.B) {
+	for _, intervals := range []int{24, 288} {
+		rng, prices := rand.New(rand.NewPCG(1, 1)), make([][]float64, 20)
+		for w := range prices {
+			for t := range intervals {
+				prices[w] = append(prices[w], 20+45*math.Cos(2*math.Pi*float64(t)/float64(intervals))+8*rng.NormFloat64())
+			}
+		}
+		p := NewProblem(PaperBattery(), prices)
+		p.Clearing, p.IntervalMinutes = ClearStorage, 24*60/intervals
+		b.Run(label("intervals", intervals), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := Solve(b.Context(), p, Options{}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
