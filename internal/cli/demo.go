@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bidcurve/bidcurve/internal/input/madeup"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
+	"github.com/bidcurve/bidcurve/market"
+)
+
+func init() { register(demoCommand) }
+
+func demoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "demo [DIR]",
+		Short: "Write a made-up history of prices to try the commands on",
+		Long: `Write made-up prices for January to April 2024 into DIR (default made-up):
+day-ahead.csv, real-time.csv, and reserves.csv with the products regup, regdown and spin.
+
+Their node is MADE-UP, so every table and figure from them says so. They show how
+the commands work, and nothing about what a battery earns.`,
+		Example: `  bidcurve demo
+  bidcurve backtest made-up/day-ahead.csv --real-time-prices made-up/real-time.csv --design caiso --from 2024-03-01`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	seed := cmd.Flags().Uint64("seed", 1, "seed of the prices")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		clock, err := market.ParseClock("America/Los_Angeles")
+		if err != nil {
+			return err
+		}
+		start := time.Date(2024, time.January, 1, 0, 0, 0, 0, clock)
+		h, dir := madeup.New(start, start.AddDate(0, 4, 0), *seed), append(args, "made-up")[0]
+		for i, series := range [][]*pricefile.Series{{h.DayAhead}, {h.RealTime}, h.Reserves} {
+			path := filepath.Join(dir, []string{"day-ahead.csv", "real-time.csv", "reserves.csv"}[i])
+			if err := writeMadeUp(path, series); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "wrote made-up prices to %s\n", path)
+		}
+		return nil
+	}
+	return cmd
+}
+
+// writeMadeUp writes series under one header. It never replaces a file with other content.
+func writeMadeUp(path string, all []*pricefile.Series) error {
+	var text []byte
+	for _, series := range all {
+		var own bytes.Buffer
+		if err := pricefile.WriteCSV(&own, series); err != nil {
+			return err
+		}
+		if text != nil {
+			_, _ = own.ReadBytes('\n') // the header is there
+		}
+		text = append(text, own.Bytes()...)
+	}
+	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, text) {
+		return nil
+	}
+	return createNew(path, text)
+}
