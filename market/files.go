@@ -15,7 +15,7 @@ import (
 // Files expands file names, glob patterns and folders into a sorted list of
 // files without repeats. A folder stands for the tables in it and below it,
 // known by their extensions, but not for hidden files or a spreadsheet's lock
-// files. A path that yields no file is an error.
+// files, and for its JSON files only if it has no other. A path that yields no file is an error.
 func Files(paths []string) ([]string, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no price file was given")
@@ -57,7 +57,7 @@ func tablesAt(root string) ([]string, error) {
 	if !info.IsDir() {
 		return []string{filepath.Clean(root)}, nil
 	}
-	var files []string
+	var files, replies []string
 	err = fs.WalkDir(os.DirFS(root), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", root, err)
@@ -67,8 +67,13 @@ func tablesAt(root string) ([]string, error) {
 			return fs.SkipDir
 		case !entry.IsDir() && tablefile.Listed(path):
 			files = append(files, filepath.Join(root, filepath.FromSlash(path)))
+		case !entry.IsDir() && tablefile.ListedJSON(path):
+			replies = append(replies, filepath.Join(root, filepath.FromSlash(path)))
 		}
 		return nil
 	})
+	if files == nil {
+		return replies, err
+	}
 	return files, err
 }

@@ -32,6 +32,12 @@ type ReadOptions struct {
 	Sheet string
 	// Currency is an ISO 4217 code, for files that state none.
 	Currency string
+	// Unit is that of the prices, such as "ct/kWh", for files that state none or none that is understood.
+	Unit string
+	// From and To, as 2024-01-31, are the first and the last market day that are needed; either may be
+	// empty. The series holds the other days too, but a fault in them is only a warning, and where
+	// the market has changed the length of its intervals, it has the longest of the needed days.
+	From, To string
 }
 
 // Validate returns an error that names the first option with an impossible value.
@@ -40,9 +46,9 @@ func (o ReadOptions) Validate() error { return pricefile.Options(o).Check() }
 // Read merges one node's prices from files, glob patterns and folders, which
 // [Files] expands, into one series.
 //
-// It knows the files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO,
-// ENTSO-E, SMARD and AEMO by their headers, and reads any other table of times
-// and prices, long or wide. A file may be delimited text, xlsx, Parquet or OASIS
+// It knows the files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO, SPP,
+// ISO-NE, ENTSO-E, SMARD and AEMO by their headers, and reads any other table of times
+// and prices, long or wide. A file may be delimited text, xlsx, Parquet, JSON or OASIS
 // XML, also in zip or gzip. Where a file is ambiguous, the error names the
 // option that settles it. Equal duplicates merge, and conflicting ones are an error.
 func Read(ctx context.Context, paths []string, options ReadOptions) (*Series, error) {

@@ -1,6 +1,7 @@
 package bidfile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -31,21 +32,19 @@ type bidColumns struct{ interval, side, price, energy, power int }
 
 func findBidColumns(header tablefile.Row) bidColumns {
 	find := func(keys ...string) int {
-		for _, key := range keys {
-			if i := slices.IndexFunc(header.Cells, func(name string) bool { return tablefile.Key(name) == key }); i >= 0 {
-				return i
+		for _, spell := range []func(string) string{tablefile.Key, tablefile.WithoutUnit} {
+			for _, key := range keys {
+				if i := slices.IndexFunc(header.Cells, func(name string) bool { return spell(name) == key }); i >= 0 {
+					return i
+				}
 			}
 		}
 		return -1
 	}
-	c := bidColumns{
+	return bidColumns{
 		interval: find("interval"), side: find("side", "direction"), price: find("price", "bidprice"),
-		energy: find("quantitymwh", "energymwh", "mwh", "quantity", "volume", "energy"), power: find("powermw", "quantitymw", "mw", "power"),
+		energy: find("quantitymwh", "energymwh", "mwh", "kwh", "quantity", "volume", "energy"), power: find("powermw", "quantitymw", "mw", "kw", "power"),
 	}
-	if slices.Contains(tablefile.Words(header.Cell(c.energy)), "mw") { // "Quantity (MW)"
-		c.energy, c.power = -1, c.energy
-	}
-	return c
 }
 
 func (c bidColumns) missing() (names []string) {
@@ -70,29 +69,31 @@ func ReadBids(ctx context.Context, path string, o Options, intervals, minutes in
 	})
 }
 
-// findBidHeader returns the header and how many rows to skip to reach the bids.
-func findBidHeader(t *tablefile.Table) (header tablefile.Row, skip int, err error) {
+// findBidHeader returns the heading and how many rows to skip to reach the bids.
+func findBidHeader(t *tablefile.Table) (h tablefile.Heading, skip int, err error) {
 	rows, err := t.Head(headRows)
 	if err != nil {
-		return header, 0, err
+		return h, 0, err
 	}
 	if len(rows) == 0 {
-		return header, 0, otherTable{fmt.Errorf("%s is empty", t.Name)}
+		return h, 0, otherTable{fmt.Errorf("%s is empty", t.Name)}
 	}
-	header = slices.MinFunc(rows, func(a, b tablefile.Row) int {
+	header := slices.MinFunc(rows, func(a, b tablefile.Row) int {
 		return len(findBidColumns(a).missing()) - len(findBidColumns(b).missing())
 	})
 	if missing := findBidColumns(header).missing(); len(missing) > 0 {
-		return header, 0, otherTable{t.Errorf(header.Line, "the header lacks %s; a bid file has the columns interval (from 0), side (buy or sell), price and quantity_mwh", strings.Join(missing, ", "))}
+		return h, 0, otherTable{t.Errorf(header.Line, "the header lacks %s; a bid file has the columns interval (from 0), side (buy or sell), price and quantity_mwh", strings.Join(missing, ", "))}
 	}
 	skip = 1 + slices.IndexFunc(rows, func(row tablefile.Row) bool { return row.Line == header.Line })
+	h = tablefile.Heading{Titles: rows[:skip-1], Names: header.Cells}
 	if skip < len(rows) && isUnits(rows[skip]) {
+		h.Under = rows[skip]
 		skip++
 	}
-	if tablefile.HasRowNames(header.Cells, rows[skip:]) {
-		header.Cells = slices.Concat([]string{""}, header.Cells)
+	if tablefile.HasRowNames(h.Names, rows[skip:]) {
+		h.Names = slices.Concat([]string{""}, h.Names)
 	}
-	return header, skip, nil
+	return h, skip, nil
 }
 
 func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bids, error) {
@@ -100,15 +101,18 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 	if rows, err := t.Head(1); err != nil || len(rows) == 0 && t.Metadata != nil { // JSON with an empty list
 		return bids, err
 	}
-	header, skip, err := findBidHeader(t)
+	heading, skip, err := findBidHeader(t)
 	if err != nil {
 		return nil, err
 	}
+	header := tablefile.Row{Cells: heading.Names}
 	c := findBidColumns(header)
-	quantity, perUnit := c.energy, 1.0
+	quantity := c.energy
 	if quantity < 0 {
-		quantity, perUnit = c.power, hours
+		quantity = c.power
 	}
+	rows, _ := t.Head(headRows) // findBidHeader has read them
+	units := t.Units(heading, rows[skip:], "")
 	shape, numbers := t.Shape(header.Cells, []tablefile.Row{header}), t.Numbers(o.Decimal)
 	var lines []int
 	for row, err := range t.Rows(skip) {
@@ -129,6 +133,7 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 		if !known {
 			return nil, t.Errorf(row.Line, "the side is %q; it must be buy or sell", tablefile.Printable(row.Cell(c.side)))
 		}
+		units.Add(row)
 		for i, column := range []int{c.interval, c.price, quantity} {
 			if err := numbers.Append(row.Line, row.Cell(column)); err != nil {
 				return nil, t.Errorf(row.Line, "the %s %w; give a finite number or remove the bid", []string{"interval", "price", "quantity"}[i], err)
@@ -142,6 +147,13 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 	if err != nil {
 		return nil, err
 	}
+	_, converted, err := units.Prices(values, []int{-1, c.price}, quantity)
+	if err = cmp.Or(err, units.Quantities(values, 2, quantity, c.energy < 0, hours)); err != nil {
+		return nil, err
+	}
+	if converted != "" {
+		bids.Warnings = append(bids.Warnings, t.Name+": "+converted)
+	}
 	for i := range bids.Steps {
 		interval, price, amount := values[3*i], values[3*i+1], values[3*i+2]
 		switch {
@@ -150,7 +162,7 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 		case amount < 0:
 			return nil, t.Errorf(lines[i], "the quantity %v is negative; give each step's own size, not a running total, and let the side say its direction", amount)
 		}
-		bids.Steps[i].Interval, bids.Steps[i].Price, bids.Steps[i].QuantityMWh = int(interval), price, amount*perUnit
+		bids.Steps[i].Interval, bids.Steps[i].Price, bids.Steps[i].QuantityMWh = int(interval), price, amount
 	}
 	return bids, nil
 }

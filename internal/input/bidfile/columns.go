@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
@@ -24,7 +25,8 @@ var (
 
 // columns says what a scenario file's columns hold.
 type columns struct {
-	names  []string
+	tablefile.Heading
+	units  *tablefile.Units
 	sample []tablefile.Row
 	// skip counts the rows above the first scenario.
 	skip  int
@@ -37,15 +39,17 @@ type columns struct {
 	warnings       []string
 }
 
-func findColumns(t *tablefile.Table) (*columns, error) {
+func findColumns(t *tablefile.Table, o Options) (*columns, error) {
 	c, err := findHeader(t)
 	if err != nil {
 		return nil, err
 	}
+	c.units = t.Units(c.Heading, c.sample, o.Unit)
 	var candidates []int
 	families := map[string]int{}
-	for i, name := range c.names {
+	for i, name := range c.Names {
 		switch key := tablefile.Key(name); {
+		case slices.Contains(c.units.Columns, i):
 		case slices.Contains(weightKeys, key) && c.weight >= 0:
 			return nil, fmt.Errorf("%s has two columns of weights; remove one", t.Name)
 		case slices.Contains(weightKeys, key):
@@ -68,10 +72,10 @@ func findColumns(t *tablefile.Table) (*columns, error) {
 	}
 	var ignored []string
 	for _, i := range candidates {
-		own := placeOf(c.names[i]).family
+		own := placeOf(c.Names[i]).family
 		isText := !c.hasNumber(i) && slices.ContainsFunc(c.sample, func(row tablefile.Row) bool { return !tablefile.IsMissing(row.Cell(i)) })
-		if family != "" && own != family || own == "" && (isText && len(candidates) > 1 || tablefile.IsTotal(c.names[i])) {
-			ignored = append(ignored, c.names[i])
+		if family != "" && own != family || own == "" && (isText && len(candidates) > 1 || tablefile.IsTotal(c.Names[i])) {
+			ignored = append(ignored, c.Names[i])
 		} else {
 			c.prices = append(c.prices, i)
 		}
@@ -152,14 +156,15 @@ func findHeader(t *tablefile.Table) (*columns, error) {
 	if at < 0 {
 		return nil, otherTable{t.Errorf(rows[0].Line, "there is no header; put a line above the prices that names each interval, such as t0,t1,t2")}
 	}
-	c := &columns{names: rows[at].Cells, skip: at + 1, weight: -1}
+	c := &columns{Heading: tablefile.Heading{Titles: rows[:at], Names: rows[at].Cells}, skip: at + 1, weight: -1}
 	if c.skip < len(rows) && isUnits(rows[c.skip]) {
+		c.Under = rows[c.skip]
 		c.skip++
 	}
-	if c.sample = rows[c.skip:]; tablefile.HasRowNames(c.names, c.sample) {
-		c.names = slices.Concat([]string{""}, c.names)
+	if c.sample = rows[c.skip:]; tablefile.HasRowNames(c.Names, c.sample) {
+		c.Names = slices.Concat([]string{""}, c.Names)
 	}
-	c.shape = t.Shape(c.names, []tablefile.Row{{Cells: c.names}})
+	c.shape = t.Shape(c.Names, []tablefile.Row{{Cells: c.Names}})
 	return c, nil
 }
 
@@ -180,11 +185,14 @@ func countsColumns(row tablefile.Row) bool {
 	return numbers[len(numbers)-1]-numbers[0] == len(numbers)-1 && len(slices.Compact(slices.Clone(numbers))) == len(numbers)
 }
 
-var unit = regexp.MustCompile(`(?i)[mk]wh?\b|[$€£]|\b(?:` + tablefile.Currencies + `)\b|^[(\[].*[)\]]$|^:?--+:?$`)
+// unit matches what may be a unit, known or not, or a rule.
+var unit = regexp.MustCompile(`(?i)[mk]wh?\b|\pL/\pL|\bper\b|\bcents?\b|[$€£¢]|\b(?:` + tablefile.Currencies + `)\b|^[(\[].*[)\]]$|^:?--+:?$`)
 
 // isUnits reports whether a row under the header holds units or a rule.
 func isUnits(row tablefile.Row) bool {
-	return countNumbers(row) == 0 && slices.ContainsFunc(row.Cells, unit.MatchString)
+	return countNumbers(row) == 0 && slices.ContainsFunc(row.Cells, func(cell string) bool {
+		return unit.MatchString(cell) && !tablefile.IsMissing(cell) || strings.Contains(cell, "--")
+	})
 }
 
 // place is where a column's name puts it among others named alike.
@@ -224,7 +232,7 @@ func placeOf(name string) place {
 // order puts shuffled columns back in the order of their names, and takes the
 // intervals' length and place from names that are times. Hours that run on past midnight keep their order.
 func (c *columns) order(file, family string) {
-	number := func(column int) int { return placeOf(c.names[column]).number }
+	number := func(column int) int { return placeOf(c.Names[column]).number }
 	steps := func(columns []int) (steps []int) {
 		for i := 1; i < len(columns); i++ {
 			steps = append(steps, number(columns[i])-number(columns[i-1]))
@@ -255,7 +263,7 @@ func (c *columns) order(file, family string) {
 	lengths := slices.Sorted(slices.Values(steps(c.prices)))
 	if length := lengths[len(lengths)/2]; 0 < length && length <= 60 {
 		c.minutes = length
-		if at, _, _ := timestamp.ParseTime(tablefile.Stem(c.names[c.prices[0]])); family == timeFamily && last < minutesPerDay {
+		if at, _, _ := timestamp.ParseTime(tablefile.Stem(c.Names[c.prices[0]])); family == timeFamily && last < minutesPerDay {
 			c.first = int(at.Seconds) / 60 / length
 		}
 	}

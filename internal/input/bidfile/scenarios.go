@@ -24,7 +24,7 @@ const maxCells = 51_000_000
 var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
 
 // Options settle what a scenario or bid file leaves open, as the flags of the same names do for a price file.
-type Options struct{ Decimal, Encoding, Sheet string }
+type Options struct{ Decimal, Encoding, Sheet, Unit string }
 
 // Scenarios are prices with a row for each scenario and a column for each interval.
 type Scenarios struct {
@@ -76,7 +76,7 @@ func ReadScenarios(ctx context.Context, path string, o Options) (*Scenarios, err
 }
 
 func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
-	c, err := findColumns(t)
+	c, err := findColumns(t, o)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +97,7 @@ func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
 		if err != nil {
 			return nil, err
 		}
-		if slices.Equal(row.Cells, c.names) && !tablefile.IsNumber(row.Cell(c.prices[0])) { // files were joined
+		if slices.Equal(row.Cells, c.Names) && !tablefile.IsNumber(row.Cell(c.prices[0])) { // files were joined
 			continue
 		}
 		if isSum(row) {
@@ -107,6 +107,7 @@ func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
 		if err := c.shape.Check(row); err != nil {
 			return nil, err
 		}
+		c.units.Add(row)
 		if lines = append(lines, row.Line); len(lines)*len(columns) > maxCells {
 			return nil, t.Errorf(row.Line, "the file has more than the limit of %d numbers; use fewer scenarios", maxCells)
 		}
@@ -116,7 +117,7 @@ func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
 				what, cell = "weight", percentAsNumber(cell)
 			}
 			if err := numbers.Append(row.Line, cell); err != nil {
-				return nil, t.Errorf(row.Line, "the %s in column %q %w; give a finite number or remove the scenario", what, tablefile.Printable(c.names[column]), err)
+				return nil, t.Errorf(row.Line, "the %s in column %q %w; give a finite number or remove the scenario", what, tablefile.Printable(c.Names[column]), err)
 			}
 		}
 	}
@@ -126,6 +127,13 @@ func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
 	}
 	if len(lines) == 0 {
 		return nil, otherTable{fmt.Errorf("%s has a header but no scenarios", t.Name)}
+	}
+	stated, converted, err := c.units.Prices(values, c.prices, -1)
+	if err != nil {
+		return nil, err
+	}
+	if s.Currency = cmp.Or(s.Currency, stated); converted != "" {
+		s.Warnings = append(s.Warnings, t.Name+": "+converted)
 	}
 	for row := range slices.Chunk(values, len(columns)) {
 		s.Prices = append(s.Prices, row[:len(c.prices):len(c.prices)])

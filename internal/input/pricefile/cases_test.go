@@ -2,6 +2,7 @@ package pricefile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -147,7 +148,7 @@ func brief(t *testing.T, s *Series) string {
 }
 
 func TestRead(t *testing.T) {
-	for _, c := range append(layoutCases, plainCases...) {
+	for _, c := range slices.Concat(layoutCases, plainCases, unitCases(), columnCases, clockCases, lengthCases, shapeCases) {
 		t.Run(c.name, func(t *testing.T) {
 			s, err := ReadBytes(t.Context(), "p.csv", []byte(c.text), c.options)
 			if err != nil {
@@ -205,7 +206,7 @@ var refusals = []readCase{
 }
 
 func TestRefusals(t *testing.T) {
-	for _, c := range refusals {
+	for _, c := range slices.Concat(refusals, moreRefusals) {
 		if s, err := ReadBytes(t.Context(), "p.csv", []byte(c.text), c.options); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q\ngives %+v, %v\nwant an error with %q", c.text, s, err, c.want)
 		}

@@ -24,9 +24,10 @@ type head struct {
 	// names are the columns' names, and keys the same as tablefile.Key spells them, without a unit.
 	names, keys []string
 	// above holds the titles, the header and any row of units.
-	above []tablefile.Row
-	title string
-	units tablefile.Row
+	above  []tablefile.Row
+	titles []tablefile.Row
+	title  string
+	units  tablefile.Row
 	// sample holds the first rows of data.
 	sample []tablefile.Row
 }
@@ -75,7 +76,8 @@ func readHead(t *tablefile.Table) (*head, error) {
 		}
 	} else {
 		h.names = slices.Clone(rows[at].Cells)
-		for _, row := range rows[:at] {
+		h.titles = rows[:at]
+		for _, row := range h.titles {
 			h.title += strings.Join(row.Cells, " ") + "\n"
 		}
 	}
@@ -166,6 +168,11 @@ func (h *head) named(t *tablefile.Table, flag, name string) (int, error) {
 		return 0, noPrices{fmt.Errorf("%s has no column %q%s; %s takes %s", t.Name, name, tablefile.Suggest(name, h.names), flag, tablefile.List(h.names))}
 	}
 	return i, nil
+}
+
+// isPriced reports whether a column's name, or the cell under it, states money per energy.
+func (h *head) isPriced(column int) bool {
+	return tablefile.HasPriceUnit(h.names[column]) || tablefile.HasPriceUnit(h.units.Cell(column))
 }
 
 func (h *head) list(columns []int) string {

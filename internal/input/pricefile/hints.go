@@ -1,6 +1,7 @@
 package pricefile
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,6 +14,28 @@ import (
 // hasWord reports whether a column's name holds any of the words.
 func hasWord(name, words string) bool { return find(tablefile.Words(name), words) >= 0 }
 
+// timeVocabulary holds the words that are run together in the names of time columns, the longer of two alike first.
+var timeVocabulary = regexp.MustCompile(`beginning|begin|starting|start|ending|end|timestamp|time|date|interval|period|hour|delivery|settlement|` +
+	`local|utc|gmt|cest|cet|eest|eet|ept|cpt|mpt|ppt|pacific|eastern|from`)
+
+// timeWords returns the words of a time column's name, even of "UTCTIME" and "gmtintervalend".
+func timeWords(name string) (words []string) {
+	for _, word := range tablefile.Words(name) {
+		if parts := timeVocabulary.FindAllString(word, -1); strings.Join(parts, "") == word {
+			words = append(words, parts...)
+		} else if stem, ok := strings.CutSuffix(word, "utc"); ok {
+			words = append(words, stem, "utc")
+		} else if stem, ok := strings.CutPrefix(word, "utc"); ok {
+			words = append(words, "utc", stem)
+		} else {
+			words = append(words, word)
+		}
+	}
+	return words
+}
+
+func hasTimeWord(name, words string) bool { return find(timeWords(name), words) >= 0 }
+
 // clockWords maps the words in a time column's name to its clock. PST and its
 // like are absent, since people write them for the clock with summer time too.
 var clockWords = []struct{ words, zone string }{
@@ -21,7 +44,9 @@ var clockWords = []struct{ words, zone string }{
 }
 
 var (
-	namedClock   = regexp.MustCompile(`(?i:UTC|GMT) ?[-+−]\d[\d:]*|(?:America|Europe|Australia|Asia|Africa|Pacific|US)/\w+`)
+	namedClock = regexp.MustCompile(`(?i:UTC|GMT) ?[-+−]\d[\d:]*|(?:America|Europe|Australia|Asia|Africa|Pacific|US)/\w+`)
+	// titleClock matches a title's sentence on the clock of the table.
+	titleClock   = regexp.MustCompile(`(?i)\b(?:time ?zone|times?(?:tamps?)? (?:are |is )?(?:given |shown )?in)\b[ :=]*(\S+(?: (?:standard|time)\b)?)`)
 	centralClock = regexp.MustCompile(`(?i)central[ _]time`)
 )
 
@@ -32,7 +57,7 @@ func clockOf(name string) *time.Location {
 		zone = central
 	}
 	for _, c := range clockWords {
-		if zone == "" && hasWord(name, c.words) && !hasWord(name, "standard") {
+		if zone == "" && hasTimeWord(name, c.words) && !hasWord(name, "standard") {
 			zone = c.zone
 		}
 	}
@@ -40,37 +65,12 @@ func clockOf(name string) *time.Location {
 	return clock
 }
 
-var (
-	currencyName = regexp.MustCompile(`(?i)(?:^|[^a-z])(` + tablefile.Currencies + `)(?:[^a-z]|mwh|$)|[a-z](?-i:(` + tablefile.Currencies + `))`)
-	energyUnit   = regexp.MustCompile(`(?i)(?:/|per|[$€£]|` + tablefile.Currencies + `)[ _]?[mk]wh`)
-	perKWh       = regexp.MustCompile(`(?i)kwh`)
-	// minorUnit matches hundredths of a currency for each kWh.
-	minorUnit = regexp.MustCompile(`(?i)(?:^|[^\pL])(?:c|ct|cts|cents?|eurocents?|¢|p|pence|öre|øre|ore|snt|rp)\.?[ _]?(?:/|per)?[ _]?kwh`)
-)
-
-// currencyOf returns the currency that a column's name or unit states, or "".
-// A dollar sign does not say which dollar.
-func currencyOf(text string) string {
-	switch m := currencyName.FindStringSubmatch(text); {
-	case m != nil:
-		return strings.ToUpper(m[1] + m[2])
-	case strings.Contains(text, "€"):
-		return "EUR"
-	case strings.Contains(text, "£"):
-		return "GBP"
+// clockOfTitle returns the clock that a title gives the table's times, or nil.
+func clockOfTitle(title string) *time.Location {
+	if m := titleClock.FindStringSubmatch(title); m != nil {
+		return clockOf(m[1])
 	}
-	return ""
-}
-
-// scaleOf returns the factor that turns a price in the unit that text states into one per MWh.
-func scaleOf(text string) float64 {
-	switch {
-	case minorUnit.MatchString(text):
-		return 10
-	case perKWh.MatchString(text):
-		return 1000
-	}
-	return 1
+	return nil
 }
 
 // marketOf returns "DAM" where a title or a price column's name says day-ahead, and otherwise "".
@@ -91,8 +91,8 @@ var marketZones = []string{
 	"Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland",
 }
 
-// zoneOfOffsets returns a clock that has the offset of each of the placed records, or nil.
-func zoneOfOffsets(batches []*batch) *time.Location {
+// zoneOfOffsets returns a clock that has the offset of each of the placed records, or nil, and whether they all have one offset.
+func zoneOfOffsets(batches []*batch) (_ *time.Location, single bool) {
 	fits := func(zone *time.Location) bool {
 		for _, b := range batches {
 			if slices.ContainsFunc(b.records, func(r record) bool {
@@ -106,24 +106,18 @@ func zoneOfOffsets(batches []*batch) *time.Location {
 		return true
 	}
 	if fixed := timestamp.Fixed(int(batches[0].records[0].at.Offset)); fits(fixed) {
-		return fixed
+		return fixed, true
 	}
 	for _, name := range marketZones {
 		if zone, err := timestamp.ParseClock(name); err == nil && fits(zone) {
-			return zone
+			return zone, false
 		}
 	}
-	return nil
+	return nil, false
 }
 
-var pandasZone = regexp.MustCompile(`"timezone": *"([^"]+)"`)
-
-// clockOfMetadata returns the market's clock as we or pandas note it in a Parquet file, or nil.
-func clockOfMetadata(metadata map[string]string) *time.Location {
-	name := metadata["timezone"]
-	if m := pandasZone.FindStringSubmatch(metadata["pandas"]); m != nil && m[1] != "UTC" {
-		name = m[1]
-	}
-	clock, _ := timestamp.ParseClock(name) // nil for none
+// clockOfMetadata returns the market's clock as a Parquet file notes it, for itself or for a column, or nil.
+func clockOfMetadata(t *tablefile.Table) *time.Location {
+	clock, _ := timestamp.ParseClock(cmp.Or(t.Zone, t.Metadata["timezone"])) // nil for none
 	return clock
 }

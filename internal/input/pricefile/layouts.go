@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
@@ -79,6 +80,16 @@ var layouts = []*layout{
 		price: "settlementpointprice", node: "settlementpoint settlementpointname", market: "settlementpointtype",
 		zone: central, currency: "USD", dateOrder: timestamp.MonthFirst,
 	},
+	{ // SPP's locational marginal prices
+		needs: []string{"gmtintervalend", "settlementlocation settlementlocationname"},
+		time:  "gmtintervalend", price: "lmp",
+		zone: central, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // ISO New England's reports, whose rows start with H for a header and D for data
+		needs: []string{"h", "hourending", "locationalmarginalprice"},
+		price: "locationalmarginalprice",
+		zone:  eastern, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
 	{ // MISO market reports, which keep standard time all year
 		needs: []string{"node", "value", "he1", "he24"},
 		node:  "node", keep: map[string]string{"value": "lmp"}, datedByTitle: true,
@@ -94,9 +105,10 @@ var layouts = []*layout{
 		time:  "datumvon", wide: regexp.MustCompile(`(?i)^(.+?) *\[[^\]]+/MWh\]`),
 		zone: "Europe/Berlin", currency: "EUR", dateOrder: timestamp.DayFirst,
 	},
-	{ // AEMO price and demand, on the market's standard time
+	{ // AEMO price and demand, and dispatch and trading prices, on the market's standard time
 		needs: []string{"settlementdate", "rrp"},
 		time:  "settlementdate", price: "rrp", node: "region regionid", ends: true,
+		keep: map[string]string{"intervention": "0"},
 		zone: "UTC+10:00", currency: "AUD", dateOrder: timestamp.DayFirst,
 	},
 }
@@ -107,14 +119,21 @@ var plain = &layout{}
 // The names by which a plain table's columns are known, the likeliest first.
 const (
 	priceNames = "price lmp lbmp spp rrp mcp totallmp lmpprice spotprice dayaheadprice daprice dalmp energyprice marketprice " +
-		"clearingprice electricityprice prices preis prix precio prezzo prijs pris cena hinta"
+		"locationalmarginalprice clearingprice electricityprice prices preis prix precio prezzo prijs pris cena hinta"
 	// valueNames are taken for the price when no column is named as one.
 	valueNames = "value values val wert y 0"
 	nodeNames  = "node nodename pnode pnodename settlementpoint location locationname hub hubname pricenode nodeid pnodeid locationid " +
-		"biddingzone pricearea zone zonename loadzone area region name site country variable series"
+		"settlementlocation pointofconnection biddingzone pricearea deliveryarea zone zonename loadzone area region name site country variable series"
 	marketColumns = "market marketrunid markettype marketname"
-	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period"
-	zoneNames     = "timezone tz"
+	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period " + periodNames
+	// periodNames are those of a column that numbers a day's intervals. The first two are of half hours.
+	periodNames   = halfHourNames + " sp tp isp ptu mtu interval intervalnumber periodnumber periodid periodo quarter quarterhour qh position slot timeblock block"
+	halfHourNames = "settlementperiod tradingperiod"
+	// otherNodeNames are those of a column that names the nodes once more.
+	otherNodeNames = "ptid pnodeid nodeid locationid settlementlocation " + tablefile.ListColumn
+	// lengthNames are those of a column that states the length of each interval.
+	lengthNames = "resolution resolutioncode intervalminutes durationminutes intervallength duration"
+	zoneNames   = "timezone tz"
 	// dateWords are the words in the name of a column of times, and endWords in that of a column of interval ends.
 	dateWords  = "time timestamp datetime date day dt ts start end begin beginning ending interval period epoch unix utc gmt mtu datum zeit hour"
 	endWords   = "end ending ends endtime enddate he bis to until"
@@ -122,7 +141,7 @@ const (
 	// otherWords are the words in the name of a column of numbers that are no energy price.
 	otherWords = "congestion loss losses mcc mlc mce ghg load demand volume generation mw quantity temperature shadow id"
 	// otherNames are the whole names of further such columns.
-	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid"
+	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid " + lengthNames
 )
 
 // findLayout returns the layout that a header's keys identify, or plain.

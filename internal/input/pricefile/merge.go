@@ -3,12 +3,14 @@ package pricefile
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
@@ -21,13 +23,63 @@ type entry struct {
 	start        int64
 	price        float64
 	length, line int32
-	batch        *batch
+	// grid is the length of the market's intervals there, which the price's own may fall short of or exceed.
+	grid  int32
+	batch *batch
 }
 
 func (e entry) at() string { return e.batch.at(record{line: e.line}) }
 
-// merge places the batches and joins them into a series.
-func (r *reader) merge(source string) (*Series, error) {
+// fault notes an error at a Unix time.
+func (r *reader) fault(at int64, err error) {
+	const quarterHour = 900 // no clock's midnight lies within one
+	if at -= at % quarterHour; r.faults[at] == nil {
+		r.faults[at] = err
+	}
+}
+
+// merge places the batches and joins them.
+func (r *reader) merge(source string) (*History, error) {
+	entries, err := r.placeAll()
+	if err != nil {
+		return nil, err
+	}
+	h := &History{}
+	s := &h.Published
+	s.Node, s.Market = strings.TrimPrefix(cmp.Or(r.nodes.chosen, r.options.Node), "BZN|"), MarketName(cmp.Or(r.markets.chosen, r.options.Market))
+	if len(entries) == 0 && len(r.faults) == 0 {
+		return nil, fmt.Errorf("%s has times but no prices%s: every one is blank or marked as missing", source, prefixed(" for ", s.Node))
+	}
+	entries = r.even(r.distinct(entries))
+	faults := slices.Sorted(maps.Keys(r.faults))
+	if len(entries) == 0 && faults != nil {
+		return nil, r.faults[faults[0]]
+	} else if len(entries) == 0 {
+		return nil, fmt.Errorf("%s has uneven times that cover no whole interval; add more rows", source)
+	}
+	r.batches = slices.DeleteFunc(r.batches, func(b *batch) bool { return len(b.records) == 0 })
+	s.Zone = r.marketZone(s.Node)
+	if s.Currency, err = r.currency(s.Node); err != nil {
+		return nil, err
+	}
+	s.Starts, s.Prices = columnsOf(entries)
+	s.Interval = time.Duration(entries[0].length) * time.Second
+	for i := 1; i < len(entries); i++ {
+		if entries[i].length != entries[i-1].length {
+			h.Changes = append(h.Changes, Change{s.Starts[i], time.Duration(entries[i].length) * time.Second})
+		}
+	}
+	lastDay := ""
+	for _, at := range faults {
+		if day := time.Unix(at, 0).In(s.Zone).Format(time.DateOnly); day != lastDay {
+			lastDay, h.Faults = day, append(h.Faults, Fault{time.Unix(at, 0).UTC(), r.faults[at].Error()})
+		}
+	}
+	return h, nil
+}
+
+// placeAll returns the prices of all batches with their UTC times.
+func (r *reader) placeAll() ([]entry, error) {
 	orders, err := r.dateOrders()
 	if err != nil {
 		return nil, err
@@ -36,23 +88,26 @@ func (r *reader) merge(source string) (*Series, error) {
 		if err := b.writtenTimes(orders[i]); err != nil {
 			return nil, err
 		}
+		if b.records[0].numbered {
+			r.placer(b).countPeriods()
+		}
 	}
-	overall := sync.OnceValue(func() int64 { return step(r.batches...) })
+	overall := sync.OnceValue(func() int64 { return step(timesOf(r.batches...)) })
 	for _, b := range r.batches {
 		if err := b.setLengths(overall); err != nil {
 			return nil, err
 		}
 	}
 	entries := make([]entry, 0, r.kept)
-	for _, b := range r.batches {
-		if err := r.place(b); err != nil {
+	for i, b := range r.batches {
+		if err := r.placer(b).place(orders[i]); err != nil {
 			return nil, err
 		}
 		var missing []record
 		for _, rec := range b.records {
 			if !math.IsNaN(rec.price) {
-				entries = append(entries, entry{rec.start, rec.price, rec.length, rec.line, b})
-			} else if rec.at.Seconds <= secondsPerDay {
+				entries = append(entries, entry{rec.start, rec.price, rec.length, rec.line, cmp.Or(int32(rec.grid), rec.length), b})
+			} else if rec.at.Seconds <= secondsPerDay && !rec.late {
 				missing = append(missing, rec)
 			}
 		}
@@ -60,22 +115,7 @@ func (r *reader) merge(source string) (*Series, error) {
 			r.warn("%s: a price is missing; intervals without one are left out (%d in this table)", b.at(missing[0]), len(missing))
 		}
 	}
-	s := &Series{
-		Node:   strings.TrimPrefix(cmp.Or(r.nodes.chosen, r.options.Node), "BZN|"),
-		Market: MarketName(cmp.Or(r.markets.chosen, r.options.Market)),
-	}
-	if len(entries) == 0 {
-		return nil, fmt.Errorf("%s has times but no prices%s: every one is blank or marked as missing", source, prefixed(" for ", s.Node))
-	}
-	r.batches = slices.DeleteFunc(r.batches, func(b *batch) bool { return len(b.records) == 0 })
-	s.Zone = r.marketZone(s.Node)
-	if s.Currency, err = r.currency(s.Node); err != nil {
-		return nil, err
-	}
-	if entries, err = distinct(entries); err != nil {
-		return nil, err
-	}
-	return s, r.fill(s, entries)
+	return entries, nil
 }
 
 func prefixed(prefix, text string) string {
@@ -85,61 +125,80 @@ func prefixed(prefix, text string) string {
 	return prefix + text
 }
 
-// distinct sorts the entries, merges equal duplicates and refuses conflicting ones.
-func distinct(entries []entry) ([]entry, error) {
+// distinct sorts the entries and merges equal duplicates. Those that conflict are a fault, and are left out.
+func (r *reader) distinct(entries []entry) []entry {
 	slices.SortFunc(entries, func(a, b entry) int {
 		if a.start != b.start {
 			return cmp.Compare(a.start, b.start)
 		}
 		return cmp.Or(cmp.Compare(a.batch.name, b.batch.name), cmp.Compare(a.line, b.line))
 	})
-	kept := entries[:1]
-	for _, e := range entries[1:] {
-		switch last := kept[len(kept)-1]; {
+	kept := entries[:min(1, len(entries))]
+	for _, e := range entries[len(kept):] {
+		switch last := &kept[len(kept)-1]; {
 		case e.start >= last.start+int64(last.length):
 			kept = append(kept, e)
+		case math.IsNaN(last.price):
 		case e.start != last.start || e.length != last.length:
-			return nil, fmt.Errorf("%s (%d minutes from %s) and %s (%d minutes from %s) overlap; read evenly spaced prices of one market at a time",
-				last.at(), last.length/60, utc(last.start), e.at(), e.length/60, utc(e.start))
+			r.fault(e.start, fmt.Errorf("%s (%g minutes from %s) and %s (%g minutes from %s) overlap; read the prices of one market at a time",
+				last.at(), float64(last.length)/60, utc(last.start), e.at(), float64(e.length)/60, utc(e.start)))
+			last.price = math.NaN()
 		case math.Abs(e.price-last.price) > samePrice*math.Abs(last.price):
-			return nil, fmt.Errorf("%s and %s give different prices, %v and %v, for %s; remove one, or if they are of different nodes, name the column that says so with --node-column",
-				last.at(), e.at(), last.price, e.price, utc(e.start))
+			remedy := "remove one, or if they are of different nodes, name the column that says so with --node-column"
+			if name := tablefile.Printable(e.batch.splitBy); name != "" && e.batch == last.batch {
+				remedy = fmt.Sprintf("such rows differ in the column %q, so choose among them with --node-column and --node, or remove the others", name)
+			}
+			r.fault(e.start, fmt.Errorf("%s and %s give different prices, %v and %v, for %s; %s", last.at(), e.at(), last.price, e.price, utc(e.start), remedy))
+			last.price = math.NaN()
 		}
 	}
-	return kept, nil
+	return slices.DeleteFunc(kept, func(e entry) bool { return math.IsNaN(e.price) })
 }
 
 func utc(unix int64) string { return time.Unix(unix, 0).UTC().Format(time.RFC3339) }
 
-// fill sets the series' intervals. Where a market has changed their length, the
-// shorter ones are averaged to the longest.
-func (r *reader) fill(s *Series, entries []entry) error {
-	longest := slices.MaxFunc(entries, func(a, b entry) int { return cmp.Compare(a.length, b.length) })
-	length := int64(longest.length)
-	if secondsPerHour%length != 0 {
-		return fmt.Errorf("%s: the interval lasts %d minutes; bidcurve needs intervals that divide an hour", longest.at(), length/60)
-	}
-	s.Interval = time.Duration(length) * time.Second
-	s.Starts, s.Prices = make([]time.Time, 0, len(entries)), make([]float64, 0, len(entries))
-	into := func(e entry) int64 { return ((e.start-longest.start)%length + length) % length }
-	if i := slices.IndexFunc(entries, func(e entry) bool { return into(e)+int64(e.length) > length }); i >= 0 {
-		return fmt.Errorf("%s: %s is out of step with the %d-minute intervals of %s; the times must be evenly spaced", entries[i].at(), utc(entries[i].start), length/60, longest.at())
-	}
-	if i := slices.IndexFunc(entries, func(e entry) bool { return e.length < longest.length }); i >= 0 {
-		r.warn("%s has %d-minute prices and %s has %d-minute prices; the shorter were averaged, and left out where a part is missing",
-			entries[i].at(), entries[i].length/60, longest.at(), length/60)
-	}
-	for i := 0; i < len(entries); {
-		start, covered, mean := entries[i].start-into(entries[i]), int64(0), 0.0
-		for ; i < len(entries) && entries[i].start < start+length; i++ {
-			covered += int64(entries[i].length)
-			mean += float64(entries[i].price * (float64(entries[i].length) / float64(length)))
+// even returns the price of each of the market's intervals. Uneven entries are
+// weighted by time, and any other that is out of step with the intervals is a fault.
+func (r *reader) even(entries []entry) []entry {
+	usual := commonest(len(entries), func(i int) int64 { return int64(entries[i].grid) })
+	longest, uneven := int64(0), false
+	for i := range entries {
+		e := &entries[i]
+		// A row that states an odd start or end is a part of the usual intervals.
+		if usual < secondsPerHour && slices.Contains(lengths, usual) && (!slices.Contains(lengths, int64(e.grid)) || int64(e.grid) < min(usual, 300) || e.start%60 != 0) {
+			e.grid = int32(usual)
 		}
-		if covered == length {
-			s.Starts, s.Prices = append(s.Starts, time.Unix(start, 0).UTC()), append(s.Prices, mean)
+		if uneven = uneven || e.grid != e.length; slices.Contains(lengths, int64(e.grid)) {
+			longest = max(longest, int64(e.grid))
 		}
 	}
-	return nil
+	origin := phaseOf(entries, cmp.Or(longest, secondsPerHour))
+	entries = slices.DeleteFunc(entries, func(e entry) bool {
+		switch {
+		case !slices.Contains(lengths, int64(e.grid)):
+			r.fault(e.start, fmt.Errorf("%s: the interval lasts %g minutes; bidcurve needs intervals that divide an hour", e.at(), float64(e.length)/60))
+		case (e.start-origin)%int64(e.grid) != 0 && (!uneven || e.grid == secondsPerHour):
+			r.fault(e.start, fmt.Errorf("%s: %s is out of step with the %d-minute intervals of the other rows; mend or remove it", e.at(), utc(e.start), e.grid/60))
+		default:
+			return false
+		}
+		return true
+	})
+	if uneven {
+		return onGrid(entries, origin)
+	}
+	return entries
+}
+
+// phaseOf returns where in each span of a length most intervals of that length start. It is 0 unless they are on whole minutes.
+func phaseOf(entries []entry, length int64) int64 {
+	var counts [60]int
+	for _, e := range entries {
+		if int64(e.length) == length && e.start%60 == 0 {
+			counts[(e.start%length+length)%length/60]++
+		}
+	}
+	return int64(slices.Index(counts[:], slices.Max(counts[:]))) * 60
 }
 
 // marketZone returns the clock of the market's day, from the first source that states it.
@@ -156,9 +215,13 @@ func (r *reader) marketZone(node string) *time.Location {
 		zone, _ := timestamp.ParseClock(pacific)
 		return zone
 	}
-	zone := cmp.Or(zoneOfOffsets(r.batches), time.UTC)
-	if zone == time.UTC {
+	zone, single := zoneOfOffsets(r.batches)
+	if zone == nil || zone == time.UTC {
 		r.warn("the market's clock is not stated, so its days are taken in UTC; --timezone sets another")
+		return time.UTC
+	}
+	if single {
+		r.warn("the market's clock is not stated and all times have one offset, so its days are taken in %s all year; if it has summer time, name it with --timezone, such as Europe/Berlin", zone)
 	}
 	return zone
 }

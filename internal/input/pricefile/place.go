@@ -34,58 +34,6 @@ func (b *batch) writtenTimes(order timestamp.Order) error {
 	return nil
 }
 
-// step returns the commonest distance between the written times, or 0 if there is only one.
-func step(batches ...*batch) int64 {
-	var times []int64
-	for _, b := range batches {
-		times = slices.Grow(times, len(b.records))
-		for _, r := range b.records {
-			times = append(times, r.start-int64(r.at.Offset))
-		}
-	}
-	slices.Sort(times)
-	counts := map[int64]int{}
-	for i := 1; i < len(times); i++ {
-		if times[i] > times[i-1] {
-			counts[times[i]-times[i-1]]++
-		}
-	}
-	best := int64(0)
-	for _, distance := range slices.Sorted(maps.Keys(counts)) {
-		if counts[distance] > counts[best] {
-			best = distance
-		}
-	}
-	return best
-}
-
-// setLengths gives a length to the records whose rows state none. Overall returns the step of all batches.
-func (b *batch) setLengths(overall func() int64) error {
-	known := slices.IndexFunc(b.records, func(r record) bool { return r.length > 0 })
-	if known >= 0 && !slices.ContainsFunc(b.records, func(r record) bool { return r.length == 0 }) {
-		return nil
-	}
-	length := step(b)
-	switch {
-	case b.records[0].numbered:
-		length = secondsPerHour
-	case known >= 0 && (length == 0 || length > secondsPerHour):
-		length = int64(b.records[known].length)
-	case length == 0 || length > secondsPerHour:
-		length = cmp.Or(overall(), length)
-	}
-	if length == 0 {
-		return fmt.Errorf("%s has only one time, which does not show how long an interval is; add more rows, or a column of end times", b.name)
-	}
-	if length%60 != 0 || secondsPerHour%length != 0 {
-		return fmt.Errorf("%s has times that are mostly %v apart; bidcurve needs intervals of whole minutes that divide an hour", b.name, time.Duration(length)*time.Second)
-	}
-	for i := range b.records {
-		b.records[i].length = cmp.Or(b.records[i].length, int32(length))
-	}
-	return nil
-}
-
 // marksEnds reports whether the batch's times are the ends of their intervals.
 func (b *batch) marksEnds() (bool, error) {
 	if b.side != "" {
@@ -94,7 +42,7 @@ func (b *batch) marksEnds() (bool, error) {
 	if b.layout.shortEnds {
 		return b.records[0].length < secondsPerHour, nil
 	}
-	hasZero := slices.ContainsFunc(b.records, func(r record) bool { return r.at.Seconds == 0 })
+	hasZero := slices.ContainsFunc(b.records, func(r record) bool { return r.at.Seconds == 0 && !r.period })
 	has24 := slices.ContainsFunc(b.records, func(r record) bool { return r.at.Seconds >= secondsPerDay })
 	if b.records[0].numbered && !hasZero && !has24 {
 		return false, fmt.Errorf("%s has neither hour 0 nor hour 24, so its hours may be numbered by their start or their end; say which with --stamp start or --stamp end", b.name)
@@ -105,91 +53,136 @@ func (b *batch) marksEnds() (bool, error) {
 // placer moves one batch's written times to the UTC starts of their intervals.
 type placer struct {
 	*batch
+	*reader
+	// clock is that of the times that have no offset.
 	clock *time.Location
 	ends  bool
-	warn  func(format string, args ...any)
 }
 
-func (r *reader) place(b *batch) error {
-	ends, err := b.marksEnds()
-	if err != nil {
-		return err
-	}
-	p := placer{batch: b, clock: cmp.Or(b.clock, r.timezone), ends: ends, warn: r.warn}
+func (r *reader) placer(b *batch) placer {
+	p := placer{batch: b, reader: r, clock: cmp.Or(b.clock, r.timezone)}
 	if p.clock == nil && b.layout.zone != "" {
 		p.clock = b.marketClock
+	}
+	return p
+}
+
+func (p placer) place(order timestamp.Order) (err error) {
+	b := p.batch
+	if p.ends, err = b.marksEnds(); err != nil {
+		return err
 	}
 	switch i := slices.IndexFunc(b.records, func(r record) bool { return !r.at.Zoned }); {
 	case i >= 0 && p.clock == nil:
 		return fmt.Errorf("%s: the time has no time zone; give its clock with --timezone, such as America/Los_Angeles, UTC or UTC-08:00", b.at(b.records[i]))
 	case i >= 0 && b.clock == nil && b.layout.zone != "" && p.clock.String() != b.layout.zone:
-		r.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s", b.name, p.clock, b.layout.zone)
+		p.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s", b.name, p.clock, b.layout.zone)
+	}
+	for _, f := range b.faults {
+		midnight, ok := f.at.Midnight(order)
+		if !ok {
+			return f.err
+		}
+		p.fault(p.near(record{at: f.at, start: midnight + int64(f.at.Seconds)}), f.err)
 	}
 	if b.records[0].numbered && p.clock != nil {
 		p.countHours()
 	}
-	if i := slices.IndexFunc(b.records, p.pastMidnight); i >= 0 {
-		return fmt.Errorf("%s: this hour lies past the end of its day; check the file's clock with --timezone, and how it numbers hours with --stamp", b.at(b.records[i]))
-	}
-	// Where the clock changes, an end is written either as the clock shows it, or
-	// as the clock's time at the start plus the length. Take the way that fits.
-	labels := ends && p.misfits(true) < p.misfits(false)
+	labelled := p.labelledDays()
 	twice := map[int64][]int{}
 	for i := range b.records {
 		rec := &b.records[i]
-		first, last, n := p.instants(*rec, labels)
-		switch {
+		switch first, last, n := p.instants(*rec, labelled[rec.start/secondsPerDay]); {
 		case n == 0 && math.IsNaN(rec.price): // a blank row for the hour that the clock skips
 			rec.length = 0
+		case p.pastMidnight(*rec):
+			p.drop(rec, "%s: this hour lies past the end of its day; check the file's clock with --timezone, and how it numbers hours with --stamp", b.at(*rec))
 		case n == 0:
-			return fmt.Errorf("%s: the clock of %s skips %s; if the file keeps standard time or UTC, say so with --timezone, such as UTC-08:00",
+			p.drop(rec, "%s: the clock of %s skips %s; if the file keeps standard time or UTC, say so with --timezone, such as UTC-08:00",
 				b.at(*rec), p.clock, time.Unix(rec.start, 0).UTC().Format("2006-01-02 15:04"))
-		case n == 2 && rec.repeated:
-			rec.start = last
 		case n == 2 && b.repeat < 0:
 			twice[rec.start] = append(twice[rec.start], i)
+		case n == 2 && rec.at.Repeated:
+			rec.start = last
 		default:
 			rec.start = first
 		}
 	}
-	if err := p.separate(twice, labels); err != nil {
-		return err
+	p.separate(twice, labelled)
+	if b.records = slices.DeleteFunc(b.records, func(r record) bool { return r.length == 0 }); len(b.records) == 0 {
+		return nil
 	}
-	b.records = slices.DeleteFunc(b.records, func(r record) bool { return r.length == 0 })
+	if i := b.evenOut(p.ends); i >= 0 {
+		p.warn("%s: this time lies between those of the %d-minute intervals; such prices were weighted by how long each held", b.at(b.records[i]), b.records[i].grid/60)
+	}
 	return nil
 }
 
-// pastMidnight reports whether a priced record has an hour's number that its day lacks.
+// near returns a Unix time on the day of a record that has not been placed, and cannot be.
+func (p placer) near(r record) int64 {
+	seconds := int64(r.at.Seconds)
+	if !r.at.Timed || seconds > secondsPerDay || r.late {
+		r.start += secondsPerDay/2 - seconds
+	} else if p.ends && !r.period {
+		r.start--
+	}
+	if r.at.Zoned || p.clock == nil {
+		return r.written()
+	}
+	_, offset := time.Unix(r.start, 0).In(p.clock).Zone()
+	return r.start - int64(offset)
+}
+
+// drop leaves out a record that cannot be placed, and notes the fault.
+func (p placer) drop(r *record, format string, args ...any) {
+	p.fault(p.near(*r), fmt.Errorf(format, args...))
+	r.length = 0
+}
+
+// pastMidnight reports whether a priced record has the number of an hour or period that its day lacks.
 func (p placer) pastMidnight(r record) bool {
-	return r.numbered && !r.counted && !math.IsNaN(r.price) && (r.at.Seconds > secondsPerDay || r.at.Seconds == secondsPerDay && !p.ends)
+	return !math.IsNaN(r.price) && (r.late || r.numbered && !r.counted && (r.at.Seconds > secondsPerDay || r.at.Seconds == secondsPerDay && !p.ends))
 }
 
 // instants returns the starts that a record can have, as timestamp.Instants does.
 // Labels says that an end is written as its start's time plus the length.
 func (p placer) instants(r record, labels bool) (first, last int64, n int) {
 	var before, after int64
-	if p.ends && labels {
+	switch {
+	case !p.ends, r.period:
+	case labels:
 		before = int64(r.length)
-	} else if p.ends {
+	default:
 		after = int64(r.length)
 	}
 	if r.at.Zoned {
-		first = r.start - int64(r.at.Offset) - before - after
+		first = r.written() - before - after
 		return first, first, 1
 	}
 	first, last, n = timestamp.Instants(r.start-before, p.clock)
 	return first - after, last - after, n
 }
 
-// misfits counts the priced records whose time the clock skips, less those whose time it repeats.
-func (p placer) misfits(labels bool) int {
-	count := 0
+// labelledDays returns the days, counted from 1970, whose ends are labels. Where the clock changes, an end is
+// written either as the clock shows it, or as the clock's time at the start plus the length. The
+// way that fits has fewer times that the clock skips, and more that it repeats. A tie goes by the other days.
+func (p placer) labelledDays() map[int64]bool {
+	gain, total := map[int64]int{}, 0
 	for _, r := range p.records {
-		if _, _, n := p.instants(r, labels); !math.IsNaN(r.price) {
-			count += 1 - n
+		if !p.ends || r.at.Zoned || math.IsNaN(r.price) {
+			continue
+		}
+		_, _, labels := p.instants(r, true)
+		if _, _, shown := p.instants(r, false); labels != 1 || shown != 1 {
+			gain[r.start/secondsPerDay] += labels - shown
+			total += labels - shown
 		}
 	}
-	return count
+	labelled := map[int64]bool{}
+	for day, own := range gain {
+		labelled[day] = cmp.Or(own, total) > 0
+	}
+	return labelled
 }
 
 // countHours fixes the times of the days that number their hours straight
@@ -201,7 +194,7 @@ func (p placer) countHours() {
 		base = secondsPerHour
 	}
 	for _, r := range p.records {
-		if midnight := r.start - int64(r.at.Seconds); !math.IsNaN(r.price) {
+		if midnight := r.start - int64(r.at.Seconds); r.numbered && !math.IsNaN(r.price) {
 			last[midnight] = max(last[midnight], r.at.Seconds+base)
 		}
 	}
@@ -238,36 +231,50 @@ func (p placer) countHours() {
 }
 
 // separate places the records whose written time, the key of twice, occurs
-// twice on the clock. The order of the rows says which is which.
-func (p placer) separate(twice map[int64][]int, labels bool) error {
+// twice on the clock. A mark, or else the order of the rows, says which is which.
+func (p placer) separate(twice map[int64][]int, labelled map[int64]bool) {
 	if len(twice) == 0 {
-		return nil
+		return
 	}
-	direction, lone := p.direction(), false
+	direction := p.direction()
+	later := map[int]int64{} // of the records that are alone with their time
 	for _, written := range slices.Sorted(maps.Keys(twice)) {
 		rows := twice[written]
 		if direction < 0 {
 			slices.Reverse(rows)
 		}
-		first, last, _ := p.instants(p.records[rows[0]], labels)
+		first, last, _ := p.instants(p.records[rows[0]], labelled[written/secondsPerDay])
 		earlier := p.records[rows[0]].price
 		same := func(i int) bool { return math.Float64bits(p.records[i].price) == math.Float64bits(earlier) }
 		other := slices.IndexFunc(rows, func(i int) bool { return !same(i) })
-		if other >= 0 && direction == 0 {
-			return fmt.Errorf("%s and line %d are in the hour that the clock of %s repeats, and the rows are not in time order, so either may be the first; sort the rows or write each time with its offset",
-				p.at(p.records[rows[0]]), p.records[rows[other]].line, p.clock)
-		}
-		if len(rows) == 1 && !lone {
-			lone = true
-			p.warn("%s: the clock of %s shows this time twice and the file has it once; took it as the first", p.at(p.records[rows[0]]), p.clock)
-		}
+		marked := slices.ContainsFunc(rows, func(i int) bool { return p.records[i].at.Repeated })
 		for n, i := range rows {
-			if p.records[i].start = first; !same(i) || other < 0 && n > 0 {
-				p.records[i].start = last
+			switch r := &p.records[i]; {
+			case !marked && other >= 0 && direction == 0:
+				p.drop(r, "%s and line %d are in the hour that the clock of %s repeats, and the rows are not in time order, so either may be the first; sort the rows or write each time with its offset",
+					p.at(p.records[rows[0]]), p.records[rows[other]].line, p.clock)
+			case r.at.Repeated, !marked && (!same(i) || other < 0 && n > 0):
+				r.start = last
+			default:
+				if r.start = first; len(rows) == 1 {
+					later[i] = last
+				}
 			}
 		}
 	}
-	return nil
+	lone, warned := slices.Sorted(maps.Keys(later)), false
+	if direction < 0 {
+		slices.Reverse(lone)
+	}
+	for _, i := range lone {
+		r := &p.records[i]
+		if before := i - direction; before >= 0 && before < len(p.records) && r.start < p.records[before].start && p.records[before].start < later[i] {
+			r.start = later[i]
+		} else if !warned && r.start%60 == 0 {
+			warned = true
+			p.warn("%s: the clock of %s shows this time twice and the file has it once; took it as the first", p.at(*r), p.clock)
+		}
+	}
 }
 
 // direction is 1 where the rows run forward in time, -1 where they run backward, and 0 where they are shuffled.

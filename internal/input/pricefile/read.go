@@ -4,10 +4,11 @@
 // means what, helped by a layout where the publisher is known. Its rows are
 // streamed, and those of the chosen node are kept as a batch with their times as
 // written. When all tables are in, the times are placed on the UTC axis and the
-// batches merged.
+// batches merged into a History, from which a caller takes the days that it needs.
 package pricefile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,7 @@ type Options struct {
 	Node, Market, Timezone                          string
 	TimeColumn, HourColumn, PriceColumn, NodeColumn string
 	DateOrder, Stamp, Decimal, Encoding, Sheet      string
-	Currency                                        string
+	Currency, Unit, From, To                        string
 }
 
 // Series has the fields of market.Series, which documents them.
@@ -55,10 +56,22 @@ func (o Options) Check() error {
 	case o.Currency != "" && !currencyCode.MatchString(o.Currency):
 		return fmt.Errorf("--currency is %q; it must be a three-letter code such as USD or EUR", o.Currency)
 	}
-	if err := tablefile.CheckDecimal(o.Decimal); err != nil {
-		return err
+	for _, date := range [][2]string{{"--from", o.From}, {"--to", o.To}} {
+		if _, err := time.Parse(time.DateOnly, date[1]); err != nil && date[1] != "" {
+			return fmt.Errorf("%s is %q; it must be a date such as 2024-01-31", date[0], date[1])
+		}
 	}
-	return tablefile.CheckEncoding(o.Encoding)
+	return cmp.Or(tablefile.CheckDecimal(o.Decimal), tablefile.CheckUnit(o.Unit), tablefile.CheckEncoding(o.Encoding))
+}
+
+// needs reports whether a day lies between From and To.
+func (o Options) needs(day time.Time) bool {
+	date := day.Format(time.DateOnly)
+	return date >= o.From && (o.To == "" || date <= o.To)
+}
+
+func (o Options) table() tablefile.Options {
+	return tablefile.Options{Encoding: o.Encoding, Sheet: o.Sheet, Section: "RRP"}
 }
 
 // maxKept is the most rows of one node, about a century of 5-minute prices.
@@ -76,6 +89,10 @@ type reader struct {
 	// skipped holds why tables had no prices. That is an error if none has any.
 	skipped []error
 	guessed bool
+	// nodePartition is the key of the folders that name the nodes, if any do.
+	nodePartition string
+	// faults holds the first fault of each quarter hour that has any, by its Unix time.
+	faults map[int64]error
 }
 
 // noPrices is the error for a table that is about something else, such as a workbook's sheet of notes.
@@ -83,21 +100,31 @@ type noPrices struct{ error }
 
 func (e noPrices) Unwrap() error { return e.error }
 
-// Read merges one node's prices from the files.
+// Read merges one node's prices from the files, for the days that the options need.
 func Read(ctx context.Context, files []string, options Options) (*Series, error) {
+	h, err := ReadHistory(ctx, files, options)
+	if err != nil {
+		return nil, err
+	}
+	return h.Series(options.needs, 0)
+}
+
+// ReadHistory is Read for a caller that chooses its days later.
+func ReadHistory(ctx context.Context, files []string, options Options) (*History, error) {
 	r, err := newReader(options)
 	if err != nil {
 		return nil, err
 	}
+	r.nodePartition = nodePartition(files, options)
 	for _, file := range files {
-		if err := tablefile.Walk(ctx, file, tablefile.Options{Encoding: options.Encoding, Sheet: options.Sheet}, r.visit); err != nil {
+		if err := tablefile.Walk(ctx, file, options.table(), r.visit); err != nil {
 			return nil, err
 		}
 	}
 	if len(files) > 1 {
-		return r.series(fmt.Sprintf("the set of %d files", len(files)))
+		return r.history(fmt.Sprintf("the set of %d files", len(files)))
 	}
-	return r.series(strings.Join(files, ""))
+	return r.history(strings.Join(files, ""))
 }
 
 // ReadBytes is Read for one file that is in memory.
@@ -106,23 +133,27 @@ func ReadBytes(ctx context.Context, name string, data []byte, options Options) (
 	if err != nil {
 		return nil, err
 	}
-	if err := tablefile.WalkBytes(ctx, name, data, tablefile.Options{Encoding: options.Encoding, Sheet: options.Sheet}, r.visit); err != nil {
+	if err := tablefile.WalkBytes(ctx, name, data, options.table(), r.visit); err != nil {
 		return nil, err
 	}
-	return r.series(name)
+	h, err := r.history(name)
+	if err != nil {
+		return nil, err
+	}
+	return h.Series(options.needs, 0)
 }
 
 func newReader(options Options) (*reader, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{options: options, nodes: newChoice("node", options.Node, nodeKey), markets: newChoice("market", options.Market, marketKey)}
+	r := &reader{options: options, faults: map[int64]error{}, nodes: newChoice("node", options.Node, nodeKey), markets: newChoice("market", options.Market, marketKey)}
 	r.timezone, _ = timestamp.ParseClock(options.Timezone) // nil when none was given
 	return r, nil
 }
 
 func (r *reader) visit(t *tablefile.Table) error {
-	p, err := newPlan(t, r.options)
+	p, err := newPlan(t, r.options, r.nodePartition)
 	if errors.As(err, new(noPrices)) && (t.Part || errors.Is(err, ErrNoRows) || strings.HasSuffix(strings.ToLower(t.Name), ".txt")) {
 		r.skipped = append(r.skipped, err)
 		return nil
@@ -158,8 +189,8 @@ func (r *reader) warn(format string, args ...any) {
 	}
 }
 
-// series finishes the reading. Source names the files, as the subject of a message.
-func (r *reader) series(source string) (*Series, error) {
+// history finishes the reading. Source names the files, as the subject of a message.
+func (r *reader) history(source string) (*History, error) {
 	for _, c := range []*choice{r.nodes, r.markets} {
 		if err := c.check(source, len(r.batches) > 0); err != nil {
 			if r.guessed {
@@ -177,12 +208,12 @@ func (r *reader) series(source string) (*Series, error) {
 	for _, err := range r.skipped {
 		r.warn("skipped: %v", err)
 	}
-	s, err := r.merge(source)
+	h, err := r.merge(source)
 	if err != nil {
 		return nil, err
 	}
-	if s.Warnings = r.warnings; r.unsaid > 0 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("and %d more warnings", r.unsaid))
+	if h.Published.Warnings = r.warnings; r.unsaid > 0 {
+		h.Published.Warnings = append(r.warnings, fmt.Sprintf("and %d more warnings", r.unsaid))
 	}
-	return s, nil
+	return h, nil
 }

@@ -161,7 +161,7 @@ func TestOneNodeOfThousandsIsAllThatIsKept(t *testing.T) {
 		runtime.KeepAlive(whole)
 		return err
 	}))
-	if s := must(r.series("p.csv")); len(s.Prices) != 200 || held > int64(len(text))/8 {
+	if s := must(r.history("p.csv")).Published; len(s.Prices) != 200 || held > int64(len(text))/8 {
 		t.Errorf("kept %d prices and held %d bytes of a file of %d", len(s.Prices), held, len(text))
 	}
 }
@@ -180,7 +180,7 @@ func BenchmarkRead(b *testing.B) {
 
 // FuzzRead holds whatever is read to the promises of market.Series.
 func FuzzRead(f *testing.F) {
-	for _, c := range slices.Concat(layoutCases, plainCases, refusals) {
+	for _, c := range slices.Concat(layoutCases, plainCases, unitCases(), columnCases, clockCases, lengthCases, shapeCases, refusals, moreRefusals) {
 		f.Add([]byte(c.text), c.options.Node, c.options.Timezone != "")
 	}
 	f.Fuzz(func(t *testing.T, data []byte, node string, zoned bool) {

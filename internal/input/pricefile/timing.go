@@ -16,7 +16,7 @@ import (
 
 // timing is the part of a plan that says when each price applies.
 type timing struct {
-	time, end, hour, minute, quarter, repeat, zone int
+	time, end, hour, minute, quarter, repeat, zone, duration int
 	// dateParts holds the columns of year, month and day, where a table has those in place of a time column.
 	dateParts []int
 	// timeColumns are all that hold times, used or not.
@@ -26,6 +26,8 @@ type timing struct {
 	date  timestamp.Stamp
 	// fractions says that the hour column holds a spreadsheet's fractions of a day.
 	fractions bool
+	// halfHours says that the hour column is named as one of half-hourly periods.
+	halfHours bool
 	// side is "start" or "end" where the options or the names say which side of its interval a time marks.
 	side string
 	// clock is that of the times, where their column's name states it, and
@@ -38,7 +40,7 @@ type hourColumn struct {
 	hour   hourOfDay
 }
 
-// hourOfDay is a time of day, or an hour's number.
+// hourOfDay is a time of day, or the number of an hour or a shorter period, held as so many hours.
 type hourOfDay struct {
 	start, end timestamp.Stamp
 	numbered   bool
@@ -47,8 +49,8 @@ type hourOfDay struct {
 // minHourColumns is the fewest columns named as hours that make a table one with a row for each day.
 const minHourColumns = 23
 
-// hourNumber matches "7", "HE 07" and "2*". A letter or star marks the hour that a clock change repeats.
-var hourNumber = regexp.MustCompile(`^(?i)(?:HE|HB|H|HR|Hour|Hour ?Ending|Stunde)?[ _]?(\d\d?)(?:\.0)? ?[*ABX]?$`)
+// hourNumber matches "7", "HE 07", "SP48" and "2*". A letter or star marks the hour that a clock change repeats.
+var hourNumber = regexp.MustCompile(`^(?i)(?:HE|HB|H|HR|Hour|Hour ?Ending|Stunde|Period|SP|TP|QH|P|Q)?[ _]?(\d{1,3})(?:\.0)? ?(?:A|([*BX]))?$`)
 
 // parseHour reads a cell that says the hour or time of day.
 func parseHour(cell string, fractions bool) (hourOfDay, bool) {
@@ -62,16 +64,16 @@ func parseHour(cell string, fractions bool) (hourOfDay, bool) {
 	}
 	if m := hourNumber.FindStringSubmatch(cell); m != nil {
 		number, _ := strconv.Atoi(m[1])
-		return hourOfDay{start: timestamp.Stamp{Timed: true, Seconds: int32(number) * secondsPerHour}, numbered: true}, number <= 25
+		return hourOfDay{start: timestamp.Stamp{Timed: true, Seconds: int32(number) * secondsPerHour, Repeated: m[2] != ""}, numbered: true}, number <= maxPeriod
 	}
 	return hourOfDay{}, false
 }
 
 func sideOf(name string) string {
 	switch key := tablefile.Key(name); {
-	case hasWord(name, startWords):
+	case hasTimeWord(name, startWords):
 		return "start"
-	case hasWord(name, endWords), strings.Contains(key, "endtime"), strings.HasSuffix(key, "ending"), strings.HasSuffix(key, "intervalend"),
+	case hasTimeWord(name, endWords), strings.Contains(key, "endtime"), strings.HasSuffix(key, "ending"), strings.HasSuffix(key, "intervalend"),
 		key == "oprhr", strings.HasPrefix(key, "he") && isInteger(key[2:]):
 		return "end"
 	}
@@ -80,9 +82,10 @@ func sideOf(name string) string {
 
 func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 	l := p.layout
-	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, minute: -1, quarter: find(p.keys, l.quarter), repeat: find(p.keys, l.repeat), zone: find(p.keys, zoneNames)}
+	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, minute: -1, quarter: find(p.keys, l.quarter),
+		repeat: find(p.keys, l.repeat+" repeatedhourflag"), zone: find(p.keys, zoneNames), duration: find(p.keys, lengthNames)}
 	for i, name := range p.names {
-		numeric := hasWord(name, dateWords) && !hasWord(name, priceNames+" ahead") && !energyUnit.MatchString(name) || i == 0 && (name == "" || len(p.above) == 0)
+		numeric := hasTimeWord(name, dateWords) && !hasWord(name, priceNames+" ahead") && !p.isPriced(i) || i == 0 && (name == "" || len(p.above) == 0)
 		if p.mostly(i, func(cell string) bool {
 			_, _, ok := parseStamp(t, cell)
 			return ok && (numeric || !tablefile.IsNumber(cell))
@@ -96,6 +99,8 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 		}
 	} else if parts := []int{find(p.keys, "year"), find(p.keys, "month"), find(p.keys, "day")}; p.timeColumns == nil && slices.Min(parts) >= 0 {
 		p.dateParts = parts
+	} else if date, _, ok := timestamp.Parse(partitionDate(p.partitions)); ok && p.timeColumns == nil {
+		p.date = date
 	} else if p.time < 0 && !l.datedByTitle {
 		if err := p.chooseTime(t); err != nil {
 			return err
@@ -103,7 +108,7 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 	}
 	if p.time >= 0 {
 		p.side, p.clock = sideOf(p.names[p.time]), cmp.Or(clockOf(p.names[p.time]), clockOf(p.units.Cell(p.time)))
-	} else if p.dateParts == nil {
+	} else if p.dateParts == nil && p.date == (timestamp.Stamp{}) {
 		if err := p.findTitleDate(t); err != nil {
 			return err
 		}
@@ -111,19 +116,26 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 	if err := p.findHours(t, o); err != nil {
 		return err
 	}
+	if l.zone == "" {
+		p.clock = cmp.Or(p.clock, clockOfTitle(p.title))
+	}
 	if l.ends && p.side == "" {
 		p.side = "end"
 	}
 	p.side = cmp.Or(o.Stamp, p.side)
 	p.marketClock, _ = timestamp.ParseClock(l.zone) // nil for none
 	if p.marketClock == nil {
-		p.marketClock = clockOfMetadata(t.Metadata)
+		p.marketClock = clockOfMetadata(t)
+	}
+	if p.marketClock == nil && p.clock != time.UTC {
+		p.marketClock = p.clock
 	}
 	for _, i := range p.timeColumns {
-		if clock := clockOf(p.names[i]); p.marketClock == nil && clock != time.UTC {
+		clock := clockOf(p.names[i])
+		if p.marketClock == nil && clock != time.UTC {
 			p.marketClock = clock
 		}
-		if p.end < 0 && i != p.time && p.side != "end" && p.hour < 0 && sideOf(p.names[i]) == "end" && p.rank(t, i) == p.rank(t, p.time) {
+		if p.end < 0 && (clock == nil || p.clock == nil || clock.String() == p.clock.String()) && i != p.time && p.side != "end" && p.hour < 0 && sideOf(p.names[i]) == "end" && p.rank(t, i) == p.rank(t, p.time) {
 			p.end = i
 		}
 	}
@@ -230,7 +242,7 @@ func (p *plan) findHours(t *tablefile.Table, o Options) (err error) {
 		p.hour = p.chooseHour()
 	}
 	if p.hour >= 0 {
-		p.minute = find(p.keys, "minute")
+		p.minute, p.halfHours = find(p.keys, "minute"), find(p.keys[p.hour:p.hour+1], halfHourNames) >= 0
 		p.fractions = slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { return isFraction(row.Cell(p.hour)) })
 		p.side, p.clock = sideOf(p.names[p.hour]), cmp.Or(p.clock, clockOf(p.names[p.hour]))
 	}
@@ -247,6 +259,10 @@ func (p *plan) chooseHour() int {
 	}
 	if found < 0 {
 		found = find(p.keys, hourNames+" time starttime start uhrzeit zeit")
+		isHour := func(cell string) bool { _, ok := parseHour(cell, false); return ok }
+		if found >= 0 && find(p.keys[found:found+1], periodNames) >= 0 && !p.mostly(found, isHour) {
+			return -1
+		}
 	}
 	if found == p.time {
 		return -1

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -19,6 +20,9 @@ const separators = "\t;|,"
 const sniffLines = 200
 
 var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([\t -~])"?[,;\t]*$`)
+
+// sectionedStart matches a report of AEMO's. Its rows start with C for a remark, I for the header of a table and D for data.
+var sectionedStart = regexp.MustCompile(`^C,\w+\.WORLD,`)
 
 // quotedBlank is how a table of one column writes a blank cell, to tell it from an empty row.
 const quotedBlank = `""`
@@ -50,6 +54,7 @@ func (t *Table) delimitedRows(in io.Reader, sample string, cut bool) func() (Row
 		return t.decode(lines.Bytes()), nil
 	}
 	var cells []string
+	sectioned, inSection := t.file.options.Section != "" && sectionedStart.MatchString(sample), false
 	return func() (Row, error) {
 		row := Row{Line: number + 1}
 		line, err := nextLine()
@@ -64,7 +69,14 @@ func (t *Table) delimitedRows(in io.Reader, sample string, cut bool) func() (Row
 			line = unwrap(line)
 		}
 		cells, err = split(cells[:0], line, t.Separator, nextLine)
-		row.Cells = cells
+		if row.Cells = cells; sectioned && err == nil && len(cells) > 0 {
+			if cells[0] == "I" {
+				inSection = slices.Contains(cells, t.file.options.Section)
+			}
+			if !inSection || cells[0] == "C" {
+				row.Cells = nil
+			}
+		}
 		return row, err
 	}
 }
@@ -144,7 +156,7 @@ func noMoreLines() (string, error) { return "", io.EOF }
 // it has opened a file with the wrong separator and saved it again.
 func unwrap(line string) string {
 	if strings.HasPrefix(line, `"`) {
-		if text, rest, err := unquote(line[1:], noMoreLines); err == nil && rest == "" {
+		if text, rest, err := unquote(line[1:], noMoreLines); err == nil && (rest == "" || strings.Trim(rest, separators) == "" && strings.Contains(text, `"`)) {
 			return text
 		}
 	}
@@ -170,16 +182,20 @@ func sniffSeparator(sample string, cut bool) (separator byte, wrapped bool) {
 		}
 	}
 	separator, fits := bestSeparator(lines)
-	if fits > 0 {
-		return separator, false
-	}
+	quoted, numbers := 0, 0
 	for i, line := range lines {
-		lines[i] = unwrap(line)
+		if lines[i] = unwrap(line); lines[i] != line {
+			if quoted++; IsNumber(lines[i]) { // one column with decimal commas
+				numbers++
+			}
+		}
 	}
-	if inner, fits := bestSeparator(lines); fits == len(lines) && fits > 0 {
-		return inner, true
+	if quoted*2 >= len(lines) && numbers < quoted {
+		if inner, innerFits := bestSeparator(lines); innerFits >= fits && innerFits*2 > len(lines) {
+			return inner, true
+		}
 	}
-	return 0, false
+	return separator, false
 }
 
 func bestSeparator(lines []string) (best byte, most int) {

@@ -24,13 +24,24 @@ func Stem(name string) string {
 
 // Key returns a column's name in the form in which it is looked up: the
 // lower-case letters and digits of its stem. "Price ($/MWh)" becomes "price".
-func Key(name string) string { return strings.Join(Words(Stem(name)), "") }
+func Key(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, Stem(name))
+}
 
-var wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu}\p{Ll}|UTC|GMT|LMP)`)
+// Where one word of a name ends and the next begins: "intervalStart", "timeCET", and "UTCTime".
+var (
+	wordBreak    = regexp.MustCompile(`(\p{Ll})(\p{Lu}\pL)`)
+	acronymBreak = regexp.MustCompile(`(\p{Lu}{2})(\p{Lu}\p{Ll}{2})`)
+)
 
-// Words returns the runs of letters and digits in a name, in lower case. It also splits "intervalStart".
+// Words returns the runs of letters and digits in a name, in lower case. It also splits at capitals.
 func Words(name string) []string {
-	name = wordBreak.ReplaceAllString(norm.NFKC.String(name), "$1 $2")
+	name = acronymBreak.ReplaceAllString(wordBreak.ReplaceAllString(norm.NFKC.String(name), "$1 $2"), "$1 $2")
 	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 

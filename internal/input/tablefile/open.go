@@ -20,13 +20,18 @@ var Extensions = []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xml"
 
 // Listed reports whether a file in a folder or archive, given by its path with
 // slashes, may hold a table. Hidden files and a spreadsheet's lock files do not.
-func Listed(name string) bool {
+func Listed(name string) bool { return listed(name, Extensions) }
+
+// ListedJSON is Listed for JSON, which beside other tables is more likely to describe them than to be one.
+func ListedJSON(name string) bool { return listed(name, []string{".json", ".jsonl", ".ndjson"}) }
+
+func listed(name string, extensions []string) bool {
 	for part := range strings.SplitSeq(name, "/") {
 		if part != "." && part != ".." && strings.HasPrefix(part, ".") || strings.HasPrefix(part, "~$") || part == "__MACOSX" {
 			return false
 		}
 	}
-	return slices.Contains(Extensions, strings.ToLower(path.Ext(name)))
+	return slices.Contains(extensions, strings.ToLower(path.Ext(name)))
 }
 
 // Walk calls visit for each table in a file, and stops at the first error.
@@ -133,13 +138,17 @@ func (f *file) openZip(t *Table, in *io.SectionReader, depth int) error {
 	}
 	var members []*zip.File
 	var declared uint64
+	isTable := Listed
+	if !slices.ContainsFunc(archive.File, func(member *zip.File) bool { return Listed(member.Name) }) {
+		isTable = ListedJSON
+	}
 	for _, member := range archive.File {
 		switch {
 		case member.Name == "xl/workbook.xml":
 			return f.openWorkbook(t, in)
 		case member.Name == "mimetype", member.Name == "xl/workbook.bin":
 			return fmt.Errorf("%s is an OpenDocument or binary workbook; save it as .xlsx or CSV", t.Name)
-		case Listed(member.Name):
+		case isTable(member.Name):
 			members = append(members, member)
 			declared += min(member.UncompressedSize64, maxUnpackedBytes+1)
 		}

@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -34,11 +35,14 @@ type parquetRows struct {
 	reader *pqfile.Reader
 	// flat lists the columns that are not lists, which are the only ones read.
 	flat []int
+	// wall marks the columns whose writer says that their times have no zone.
+	wall map[string]bool
 	// cells first holds the header, and then each record.
 	cells []string
 	line  int
 
 	group   int // the next row group
+	reading int // the column that was read last
 	left    int64
 	columns []func(into []string) error
 	batch   [][]string // by column
@@ -55,6 +59,18 @@ func (p *parquetRows) open(t *Table, in *io.SectionReader) (err error) {
 	t.Metadata = map[string]string{}
 	for _, pair := range meta.KeyValueMetadata() {
 		t.Metadata[pair.Key] = pair.GetValue()
+	}
+	p.wall = map[string]bool{}
+	for name, zone := range arrowZones(t.Metadata["ARROW:schema"]) {
+		if p.wall[name] = zone == ""; t.Zone == "" && !isUTC(zone) {
+			t.Zone = zone
+		}
+	}
+	if m := pandasZone.FindStringSubmatch(t.Metadata["pandas"]); m != nil && t.Zone == "" && !isUTC(m[1]) {
+		t.Zone = m[1]
+	}
+	for _, key := range []string{"unit", "units"} {
+		t.Remarks = append(t.Remarks, Row{Cells: []string{t.Metadata[key]}})
 	}
 	for i := range meta.Schema.NumColumns() {
 		if column := meta.Schema.Column(i); column.MaxRepetitionLevel() == 0 {
@@ -77,7 +93,7 @@ func (p *parquetRows) next() (Row, error) {
 			return Row{}, io.EOF
 		}
 		if err := guard("Parquet file", p.fill); err != nil {
-			return Row{}, err
+			return Row{}, cmp.Or(p.unsupported(), err)
 		}
 	}
 	for i, column := range p.batch {
@@ -96,16 +112,18 @@ func (p *parquetRows) fill() error {
 			if p.left <= 0 {
 				break
 			}
+			p.reading = i
 			column, err := group.Column(i)
 			if err != nil {
 				return err
 			}
-			p.columns = append(p.columns, columnText(column))
+			p.columns = append(p.columns, columnText(column, p.wall[column.Descriptor().Path()]))
 		}
 		return nil
 	}
 	size := int(min(p.left, int64(batchCells/len(p.flat)+1)))
 	for i, read := range p.columns {
+		p.reading = p.flat[i]
 		p.batch[i] = append(p.batch[i][:0], make([]string, size)...)
 		if err := read(p.batch[i]); err != nil {
 			return err
@@ -116,7 +134,7 @@ func (p *parquetRows) fill() error {
 }
 
 // columnText returns a function that fills a slice with a column's next values.
-func columnText(column pqfile.ColumnChunkReader) func([]string) error {
+func columnText(column pqfile.ColumnChunkReader, wall bool) func([]string) error {
 	logical := column.Descriptor().LogicalType()
 	switch c := column.(type) {
 	case *pqfile.Float64ColumnChunkReader:
@@ -127,8 +145,9 @@ func columnText(column pqfile.ColumnChunkReader) func([]string) error {
 		return batches(c, c.ReadBatch, func(v int64) string { return integerText(v, logical) })
 	case *pqfile.Int32ColumnChunkReader:
 		return batches(c, c.ReadBatch, func(v int32) string { return integerText(int64(v), logical) })
-	case *pqfile.Int96ColumnChunkReader: // a time that does not say its zone
-		return batches(c, c.ReadBatch, func(v parquet.Int96) string { return v.ToTime().UTC().Format(wallLayout) })
+	case *pqfile.Int96ColumnChunkReader: // Spark and Hive write their times so, in UTC
+		layout := map[bool]string{true: wallLayout, false: time.RFC3339Nano}[wall]
+		return batches(c, c.ReadBatch, func(v parquet.Int96) string { return v.ToTime().UTC().Format(layout) })
 	case *pqfile.BooleanColumnChunkReader:
 		return batches(c, c.ReadBatch, strconv.FormatBool)
 	case *pqfile.ByteArrayColumnChunkReader:

@@ -41,6 +41,8 @@ type Options struct {
 	Sheet string
 	// List is the key under which a JSON object holds its records.
 	List string
+	// Section is the name of a column. Of the tables in a report of AEMO's, only those that have it are read.
+	Section string
 }
 
 // Row is a row with at least one cell that is not empty. Its cells are trimmed.
@@ -79,6 +81,10 @@ type Table struct {
 	Date1904 bool
 	// Metadata holds a Parquet file's keys and values, and the FormatKey of JSON. It is nil for the other formats.
 	Metadata map[string]string
+	// Remarks are the texts outside the rows of JSON or Parquet that may state a unit.
+	Remarks []Row
+	// Zone is the time zone that a Parquet file gives a column of times, unless that is UTC.
+	Zone string
 	// Guessed says that some text read so far was not UTF-8 and was taken as Windows-1252.
 	Guessed bool
 

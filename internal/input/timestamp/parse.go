@@ -29,6 +29,8 @@ type Stamp struct {
 	Dotted bool
 	// Timed says that a time of day was written, and Zoned that an offset was.
 	Timed, Zoned bool
+	// Repeated says that a mark such as "02*" makes it the second of two times that a clock change gives one name.
+	Repeated bool
 	// Seconds is the time of day, up to 24:00.
 	Seconds int32
 	// Offset is the seconds ahead of UTC.
@@ -90,6 +92,7 @@ func Parse(text string) (start, end Stamp, ok bool) {
 	if !s.clock(&start) {
 		return Stamp{}, Stamp{}, false
 	}
+	s.mark(&start)
 	s.zone(&start)
 	if s.word("-") || s.word("to") || s.word("/") {
 		if whole := s; whole.date(&end) {
@@ -99,7 +102,9 @@ func Parse(text string) (start, end Stamp, ok bool) {
 		if !s.clock(&end) {
 			return Stamp{}, Stamp{}, false
 		}
+		s.mark(&end)
 		s.zone(&end)
+		s.mark(&start)
 	}
 	return start, end, s.rest == ""
 }
@@ -110,8 +115,11 @@ func ParseTime(text string) (start, end Stamp, ok bool) {
 	if !strings.ContainsAny(s.rest, ":-mM") || !s.clock(&start) {
 		return Stamp{}, Stamp{}, false
 	}
-	if ranged := s; (ranged.word("-") || ranged.word("to")) && ranged.clock(&end) && ranged.rest == "" {
-		return start, end, true
+	s.mark(&start)
+	if ranged := s; (ranged.word("-") || ranged.word("to")) && ranged.clock(&end) {
+		if ranged.mark(&start); ranged.rest == "" {
+			return start, end, true
+		}
 	}
 	s.zone(&start)
 	return start, Stamp{}, s.rest == ""

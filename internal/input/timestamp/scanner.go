@@ -163,6 +163,20 @@ func (s *scanner) clock(into *Stamp) bool {
 	return parts[1] < 60 && parts[2] < 60 && into.Seconds <= secondsPerDay
 }
 
+// mark consumes what tells the two runs of a repeated hour apart: "*", "X" or "B" for
+// the second, "A" for the first, or "DST", which publishers use for either.
+func (s *scanner) mark(into *Stamp) {
+	t := *s
+	if t.skip(" "); t.rest == "" {
+		return
+	}
+	if word := t.letters(); word == "" && t.char("*") != 0 || word == "x" || word == "b" {
+		*s, into.Repeated = t, true
+	} else if word == "a" || word == "dst" {
+		*s = t
+	}
+}
+
 // zone consumes what says a time's offset, if anything does: "Z", "-08:00", "UTC+1", "(CET)", "-0800 PST".
 func (s *scanner) zone(into *Stamp) {
 	name := func() (offset int32, ok bool) {

@@ -1,0 +1,78 @@
+package pricefile
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
+)
+
+// maxPeriod is the number of the last five minutes of a 25-hour day.
+const maxPeriod = 300
+
+// periodLength returns the longest usual interval of which a day has so many, and whether they fill it, give or take an hour.
+func periodLength(count int32) (length int32, full bool) {
+	for _, length = range []int32{3600, 1800, 900, 300} {
+		if count*length <= secondsPerDay+secondsPerHour {
+			break
+		}
+	}
+	return length, count*length >= secondsPerDay-secondsPerHour
+}
+
+// countPeriods places the records of the days that number intervals shorter
+// than an hour, such as Britain's 46, 48 or 50 settlement periods. How far a
+// day counts shows their length. Markets shorten their intervals and do not
+// lengthen them, so a day that counts less far than the one before is incomplete.
+func (p placer) countPeriods() {
+	number := func(r record) int32 { return r.at.Seconds / secondsPerHour }
+	midnight := func(r record) int64 { return r.start - int64(r.at.Seconds) }
+	base := int32(1)
+	counts := map[int64]int32{}
+	for _, r := range p.records {
+		if base = min(base, number(r)); !math.IsNaN(r.price) {
+			counts[midnight(r)] = max(counts[midnight(r)], number(r))
+		}
+	}
+	days := slices.Sorted(maps.Keys(counts))
+	length := int32(0)
+	for _, day := range days {
+		counts[day] += 1 - base
+		if own, full := periodLength(counts[day]); full {
+			length = cmp.Or(length, own)
+		}
+	}
+	guessed := length == 0
+	if guessed && p.halfHours {
+		length = secondsPerHour / 2
+	}
+	length = cmp.Or(length, secondsPerHour)
+	lengthOn := map[int64]int32{}
+	for _, day := range days {
+		own, _ := periodLength(counts[day])
+		length = min(length, own)
+		lengthOn[day] = length
+	}
+	if guessed && length < secondsPerHour {
+		p.warn("%s has no whole day to show the length of its numbered periods; assumed %d minutes", p.name, length/60)
+	}
+	for i := range p.records {
+		r := &p.records[i]
+		day := midnight(*r)
+		own := cmp.Or(lengthOn[day], length)
+		if !r.numbered || own == secondsPerHour {
+			continue
+		}
+		r.at.Seconds = (number(*r) - base) * own
+		r.start, r.length, r.numbered, r.period = day+int64(r.at.Seconds), own, false, true
+		// A day that counts as far as any other goes by the clock's face, whatever its length.
+		if p.clock != nil && !r.at.Zoned && counts[day]*own != secondsPerDay {
+			year, month, date := time.Unix(day, 0).UTC().Date()
+			r.at.Zoned, r.at.Offset = true, int32(day-timestamp.DayStart(year, month, date, p.clock).Unix())
+			r.late = r.written() >= timestamp.DayStart(year, month, date+1, p.clock).Unix()
+		}
+	}
+}

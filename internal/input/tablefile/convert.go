@@ -1,0 +1,261 @@
+package tablefile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Heading is what stands above a table's data.
+type Heading struct {
+	// Titles are the rows above the header, and Under is the row of units below it, if any.
+	Titles []Row
+	Names  []string
+	Under  Row
+}
+
+// Units converts a table's numbers from the units that it states. For each
+// column it reads, nearest first: its name, the row under the header, a column
+// of units, the cell above its name, and the titles and remarks.
+type Units struct {
+	table *Table
+	Heading
+	given string
+	// Columns are those that hold units or currencies.
+	Columns []int
+	// runs has an entry wherever the cells of Columns change.
+	runs []unitRun
+	rows int
+}
+
+type unitRun struct {
+	first, line int
+	cells       []string
+}
+
+const unitKeys = "unit units uom unitofmeasure measureunit measurementunit einheit enhet enhed eenheid unité unidad"
+
+// Units returns the units of a table with this heading and these first rows. Given is the value of --unit.
+func (t *Table) Units(heading Heading, sample []Row, given string) *Units {
+	u := &Units{table: t, Heading: heading, given: given}
+	u.Titles = slices.Concat(t.Remarks, heading.Titles)
+	if t.Metadata[FormatKey] != "" || slices.Contains(heading.Names, FormatKey) {
+		u.given = "" // our own files are per MWh
+	}
+	for i, name := range heading.Names {
+		first := ""
+		for _, row := range sample {
+			first = cmp.Or(first, row.Cell(i))
+		}
+		key := Key(name)
+		named := oneOf(key, unitKeys+" currency") || oneOf(strings.TrimSuffix(strings.TrimSuffix(key, "s"), "unit"), priced) && strings.Contains(key, "unit")
+		// A column called "unit" may name generators, and one by another name may hold "ct/kWh".
+		if named && (!strings.ContainsAny(first, "0123456789") || strings.Contains(first, "/")) ||
+			!IsNumber(first) && len(first) <= len("Eurocent per kWh") && HasPriceUnit(first) && WithoutUnit(first) == "" {
+			u.Columns = append(u.Columns, i)
+		}
+	}
+	return u
+}
+
+// Add notes the units of the next row of numbers.
+func (u *Units) Add(row Row) {
+	if u.runs == nil || slices.ContainsFunc(u.Columns, func(i int) bool { return row.Cell(i) != "" && row.Cell(i) != u.runs[len(u.runs)-1].cells[i] }) {
+		run := unitRun{u.rows, row.Line, make([]string, len(u.Names))}
+		for _, i := range u.Columns {
+			run.cells[i] = strings.Clone(row.Cell(i))
+		}
+		u.runs = append(u.runs, run)
+	}
+	u.rows++
+}
+
+// maxRemarks is how many rows of text are searched for a unit.
+const maxRemarks = 200
+
+// Remark notes a row of text among or under the numbers, which may state their unit.
+func (u *Units) Remark(row Row) {
+	if len(u.Titles) < maxRemarks {
+		u.Titles = append(u.Titles, Row{row.Line, []string{strings.Join(row.Cells, " ")}})
+	}
+}
+
+// each calls convert once for each run of rows with the same units, and multiplies
+// their numbers at place by what it returns. Values has equally many for each row.
+func (u *Units) each(values []float64, place int, convert func(unitRun) (float64, error)) error {
+	known := map[string]float64{}
+	for i, run := range u.runs {
+		key := strings.Join(run.cells, "\x00")
+		if _, ok := known[key]; !ok {
+			scale, err := convert(run)
+			if err != nil {
+				return err
+			}
+			known[key] = scale
+		}
+		end, width := u.rows, len(values)/u.rows
+		if i+1 < len(u.runs) {
+			end = u.runs[i+1].first
+		}
+		for row, scale := run.first, known[key]; row < end && scale != 1; row++ {
+			values[row*width+place] *= scale
+		}
+	}
+	return nil
+}
+
+// Prices turns prices into the currency per MWh. Values holds the same count of
+// numbers for each row that was added, and columns says where the first of them
+// come from, with -1 for one that is no price. Quantity is the column of quantities, or -1.
+// It returns the currency, if one is stated, and a warning if prices were changed.
+func (u *Units) Prices(values []float64, columns []int, quantity int) (currency, warning string, err error) {
+	title := u.titleUnit()
+	for place, column := range columns {
+		if column < 0 {
+			continue
+		}
+		err := u.each(values, place, func(run unitRun) (float64, error) {
+			stated, code, err := u.priceUnit(column, run, quantity >= 0, title)
+			if currency = cmp.Or(currency, code); code != "" && code != currency {
+				return 0, u.table.Errorf(run.line, "the currency changes from %s to %s; keep the prices of one", currency, code)
+			}
+			if stated.scale() != 1 && warning == "" {
+				warning = fmt.Sprintf("the prices are in %q, and were multiplied by %g to give the currency per MWh", Printable(stated.text), stated.scale())
+			}
+			return stated.scale(), err
+		})
+		if err != nil {
+			return "", "", err
+		}
+	}
+	return currency, warning, nil
+}
+
+// statement is a unit with the text that states it, or why that text is not understood.
+type statement struct {
+	unit
+	text string
+	err  error
+}
+
+func state(text string) statement {
+	if text == "" {
+		return statement{}
+	}
+	u, err := parseUnit(text)
+	return statement{u, text, err}
+}
+
+// titleUnit returns the one unit of prices in the titles. They may speak of other things too, so only money per energy, or a subunit, counts.
+func (u *Units) titleUnit() (found statement) {
+	for _, row := range u.Titles {
+		for _, cell := range row.Cells {
+			switch s := state(cell); {
+			case s.err == nil && !s.priced() && s.parts != 100:
+			case found.text == "", s.priced() && !found.priced():
+				found = s
+			case s.err == nil && s.priced() && s.scale() != found.scale():
+				found.text, found.err = found.text+" and "+s.text, errUnit
+				return found
+			}
+		}
+	}
+	return found
+}
+
+// priceUnit returns the unit and the currency of a column's prices in a run of rows.
+func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title statement) (found statement, currency string, err error) {
+	sources := []statement{state(Row{Cells: u.Names}.Cell(column)), state(u.Under.Cell(column))}
+	for _, i := range u.Columns {
+		s, key := state(run.cells[i]), Key(u.Names[i])
+		switch {
+		case u.ofQuantity(i, s, hasQuantity):
+			continue
+		case key == "currency":
+			if s.text != "" && s.perMWh == 0 && moneyParts(strings.ToLower(s.text)) == 100 {
+				s.parts = 100
+			}
+		case s.unit == unit{} && !IsMissing(s.text):
+			s.err = errUnit
+		case s.priced() && sources[0].priced() && s.perMWh != sources[0].perMWh:
+			return s, "", u.table.Errorf(run.line, "the unit is %q, but the column is named %q; correct one", Printable(s.text), Printable(sources[0].text))
+		}
+		sources = append(sources, s)
+	}
+	if n := len(u.Titles); n > 0 && u.Titles[n-1].Width() > 1 {
+		if above := state(u.Titles[n-1].Cell(column)); above.priced() {
+			sources = append(sources, above)
+		}
+	}
+	given := state(u.given)
+	for _, s := range append(sources, title) {
+		fits := s.err == nil
+		if found.perMWh > 0 && !fits {
+			continue
+		}
+		if found.perMWh == 0 || found.parts == 0 {
+			currency = cmp.Or(currency, CurrencyOf(s.text))
+		}
+		before := found.unit
+		if fits {
+			found.unit, fits = found.or(s.unit)
+		}
+		if found.unit != before || !fits {
+			found.text = strings.TrimSpace(found.text + " " + s.text)
+		}
+		if !fits {
+			found.err = errUnit
+			break
+		}
+	}
+	switch unclear := found.err != nil || found.parts > 1 && found.perMWh == 0; {
+	case u.given == "" && unclear:
+		err = fmt.Errorf("%s: the unit of the prices, %q, is not understood; prices must be money per energy, so write it as EUR/MWh or ct/kWh%s",
+			u.table.Name, Printable(found.text), map[bool]string{false: ", or give it with --unit"}[hasQuantity])
+	case u.given == "":
+	case !unclear && found.perMWh > 0 && (found.perMWh != given.perMWh || found.parts*given.parts > 0 && found.parts != given.parts):
+		err = fmt.Errorf("%s has prices in %q, and --unit is %s; leave the flag out", u.table.Name, Printable(found.text), u.given)
+	default:
+		if !unclear {
+			given.unit, _ = given.or(found.unit)
+		}
+		return given, cmp.Or(currency, CurrencyOf(u.given)), nil
+	}
+	return found, currency, err
+}
+
+// ofQuantity reports whether a cell in a column of units is that of a quantity.
+func (u *Units) ofQuantity(column int, s statement, hasQuantity bool) bool {
+	key := Key(u.Names[column])
+	return oneOf(strings.TrimSuffix(strings.TrimSuffix(key, "s"), "unit"), "quantity volume energy power") && !s.priced() ||
+		hasQuantity && oneOf(key, unitKeys) && s.perMWh > 0 && !s.priced()
+}
+
+// Quantities turns the numbers at one place of each row of values into MWh. They come
+// from a column of energy, or of power held for so many hours; power says which, if no unit does.
+func (u *Units) Quantities(values []float64, place, column int, power bool, hours float64) error {
+	return u.each(values, place, func(run unitRun) (float64, error) {
+		texts := []string{u.Names[column], u.Under.Cell(column)}
+		for _, i := range u.Columns {
+			if u.ofQuantity(i, state(run.cells[i]), true) {
+				texts = append(texts, run.cells[i])
+			}
+		}
+		found := unit{perMWh: 1, power: power}
+		for i, text := range texts {
+			s := state(text)
+			if s.perMWh > 0 && s.err == nil && !s.priced() {
+				found = s.unit
+				break
+			}
+			if i == 0 && strings.ContainsAny(text, "([") || i > 0 && strings.Trim(text, "-: ") != "" {
+				return 0, fmt.Errorf("%s: the unit of the quantities, %q, is not understood; write it as MWh, kWh, MW or kW", u.table.Name, Printable(text))
+			}
+		}
+		if found.power {
+			return hours / found.perMWh, nil
+		}
+		return 1 / found.perMWh, nil
+	})
+}

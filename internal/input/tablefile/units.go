@@ -1,0 +1,237 @@
+package tablefile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/currency"
+	"golang.org/x/text/unicode/norm"
+)
+
+// unit is what a text says of the unit of a price or a quantity. A part that it does not state is 0.
+type unit struct {
+	// parts is how many of the money make one of its currency: 100 for cents.
+	parts float64
+	// perMWh is how many of the energy make a MWh, or of the power a MW: 1000 for kWh and kW.
+	perMWh float64
+	power  bool
+	// per says that the text has "/" or "per" before the energy.
+	per bool
+}
+
+// The words of a unit, in lower case.
+const (
+	// Subunits can mean nothing else. Short ones may be part of a name, so they count only right before the energy.
+	subunits      = "cent cents eurocent eurocents centime centimes centavo centavos centimo centimos céntimos centesimi ¢ pence öre øre oere rappen grosz groszy paise paisa senttiä"
+	shortSubunits = "c ct cts p ore snt rp gr sen fen bani usc auc gbx ceur eurc cteur eurct eurocts"
+	mainUnits     = "$ € £ ¥ ₹ ₩ ₺ ₱ 円 元 euro euros dollar dollars pound pounds kr kroner kronor zł zl kč ft lei rs yen won yuan currency"
+	connectors    = "/ per pro pr par por je"
+	// priced are the words that a unit may be glued to, as in "pricecentperkwh".
+	priced = "price preis pris prijs prix precio prezzo lmp rate cost value spot total quantity volume energy power prices tariff"
+)
+
+var (
+	energies = map[string]float64{"": 1e6, "k": 1e3, "kilo": 1e3, "m": 1, "mega": 1, "g": 1e-3, "giga": 1e-3, "t": 1e-6}
+	spelled  = regexp.MustCompile(`(?i)(kilo|mega|giga)watts?[ _-]?(h(?:ou)?rs?|stunden?)?|([kmg])w ?[·*.-]h\b`)
+	// energyWord matches a word that ends in a unit of energy or power.
+	energyWord = regexp.MustCompile(`^(.*?)(?:([kmgt]?)w(h)(?:rs?|s)?|([kmg])w)$`)
+	// The pieces of a text: a word, up to a capital that starts the next; a number; any other mark.
+	piece = regexp.MustCompile(`(?i:[kmg]wh(?:rs?)?)|[kK]W|GBp|\p{Lu}?\p{Ll}+|\p{Lu}+|\d+|[^\s_.]`)
+)
+
+func oneOf(word, words string) bool {
+	for have := range strings.FieldsSeq(words) {
+		if have == word {
+			return true
+		}
+	}
+	return false
+}
+
+// unitWords splits a text into lower-case words and marks, and takes run-together units apart.
+func unitWords(text string) (words []string) {
+	text = spelled.ReplaceAllStringFunc(norm.NFKC.String(text), func(name string) string {
+		m := spelled.FindStringSubmatch(name)
+		return " " + strings.ToLower(name[:1]) + "w" + map[bool]string{true: "h"}[m[2]+m[3] != ""] + " "
+	})
+	text = strings.NewReplacer("c€", " cent ", "€c/", " cent/", "GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ").Replace(text)
+	for _, word := range piece.FindAllString(acronymBreak.ReplaceAllString(text, "$1 $2"), -1) {
+		word = strings.ToLower(word)
+		m := energyWord.FindStringSubmatch(word)
+		if m == nil || m[1] != "" && m[2]+m[4] == "" {
+			words = append(words, unglue(word)...)
+			continue
+		}
+		if before, per := strings.CutSuffix(m[1], "per"); per {
+			words = append(append(words, unglue(before)...), "per")
+		} else {
+			words = append(words, unglue(before)...)
+		}
+		words = append(words, word[len(m[1]):])
+	}
+	return words
+}
+
+func endsPriced(word string) bool {
+	return slices.ContainsFunc(strings.Fields(priced), func(p string) bool { return strings.HasSuffix(word, p) })
+}
+
+// unglue splits the money off a word such as "spotpricect".
+func unglue(word string) []string {
+	for i := 2; i < len(word); i++ {
+		if moneyParts(word[i:]) > 0 && endsPriced(strings.TrimSuffix(word[:i], "in")) {
+			return []string{word[:i], word[i:]}
+		}
+	}
+	if word == "" {
+		return nil
+	}
+	return []string{word}
+}
+
+var knownCode = regexp.MustCompile(`^(?i:` + Currencies + `)$`)
+
+// moneyParts returns how many of a unit of money make one of its currency, or 0 for another word.
+func moneyParts(word string) float64 {
+	switch {
+	case oneOf(word, subunits), oneOf(word, shortSubunits):
+		return 100
+	case word == "mill", word == "mills":
+		return 1000
+	case oneOf(word, mainUnits), knownCode.MatchString(word):
+		return 1
+	case word[0] == 'k' && knownCode.MatchString(word[1:]):
+		return 1e-3
+	}
+	return 0
+}
+
+var errUnit = errors.New("the unit is not understood")
+
+// parseUnit reads the unit in a column's name, a title or a cell.
+func parseUnit(text string) (u unit, err error) {
+	words := unitWords(text)
+	word := func(i int) string { return Row{Cells: words}.Cell(i) }
+	found, sub := false, false
+	for i, w := range words {
+		sub = sub || oneOf(w, subunits)
+		before, per := i-1, oneOf(word(i-1), connectors)
+		if per {
+			before--
+		}
+		var parts float64
+		if before >= 0 {
+			parts = moneyParts(words[before])
+		}
+		m := energyWord.FindStringSubmatch(w)
+		if m == nil || m[1] != "" || m[2]+m[4] == "" && !per {
+			if per && (parts == 1 || oneOf(word(before), subunits+" ct") || word(before) == "p" && w == "therm") || parts == 1 && oneOf(w, "mmbtu therm gj") {
+				err = errUnit // money for each of something else
+			}
+			continue
+		}
+		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
+			return u, errUnit // a price of capacity
+		}
+		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
+		opens := before <= 0 || oneOf(word(before-1), "( [")
+		switch short := oneOf(word(before), shortSubunits+" mill mills"); {
+		case short && one.perMWh == 1 && (!opens || !per):
+			one.parts = 0 // "Zone C MWh"
+		case parts == 1 && oneOf(word(before-1), "ct cts") && one.perMWh != 1:
+			one.parts = 100 // "ct EUR/kWh"
+		case parts > 0:
+		case !per && isNumeral(word(before)) && (m[3] == "" || !strings.Contains(text, "_")):
+			continue // a size: "a 100 kW battery"
+		case per && one.perMWh != 1 && !endsPriced(word(before)) && !oneOf(word(before), "( [ ) ]") && before >= 0 && (opens && before > 0 || word(i-1) == "/"):
+			if _, unknown := currency.ParseISO(word(before)); unknown != nil {
+				return u, errUnit // it may be a currency or a hundredth of one
+			}
+			one.parts = 1
+		}
+		switch {
+		case !found, !u.priced() && one.priced():
+			u, found = one, true
+		case one.priced() && (one.perMWh != u.perMWh || one.parts != u.parts && one.parts*u.parts > 0):
+			return u, errUnit // two units
+		}
+	}
+	switch {
+	case u.priced():
+		err = nil
+	case !found && slices.ContainsFunc(words, func(w string) bool { return moneyParts(w) == 1 && (len(w) > 2 || w == "$") }):
+		u.parts = 1
+	}
+	if sub && (!found || u.perMWh != 1) || u.parts == 0 && u.perMWh != 1 && found && slices.Contains(words, "ct") || len(words) == 1 && oneOf(words[0], "ct cts") {
+		u.parts = 100
+	}
+	if !found && shortInBrackets.MatchString(text) {
+		u.parts = 100
+	}
+	return u, err
+}
+
+var shortInBrackets = regexp.MustCompile(`[(\[](?:c|ct|cts|p|ore|snt)[)\]]|_cts?$`)
+
+func isNumeral(word string) bool { return word != "" && unicode.IsDigit(rune(word[0])) }
+
+// priced reports whether the unit is that of a price, and not of a quantity.
+func (u unit) priced() bool { return u.perMWh > 0 && (u.per || u.parts > 0) }
+
+// or completes a unit from one that was stated further from the numbers.
+func (u unit) or(wider unit) (unit, bool) {
+	if u.perMWh == 0 {
+		fits := wider.perMWh == 0 || u.parts*wider.parts == 0 || u.parts == wider.parts
+		return unit{parts: cmp.Or(u.parts, wider.parts), perMWh: wider.perMWh}, fits
+	}
+	if u.parts == 0 && (wider.perMWh == 0 || wider.perMWh == u.perMWh) {
+		u.parts = wider.parts
+	}
+	return u, true
+}
+
+// scale returns the factor that gives the currency per MWh.
+func (u unit) scale() float64 { return cmp.Or(u.perMWh, 1) / cmp.Or(u.parts, 1) }
+
+// CheckUnit returns an error unless text is empty or a value of --unit.
+func CheckUnit(text string) error {
+	if u, err := parseUnit(text); text != "" && (err != nil || u.perMWh == 0) {
+		return fmt.Errorf("--unit is %q; it must be money per energy, such as EUR/MWh, $/kWh or ct/kWh", text)
+	}
+	return nil
+}
+
+// HasPriceUnit reports whether a name states money per energy, as "North (EUR/MWh)" does.
+func HasPriceUnit(name string) bool {
+	u, err := parseUnit(name)
+	return err == nil && u.priced() && (!u.power || u.per)
+}
+
+// WithoutUnit is Key for a name whose unit may have no brackets: "price" for "price_ct_per_kwh".
+func WithoutUnit(name string) string {
+	return Key(strings.Join(slices.DeleteFunc(unitWords(Stem(name)), func(word string) bool {
+		m := energyWord.FindStringSubmatch(word)
+		return m != nil && m[1] == "" || moneyParts(word) > 0 || oneOf(word, connectors+" in")
+	}), " "))
+}
+
+var currencyName = regexp.MustCompile(`(?i)(?:^|[^a-z])(` + Currencies + `)(?:[^a-z]|(?:per)?[mk]wh|o?cent|$)|[a-z](?-i:(` + Currencies + `))`)
+
+// CurrencyOf returns the currency that a column's name or unit states, or "".
+// A dollar sign does not say which dollar.
+func CurrencyOf(text string) string {
+	switch m := currencyName.FindStringSubmatch(text); {
+	case m != nil:
+		return strings.ToUpper(m[1] + m[2])
+	case strings.Contains(text, "€"):
+		return "EUR"
+	case strings.Contains(text, "£"):
+		return "GBP"
+	}
+	return ""
+}
