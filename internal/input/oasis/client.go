@@ -180,6 +180,7 @@ func (f *fetcher) inspect(ctx context.Context, w window, reply []byte) (record, 
 	case err != nil:
 		return r, passing{error: err}
 	}
+	r.prices = series
 	from, _ := slices.BinarySearchFunc(series.Starts, w.from, time.Time.Compare)
 	to, _ := slices.BinarySearchFunc(series.Starts, w.to, time.Time.Compare)
 	if r.Intervals = to - from; r.Intervals == 0 {

@@ -66,7 +66,7 @@ var ErrNotStored = errors.New("these prices are not downloaded yet")
 
 // Download is what a Fetch found.
 type Download struct {
-	// Files are the stored replies in time order, for market.Read. A reply that
+	// Files are the stored replies in time order, to be read with SpanOf. A reply that
 	// was stored for another request may hold days outside this one.
 	Files []string
 	// Requests counts the requests that were sent. It is 0 when all was stored.
@@ -168,7 +168,8 @@ func newFetcher(r Request) (f *fetcher, err error) {
 
 // Fetch returns the replies that hold the request's days. It downloads only the
 // days that are not stored, so it resumes after an interruption and needs no
-// network once it has succeeded.
+// network once it has succeeded. Days that were stored while CAISO could still
+// correct them are asked for again, if OASIS can be reached.
 func Fetch(ctx context.Context, request Request) (*Download, error) {
 	f, err := newFetcher(request)
 	if err != nil {
@@ -204,7 +205,7 @@ func Fetch(ctx context.Context, request Request) (*Download, error) {
 		}
 	}
 	if len(f.Files) == 0 {
-		return nil, fmt.Errorf("OASIS has no %s prices for %s from %s; check the node's name, and note that OASIS keeps prices for about 39 months", f.Market, f.Node, f.span)
+		return nil, fmt.Errorf("OASIS has no %s prices for %s from %s%s", f.Market, f.Node, f.span, f.whyNone(f.span, "; check the node's name"))
 	}
 	// These are noted only now, so that a misspelt node leaves nothing behind.
 	for _, r := range f.empty {
@@ -241,9 +242,9 @@ func (f *fetcher) download(ctx context.Context, stretch window) (time.Time, erro
 	return w.to, nil
 }
 
-// reuse takes a stored window, after asking for it again if it is unfinished or that is forced.
+// reuse takes a stored window, after asking for it again if it is unfinished or provisional, or that is forced.
 func (f *fetcher) reuse(ctx context.Context, old record) error {
-	if !f.Offline && (f.Force || !old.Complete && !f.gaveUp) {
+	if !f.Offline && (f.Force || (!old.Complete || old.provisional()) && !f.gaveUp) {
 		fresh, reply, err := f.get(ctx, old.window, f.Force)
 		switch {
 		case ctx.Err() != nil:
@@ -255,11 +256,16 @@ func (f *fetcher) reuse(ctx context.Context, old record) error {
 			f.warn("could not ask OASIS again for %s, so the stored replies are used as they are: %v", old.window, err)
 		case fresh.Intervals < old.Intervals:
 			f.warn("OASIS now has %d prices for %s, so the stored reply, which has %d, is kept", fresh.Intervals, old.window, old.Intervals)
+			if f.expired(old.window.from) { // no better reply will come
+				old.Checked = fresh.Fetched
+				if err := f.save(&old, nil); err != nil {
+					return err
+				}
+			}
 		case reply != nil:
-			if err := f.replace(old, &fresh, reply); err != nil {
+			if old, err = f.renew(ctx, old, fresh, reply); err != nil {
 				return err
 			}
-			old = fresh
 		}
 	}
 	f.use(old)
@@ -269,10 +275,15 @@ func (f *fetcher) reuse(ctx context.Context, old record) error {
 func (f *fetcher) use(r record) {
 	switch {
 	case r.Reply == "":
-		f.warn("OASIS has no %s prices of %s for %s; it keeps them for about 39 months", f.Market, f.Node, r.window)
+		f.warn("OASIS has no %s prices of %s for %s%s", f.Market, f.Node, r.window, f.whyNone(r.window, ""))
 		return
 	case !r.Complete:
 		f.warn("the prices for %s are unfinished, and will be asked for again next time", r.window)
+	case r.provisional():
+		f.warn("CAISO may correct the prices for %s until %s; they will be asked for again until a reply is newer than that", r.window, r.window.final().Format(time.DateOnly))
+	}
+	if r.prices != nil && r.prices.Starts[0].After(r.window.from) && f.expired(r.window.from) {
+		f.warn("OASIS has no %s prices of %s before %s%s", f.Market, f.Node, r.prices.Starts[0].In(pacific).Format(time.DateOnly), f.whyNone(r.window, ""))
 	}
 	if r.Source != f.source() && r.Source != DefaultBaseURL {
 		f.warn("stored replies from %s are used; --force downloads them again", r.Source)

@@ -7,11 +7,13 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/market"
 )
 
@@ -32,10 +34,11 @@ func fetch(t *testing.T, r Request, requests, prices int, correction float64) *D
 	if err != nil {
 		t.Fatal(err)
 	}
-	series, err := market.Read(t.Context(), got.Files, market.ReadOptions{Node: r.Node})
-	if err != nil {
-		t.Fatal(err)
+	history, err := pricefile.ReadHistory(t.Context(), got.Files, pricefile.Options{Node: r.Node}, SpanOf)
+	if err != nil || history.Faults != nil {
+		t.Fatal(history, err)
 	}
+	series := (*market.Series)(&history.Published)
 	w, _ := parseWindow(r.From, r.To)
 	if series = series.Between(w.from, w.to); got.Requests != requests || len(series.Prices) != prices {
 		t.Fatalf("%d requests gave %d prices, want %d and %d; warnings %q", got.Requests, len(series.Prices), requests, prices, got.Warnings)
@@ -69,6 +72,7 @@ func stored(r Request, extension string) []string {
 
 func TestYearThenOffline(t *testing.T) {
 	server, r := setup(t, "2024-01-01", "2024-12-31")
+	r.now = r.now.AddDate(0, 1, 0)
 	fetch(t, r, 13, 8784, 0)
 	if first := server.Requests()[0]; first.Get("startdatetime") != "20240101T08:00-0000" || first.Get("enddatetime") != "20240131T08:00-0000" {
 		t.Errorf("the first request is %v", first)
@@ -194,7 +198,69 @@ func TestUnfinishedPeriodIsAskedForAgain(t *testing.T) {
 	r.now, r.To = day(6, 4), "2024-06-03"
 	server.Set(oasistest.Behaviour{Newest: r.now})
 	fetch(t, r, 2, 72*4, 0)
+	r.now = day(7, 1)
+	fetch(t, r, 2, 72*4, 0)
 	fetch(t, r, 0, 72*4, 0)
+}
+
+func TestCorrections(t *testing.T) {
+	server, r := setup(t, "2024-06-01", "2024-06-02")
+	r.now = day(6, 4)
+	first := fetch(t, r, 1, 48, 0)
+	wantText(t, first.Warnings, "may correct the prices for 2024-06-01 to 2024-06-02 until 2024-06-17")
+	if again := fetch(t, r, 1, 48, 0); !slices.Equal(again.Files, first.Files) || len(stored(r, ".zip")) != 1 {
+		t.Errorf("the same prices gave %q, and %q is stored", again.Files, stored(r, ".zip"))
+	}
+
+	r.now = day(6, 16)
+	server.Set(oasistest.Behaviour{Correction: 2})
+	corrected := fetch(t, r, 1, 48, 2)
+	wantText(t, corrected.Warnings, "since 2024-06-04: 48 of 48 changed, the most from ")
+	wantText(t, corrected.Warnings, "kept as "+first.Files[0])
+	if old, err := market.Read(t.Context(), first.Files, market.ReadOptions{}); err != nil || old.Prices[0] != oasistest.Price(node, old.Starts[0]) {
+		t.Errorf("the earlier reply gives %v, %v", old, err)
+	}
+
+	r.now = day(6, 17)
+	server.Fail(oasistest.Page(503, ""))
+	wantText(t, fetch(t, r, 1, 48, 2).Warnings, "could not ask OASIS again")
+	if last := fetch(t, r, 1, 48, 2); last.Warnings != nil {
+		t.Errorf("final prices have the warnings %q", last.Warnings)
+	}
+	fetch(t, r, 0, 48, 2)
+}
+
+func TestCorrectionBesideAFinalReply(t *testing.T) {
+	server, r := setup(t, "2024-05-01", "2024-05-30")
+	r.now = day(6, 14)
+	fetch(t, r, 1, 30*24, 0) // it holds the first hour of May 31 too
+	server.Set(oasistest.Behaviour{Correction: 2})
+	r.To = "2024-05-31"
+	got, err := Fetch(t.Context(), r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	h, err := pricefile.ReadHistory(t.Context(), got.Files, pricefile.Options{}, SpanOf)
+	if err != nil || h.Faults != nil || math.Abs(h.Published.Prices[30*24]-oasistest.Price(node, day(5, 31))-2) > 1e-9 {
+		t.Errorf("got %v, %v", h, err)
+	}
+}
+
+func TestExpiredDaysNameTheArchive(t *testing.T) {
+	const archive = "oasis-bulk.caiso.com"
+	server, r := setup(t, "2024-06-01", "2024-06-02")
+	r.now = day(6, 4)
+	fetch(t, r, 1, 48, 0)
+	r.now = r.now.AddDate(4, 0, 0)
+	server.Set(oasistest.Behaviour{Oldest: day(8, 11)})
+	wantText(t, fetch(t, r, 1, 48, 0).Warnings, "is kept")
+	fetch(t, r, 0, 48, 0)
+
+	r.From, r.To = "2024-07-01", "2024-07-02"
+	_, err := Fetch(t.Context(), r)
+	wantText(t, err, archive)
+	r.From, r.To = "2024-08-01", "2024-08-12"
+	wantText(t, fetch(t, r, 1, 48, 0).Warnings, "before 2024-08-11; it keeps prices for about 39 months, and older ones, from 2016, are in CAISO's bulk archive at "+archive)
 }
 
 func TestGaps(t *testing.T) {
@@ -222,8 +288,8 @@ func TestForce(t *testing.T) {
 	fetch(t, r, 0, 48, 0)
 	r.Force = true
 	fetch(t, r, 1, 48, 2)
-	if replies := stored(r, ".zip"); len(replies) != 1 {
-		t.Errorf("stored %q, want one reply", replies)
+	if replies := stored(r, ".zip"); len(replies) != 2 {
+		t.Errorf("stored %q, want the reply and the one that it corrects", replies)
 	}
 	server.Set(oasistest.Behaviour{Oldest: day(6, 1)})
 	wantText(t, fetch(t, r, 1, 48, 2).Warnings, "is kept")

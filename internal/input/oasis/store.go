@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/google/renameio/v2"
+
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
 
 // formatVersion is that of the stored records.
@@ -39,8 +41,19 @@ type record struct {
 	Intervals int    `json:"intervals"`
 	// Complete says that asking again would bring no more prices.
 	Complete bool `json:"complete"`
+	// Checked is when OASIS was last asked and had nothing newer.
+	Checked time.Time `json:"checked,omitzero"`
+	// Earlier lists the replies whose prices OASIS has since corrected, oldest first.
+	Earlier []earlier `json:"earlier,omitempty"`
 
 	window window
+	// prices are those of a reply that has just come.
+	prices *pricefile.Series
+}
+
+type earlier struct {
+	Reply   string    `json:"reply"`
+	Fetched time.Time `json:"fetched"`
 }
 
 func (r record) stem() string { return r.From + "_" + r.To }
@@ -135,13 +148,11 @@ func (f *fetcher) save(r *record, reply []byte) error {
 	return write(r.stem()+".json", []byte(text.String()))
 }
 
-// replace stores a fresh reply for a window, and then removes the old one.
-func (f *fetcher) replace(old record, fresh *record, reply []byte) error {
-	if err := f.save(fresh, reply); err != nil {
-		return err
-	}
-	if old.Reply != "" && old.Reply != fresh.Reply {
-		_ = os.Remove(f.path(old.Reply)) // no record points at it, so it does no harm if it stays
-	}
-	return nil
+// SpanOf returns the days that a stored reply was asked for. A row beyond them
+// belongs to the next reply, which may have been corrected since.
+func SpanOf(reply string) pricefile.Span {
+	stem, _, _ := strings.Cut(filepath.Base(reply), ".")
+	first, last, _ := strings.Cut(stem, "_")
+	w, _ := parseWindow(first, last) // all times, for another name
+	return pricefile.Span{From: w.from, To: w.to}
 }

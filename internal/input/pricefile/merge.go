@@ -105,7 +105,9 @@ func (r *reader) placeAll() ([]entry, error) {
 		}
 		var missing []record
 		for _, rec := range b.records {
-			if !math.IsNaN(rec.price) {
+			if !b.within.holds(rec.start) {
+				continue
+			} else if !math.IsNaN(rec.price) {
 				entries = append(entries, entry{rec.start, rec.price, rec.length, rec.line, cmp.Or(int32(rec.grid), rec.length), b})
 			} else if rec.at.Seconds <= secondsPerDay && !rec.late {
 				missing = append(missing, rec)

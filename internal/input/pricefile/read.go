@@ -74,6 +74,13 @@ func (o Options) table() tablefile.Options {
 	return tablefile.Options{Encoding: o.Encoding, Sheet: o.Sheet, Section: "RRP"}
 }
 
+// Span holds the intervals that start from one time and before another. The zero value holds all.
+type Span struct{ From, To time.Time }
+
+func (s Span) holds(unix int64) bool {
+	return s.To.IsZero() || s.From.Unix() <= unix && unix < s.To.Unix()
+}
+
 // maxKept is the most rows of one node, about a century of 5-minute prices.
 const maxKept = 10_000_000
 
@@ -91,6 +98,8 @@ type reader struct {
 	guessed bool
 	// nodePartition is the key of the folders that name the nodes, if any do.
 	nodePartition string
+	// span is that of the file being read.
+	span Span
 	// faults holds the first fault of each quarter hour that has any, by its Unix time.
 	faults map[int64]error
 }
@@ -102,21 +111,24 @@ func (e noPrices) Unwrap() error { return e.error }
 
 // Read merges one node's prices from the files, for the days that the options need.
 func Read(ctx context.Context, files []string, options Options) (*Series, error) {
-	h, err := ReadHistory(ctx, files, options)
+	h, err := ReadHistory(ctx, files, options, nil)
 	if err != nil {
 		return nil, err
 	}
 	return h.Series(options.needs, 0)
 }
 
-// ReadHistory is Read for a caller that chooses its days later.
-func ReadHistory(ctx context.Context, files []string, options Options) (*History, error) {
+// ReadHistory is Read for a caller that chooses its days later. SpanOf, unless nil, gives the times that each file speaks for.
+func ReadHistory(ctx context.Context, files []string, options Options, spanOf func(file string) Span) (*History, error) {
 	r, err := newReader(options)
 	if err != nil {
 		return nil, err
 	}
 	r.nodePartition = nodePartition(files, options)
 	for _, file := range files {
+		if spanOf != nil {
+			r.span = spanOf(file)
+		}
 		if err := tablefile.Walk(ctx, file, options.table(), r.visit); err != nil {
 			return nil, err
 		}

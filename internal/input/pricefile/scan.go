@@ -44,6 +44,7 @@ type record struct {
 // batch is what one table holds of the chosen node.
 type batch struct {
 	name    string
+	within  Span
 	records []record
 	timing
 	layout *layout
@@ -110,7 +111,7 @@ type scanner struct {
 }
 
 func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
-	b := &batch{name: t.Name, timing: p.timing, layout: p.layout, header: strings.Join(p.keys, ",")}
+	b := &batch{name: t.Name, within: r.span, timing: p.timing, layout: p.layout, header: strings.Join(p.keys, ",")}
 	b.caisoHours = p.hour >= 0 && p.keys[p.hour] == "oprhr"
 	s := &scanner{reader: r, plan: p, table: t, batch: b, shape: t.Shape(p.names, p.sample), numbers: t.Numbers(r.options.Decimal), price: -1}
 	if p.impliedNode != "" && !r.nodes.takes(p.impliedNode) {
