@@ -27,6 +27,7 @@ int32_t Highs_getNumRow(const void *);
 int32_t Highs_getModelStatus(const void *);
 int32_t Highs_getSolution(const void *, double *, double *, double *, double *);
 int32_t Highs_getBasis(const void *, int32_t *, int32_t *);
+double Highs_getRunTime(const void *);
 double Highs_getObjectiveValue(const void *);
 int32_t Highs_getIntInfoValue(const void *, const char *, int32_t *);
 int32_t Highs_getInt64InfoValue(const void *, const char *, int64_t *);

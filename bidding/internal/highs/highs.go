@@ -42,7 +42,9 @@ type Solver struct {
 	highs unsafe.Pointer
 	stop  *C.int // in C memory, because HiGHS keeps the pointer
 	edits edits
-	err   error
+	// loaded says that the model came whole, and so may be large enough to keep HiGHS from polling stop.
+	loaded bool
+	err    error
 }
 
 // New returns an empty maximization problem. The caller must Close it.
@@ -74,6 +76,7 @@ func (s *Solver) Set(option string, value any) {
 
 // Load replaces the model.
 func (s *Solver) Load(p *linear.Program) {
+	s.loaded = true
 	var integer []int32
 	for j, is := range p.Integer {
 		if is {
@@ -98,14 +101,12 @@ func (s *Solver) run(ctx context.Context) (C.int32_t, error) {
 		return 0, err
 	}
 	C.set_flag(s.stop, 0)
-	flagged := make(chan struct{})
-	release := context.AfterFunc(ctx, func() {
-		C.set_flag(s.stop, 1)
-		close(flagged)
-	})
-	C.Highs_run(s.highs) // a failure shows in the model's status
-	if !release() {
-		<-flagged // the flag must not be written after Close
+	if s.loaded && ctx.Done() != nil {
+		if !s.runAside(ctx) {
+			return 0, ctx.Err()
+		}
+	} else {
+		s.runHere(ctx)
 	}
 	status := C.Highs_getModelStatus(s.highs)
 	if status == statusInfeasible || status == statusUnboundedOrInfeasible {
