@@ -43,6 +43,9 @@ type queue struct {
 
 	jobs   []slurmJob        // those submitted so far
 	states map[string]string // the last state seen, by id
+	// cluster holds the option that names the cluster of the jobs, if sbatch named one.
+	cluster []string
+	reasons []string // for waiting, that were reported
 }
 
 type slurmJob struct{ id, log string }
@@ -53,20 +56,29 @@ func (q *queue) run(ctx context.Context) error {
 	if err == nil {
 		return nil
 	}
-	if _, failure := command(context.WithoutCancel(ctx), "", "scancel", "--name="+q.name); failure != nil {
-		fmt.Fprintf(q.log, "slurm: could not cancel the jobs (%v); run scancel --name=%s\n", failure, q.name)
+	if _, failure := command(context.WithoutCancel(ctx), "", "scancel", q.selection()...); failure != nil {
+		fmt.Fprintf(q.log, "slurm: could not cancel the jobs (%v); run scancel %s\n", failure, strings.Join(q.selection(), " "))
 	} else if len(q.jobs) > 0 {
 		fmt.Fprintln(q.log, "slurm: cancelled the jobs")
 	}
 	return err
 }
 
+// selection returns the options by which squeue and scancel find the jobs.
+func (q *queue) selection() []string { return append([]string{"--name=" + q.name}, q.cluster...) }
+
 func (q *queue) follow(ctx context.Context) error {
 	active, reported, answered := 0, 0, time.Now()
 	for pause := firstPoll; ; pause = min(pause*9/8, slowestPoll) {
-		// A site may cap the jobs in its queue. An array that it refuses is offered again once ours have left.
+		// A site may cap the jobs in its queue. An array that it refuses is offered again once ours have left, and then halved.
 		for submitted, idle := 0, active == 0; idle && len(q.jobs) < q.total && ctx.Err() == nil; submitted++ {
-			if err := q.submit(ctx); err != nil && submitted == 0 {
+			err := q.submit(ctx)
+			for size := min(q.total-len(q.jobs), q.arrayLimit); err != nil && submitted == 0 && size > 1 && submitLimit.MatchString(err.Error()) && ctx.Err() == nil; size = q.arrayLimit {
+				q.arrayLimit = (size + 1) / 2
+				fmt.Fprintf(q.log, "slurm: a limit of the site's refuses an array of %d jobs; trying %d\n", size, q.arrayLimit)
+				err = q.submit(ctx)
+			}
+			if err != nil && submitted == 0 {
 				return err
 			} else if err != nil {
 				break
@@ -117,13 +129,18 @@ func (q *queue) submit(ctx context.Context) error {
 		}
 	}
 	// An interrupt waits for sbatch, or the jobs might appear just after they were cancelled.
-	out, err := command(context.WithoutCancel(ctx), q.dir, "sbatch", append(args, scriptName, program, q.dir, strconv.Itoa(first))...)
-	if err != nil {
+	out, err := command(context.WithoutCancel(ctx), q.dir, "sbatch", slices.Concat(args, q.cluster, []string{scriptName, program, q.dir, strconv.Itoa(first)})...)
+	if err != nil && submitLimit.MatchString(err.Error()) {
+		return fmt.Errorf("%w; wait for your other jobs to end, or check the config's slurm section against the site's limits", err)
+	} else if err != nil {
 		return fmt.Errorf("%w; check the config's slurm section", err)
 	}
 	id := jobID.FindStringSubmatch(out)
 	if id == nil {
 		return fmt.Errorf("sbatch printed %q, which is no job id", out)
+	}
+	if id[2] != "" { // the later arrays go there too
+		q.cluster = []string{"--clusters=" + id[2]}
 	}
 	for i := range size {
 		name := id[1] + "_" + strconv.Itoa(i)
@@ -133,17 +150,33 @@ func (q *queue) submit(ctx context.Context) error {
 	return nil
 }
 
-var jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+var (
+	jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S*))?$`)
+	// submitLimit matches sbatch's refusals under a limit on the jobs of a user, an account, a QOS or the controller.
+	submitLimit = regexp.MustCompile(`(?i)submit ?job|submit limit|MaxJobCount|temporarily un(?:able|available)`)
+	// hopeless matches the reasons for waiting that no other job's end will remove.
+	hopeless = regexp.MustCompile(`Partition(?:Config|Down|Inactive|NodeLimit|TimeLimit)|BadConstraints|PerJob|PerNode|MaxMemPerLimit|Invalid|NotAllowed|NeverSatisfied|(?i:held)`)
+)
 
-// poll notes the jobs' states and returns how many have not ended.
+// poll notes the jobs' states, reports why they wait, and returns how many have not ended.
 func (q *queue) poll(ctx context.Context) (active int, err error) {
-	out, err := command(ctx, "", "squeue", "--noheader", "--all", "--array", "--states=all", "--name="+q.name, "--format=%i %T")
+	out, err := command(ctx, "", "squeue", append(q.selection(), "--noheader", "--all", "--array", "--states=all", "--format=%i %T %r")...)
 	for line := range strings.Lines(out) {
-		if fields := strings.Fields(line); len(fields) == 2 {
-			if q.states[fields[0]] = fields[1]; !ended(fields[1]) {
-				active++
-			}
+		fields := strings.Fields(line)
+		if len(fields) < 2 || fields[0] == "CLUSTER:" {
+			continue
 		}
+		if q.states[fields[0]] = fields[1]; !ended(fields[1]) {
+			active++
+		}
+		reason := strings.Join(fields[2:], " ")
+		if fields[1] != "PENDING" || slices.Contains(q.reasons, reason) || slices.Contains([]string{"", "None", "JobArrayTaskLimit"}, reason) {
+			continue
+		}
+		if q.reasons = append(q.reasons, reason); hopeless.MatchString(reason) {
+			reason += "; it cannot start as things stand, so press Ctrl-C and check the config's slurm section, or ask the site"
+		}
+		fmt.Fprintf(q.log, "slurm: job %s is pending: %s\n", fields[0], reason)
 	}
 	return active, err
 }

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -45,6 +46,7 @@ MaxArraySize=3
 NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port={port} CPUs=1 RealMemory=1000
 NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port={port} CPUs=1 RealMemory=1000
 PartitionName=main Nodes=one,two Default=YES State=UP
+PartitionName=brief Nodes=one,two MaxTime=1 State=UP
 PartitionName=paused Nodes=one,two State=DOWN
 `
 
@@ -192,6 +194,19 @@ func TestSlurm(t *testing.T) {
 		f.worker(0)
 		ask("scancel", "--partition=main")
 		f.says(f.wait(p, 1), "did not finish (state CANCELLED)")
+	})
+
+	t.Run("a job that can never start", func(t *testing.T) {
+		f := newFolder(t)
+		f.write("sweep.yaml", sweep(1))
+		log, err := os.Create(f.path("log"))
+		f.must(err)
+		p := f.command("run", "sweep.yaml", onSlurm, "--set=slurm={partition: brief, time: 10m}")
+		p.Stderr = log
+		f.must(errors.Join(p.Start(), log.Close()))
+		f.until("the reason is reported", func() bool { return strings.Contains(f.read("log"), "is pending: PartitionTimeLimit; it cannot start") })
+		f.must(p.Process.Signal(os.Interrupt))
+		f.wait(p, 1)
 	})
 
 	t.Run("another build", func(t *testing.T) {
