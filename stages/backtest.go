@@ -3,6 +3,7 @@ package stages
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -38,13 +39,10 @@ func (h History) setup(s *config.Settings) (setup backtest.Setup, err error) {
 }
 
 // Backtest walks the settings' strategies through their days of the history, jobs at a time. Progress may be nil.
+// Each day is bid in its own intervals, so where the market changed their length, one run goes on from another.
 func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, progress func(done, total int)) (*backtest.Report, error) {
-	setup, err := h.setup(s)
-	if err != nil {
-		return nil, err
-	}
 	trial := backtest.Trial{
-		Includes: s.Prices.Includes, RealTime: h[2].Series, Penalty: s.Backtest.ImbalancePenalty, Jobs: jobs, Progress: progress,
+		Penalty: s.Backtest.ImbalancePenalty, Jobs: jobs, Progress: progress,
 		Strict: s.Prices.From != "" && !s.Prices.Download, // a download starts at from, so its first days are the history
 	}
 	var warnings []string
@@ -57,12 +55,28 @@ func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, prog
 			trial.Strategies = append(trial.Strategies, strategy)
 		}
 	}
-	result, err := backtest.Run(ctx, setup, trial)
-	if err != nil {
-		return nil, s.Explain(err)
+	var setup backtest.Setup
+	stretches := h[0].stretches(s.Prices.Period)
+	for i, days := range stretches {
+		trial.Includes = func(date time.Time) bool { return s.Prices.Includes(date) && days.holds(date) }
+		own, chosen, err := h.until(days.to, trial.Includes, days.interval)
+		if err != nil {
+			return nil, err
+		}
+		if setup, err = own.setup(s); err != nil {
+			return nil, err
+		}
+		warnings, trial.RealTime = append(warnings, chosen...), own[2].Series
+		result, err := backtest.Run(ctx, setup, trial)
+		if errors.Is(err, forecast.ErrShortHistory) && !trial.Strict && i+1 < len(stretches) {
+			continue // these days are only the history of the next
+		} else if err != nil {
+			return nil, s.Explain(err)
+		}
+		trial.After = result
 	}
-	result.Warnings = append(warnings, result.Warnings...)
-	return result.Report(setup, backtest.Strategy(s.Backtest.Baseline)), nil
+	trial.After.Warnings = append(warnings, trial.After.Warnings...)
+	return trial.After.Report(setup, backtest.Strategy(s.Backtest.Baseline)), nil
 }
 
 // BacktestTask is the task of [Backtest]. It reads the IngestTask of each of the [config.Settings.Series] that there is, and keeps the daily ledger.

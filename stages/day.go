@@ -14,15 +14,21 @@ import (
 
 // PoseDay returns the problem of one market day, as the backtest's strategy bids poses it from the days before.
 func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Date) (*Posed, error) {
+	start := date.In(h[0].Zone)
+	h, warnings, err := h.until(start, stretch{from: start, to: start.AddDate(0, 0, 1)}.holds, h[0].intervalOn(start))
+	if err != nil {
+		return nil, err
+	}
 	setup, err := h.setup(s)
 	if err != nil {
 		return nil, err
 	}
-	day, err := backtest.NewDay(ctx, setup, date.In(setup.Prices.Zone))
+	day, err := backtest.NewDay(ctx, setup, start)
 	if err != nil {
 		return nil, err
 	}
 	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: setup.Prices.Currency}, s, day}
+	p.Warnings = warnings
 	describeDay(p, day, s.History)
 	return p, nil
 }

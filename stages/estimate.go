@@ -59,9 +59,12 @@ func Estimate(s *config.Settings, prices Prices) (c Calibration, warnings []stri
 	given := s.Calibration
 	switch {
 	case prices.Series != nil:
-		c, warnings, err = fit(prices.Series, s.Prices.Period, given.Clock)
+		if prices, warnings, err = prices.On(s.Prices.Includes); err != nil {
+			return c, nil, err
+		}
+		c, leftOut, err := fit(prices.Series, s.Prices.Period, given.Clock)
 		c.Source = prices.Source
-		return c, warnings, err
+		return c, append(warnings, leftOut...), err
 	case !given.Given():
 		return c, nil, ErrNoPrices
 	}

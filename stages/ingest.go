@@ -1,11 +1,12 @@
 package stages
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,33 +21,66 @@ import (
 
 const pricesFile = "prices.parquet"
 
-// Prices are one node's prices.
+// Prices are one node's prices. A stage takes those that it needs with [Prices.On].
 type Prices struct {
 	*market.Series
 	// Source names the files, without their folders.
 	Source string
+	// published is nil unless the intervals change or some days have faults, which Series averages and leaves out.
+	published *pricefile.History
+}
+
+func newPrices(h *pricefile.History, source string) Prices {
+	sound := *h
+	sound.Faults = nil
+	series, _ := sound.Series(nil, 0) // only a fault is an error
+	series.Warnings = h.Published.Warnings
+	if h.Changes == nil && h.Faults == nil {
+		h = nil
+	}
+	return Prices{(*market.Series)(series), source, h}
 }
 
 // Ingest reads one node's prices from the settings' files or, for a download,
 // from its stored replies. Of files it keeps every day: later stages choose among them.
 func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, error) {
 	p, source := s.Prices, describeFiles(files)
-	series, err := market.Read(ctx, files, p.Options())
+	var spanOf func(string) pricefile.Span
+	if first, last := p.Span(); p.Download {
+		source = "CAISO's OASIS"
+		spanOf = func(reply string) pricefile.Span {
+			return oasis.SpanOf(reply).Within(first.In(oasis.Clock), last.In(oasis.Clock).AddDate(0, 0, 1))
+		}
+	}
+	h, err := pricefile.ReadHistory(ctx, files, pricefile.Options(p.Options()), spanOf)
 	if err != nil {
 		return Prices{}, err
 	}
-	if first, last := p.Span(); p.Download { // a reply that was stored for another request may hold more days
-		allGaps := series.GapSummary()
-		series, source = series.Between(first.In(series.Zone), last.In(series.Zone).AddDate(0, 0, 1)), "CAISO's OASIS"
-		series.Warnings = slices.DeleteFunc(series.Warnings, func(warning string) bool { return warning == allGaps })
-		if gaps := series.GapSummary(); gaps != "" {
-			series.Warnings = append(series.Warnings, gaps)
-		}
+	prices := newPrices(h, source)
+	if gaps := prices.GapSummary(); gaps != "" {
+		h.Published.Warnings = append(h.Published.Warnings, gaps)
 	}
 	if p.AverageMinutes != nil {
-		series, err = series.Average(time.Duration(*p.AverageMinutes) * time.Minute)
+		if h, err = averaged(*h, time.Duration(*p.AverageMinutes)*time.Minute); err != nil {
+			return Prices{}, err
+		}
+		return newPrices(h, source), nil
 	}
-	return Prices{series, source}, err
+	prices.Warnings = h.Published.Warnings
+	return prices, nil
+}
+
+// averaged returns a history whose intervals all have one length.
+func averaged(h pricefile.History, interval time.Duration) (*pricefile.History, error) {
+	faults := h.Faults
+	h.Faults = nil
+	shortest, _ := h.Intervals(nil)
+	series, _ := h.Series(nil, max(interval, shortest)) // only a fault is an error
+	mean, err := (*market.Series)(series).Average(interval)
+	if err != nil {
+		return nil, err
+	}
+	return &pricefile.History{Published: pricefile.Series(*mean), Faults: faults}, nil
 }
 
 // Download completes a request to OASIS from the settings.
@@ -104,11 +138,32 @@ func IngestTask(name string, s *config.Settings, downloads oasis.Request) pipeli
 			for _, warning := range prices.Warnings {
 				job.Warn(fmt.Sprintf("%s%s: %s", strings.TrimPrefix(prices.Node+", ", ", "), prices.Source, withoutFolders(warning, job.Files)))
 			}
-			f := pricefile.Frame((*pricefile.Series)(prices.Series))
-			f.Meta["source"] = prices.Source
-			return job.PutFrame(pricesFile, f)
+			return putPrices(job, prices)
 		},
 	}
+}
+
+// irregularities are what a stored series says beyond its prices.
+type irregularities struct {
+	Changes []pricefile.Change
+	Faults  []pricefile.Fault
+}
+
+func putPrices(job *pipeline.Job, p Prices) error {
+	h := cmp.Or(p.published, &pricefile.History{Published: pricefile.Series(*p.Series)})
+	f := pricefile.Frame(&h.Published)
+	f.Meta["source"] = p.Source
+	if p.published != nil {
+		for i, fault := range h.Faults {
+			h.Faults[i].Message = withoutFolders(fault.Message, job.Files)
+		}
+		text, err := json.Marshal(irregularities{h.Changes, h.Faults})
+		if err != nil {
+			return err
+		}
+		f.Meta["irregularities"] = string(text)
+	}
+	return job.PutFrame(pricesFile, f)
 }
 
 // withoutFolders keeps a message that is stored in the cache from depending on where its files lie.
@@ -143,7 +198,11 @@ func ReadPrices(r Reader, n *pipeline.Node) (Prices, error) {
 	prices, err2 := parquet.Get[float64](f, "price")
 	zone, err3 := market.ParseClock(f.Meta["timezone"])
 	seconds, err4 := strconv.Atoi(f.Meta["interval_seconds"])
-	series := &market.Series{Node: f.Meta["node"], Market: f.Meta["market"], Currency: f.Meta["currency"],
+	series := pricefile.Series{Node: f.Meta["node"], Market: f.Meta["market"], Currency: f.Meta["currency"],
 		Zone: zone, Interval: time.Duration(seconds) * time.Second, Starts: starts, Prices: prices}
-	return Prices{series, f.Meta["source"]}, errors.Join(err1, err2, err3, err4)
+	var odd irregularities
+	if err := errors.Join(err1, err2, err3, err4, json.Unmarshal([]byte(cmp.Or(f.Meta["irregularities"], "{}")), &odd)); err != nil {
+		return Prices{}, err
+	}
+	return newPrices(&pricefile.History{Published: series, Changes: odd.Changes, Faults: odd.Faults}, f.Meta["source"]), nil
 }

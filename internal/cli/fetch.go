@@ -21,7 +21,8 @@ CAISO's OASIS, and print them as ingest does. Both dates are included.
 
 The raw replies are kept in the folder "downloads" of the cache. Only days that
 are not stored are asked for, so an interrupted download resumes, and a finished
-one works offline.`,
+one works offline. Days that CAISO may still correct, for two weeks, are asked for
+again; a warning says what changed, and the earlier reply is kept.`,
 		Example: `  bidcurve fetch --node SLATE_7_N004 --from 2024-01-01 --to 2024-12-31 --out slate.csv
   bidcurve fetch --node TH_SP15_GEN-APND --market RTM --from 2025-06-01 --to 2025-06-07`,
 		Args: cobra.NoArgs,

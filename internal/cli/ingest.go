@@ -22,9 +22,10 @@ func ingestCommand() *cobra.Command {
 		Long: `Read price files, glob patterns or folders, and print one node's prices as CSV
 in time order, with the columns interval_start_utc and price.
 
-The files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO, ENTSO-E, SMARD
-and AEMO are known by their headers. Any other table of times and prices is read
-too. Where a file is ambiguous, the error names the flag that settles it.`,
+The files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO, SPP, ISO-NE,
+ENTSO-E, SMARD and AEMO are known by their headers. Any other table of times and
+prices is read too. Where a file is ambiguous, the error names the flag that
+settles it.`,
 		Example: `  bidcurve ingest caiso_lmp_da_hr_zones_2024.csv --node ZP-26
   bidcurve ingest meter.xlsx --timezone Europe/Berlin --date-order dmy
   bidcurve ingest downloads/ --node HB_NORTH --out north.parquet`,
@@ -55,6 +56,11 @@ func ingest(cmd *cobra.Command, s *session, out string) error {
 	if err != nil {
 		return err
 	}
+	prices, warnings, err := prices.On(s.settings.Prices.Includes)
+	if err != nil {
+		return err
+	}
+	s.Warn(warnings...)
 	series, err := withinPeriod(prices.Series, s.settings.Prices.Period)
 	if err != nil {
 		return err

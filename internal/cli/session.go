@@ -17,7 +17,7 @@ import (
 var readingKeys = []string{
 	"prices.node", "prices.market", "prices.timezone", "prices.time_column", "prices.hour_column", "prices.price_column",
 	"prices.node_column", "prices.date_order", "prices.stamp", "prices.decimal", "prices.encoding", "prices.sheet",
-	"prices.currency", "prices.average_minutes",
+	"prices.currency", "prices.unit", "prices.average_minutes",
 }
 
 // periodKeys are the settings that select days.

@@ -37,6 +37,7 @@ type Reading struct {
 	Encoding    string `json:"encoding" doc:"A legacy code page, such as windows-1250."`
 	Sheet       string `json:"sheet" doc:"The one sheet of a workbook to read."`
 	Currency    string `json:"currency" doc:"ISO 4217 code, for files that state none."`
+	Unit        string `json:"unit" doc:"Unit of the prices, such as ct/kWh, for price files that state none. Without it they are per MWh."`
 }
 
 // Options returns the settings as the market package takes them.
@@ -44,7 +45,7 @@ func (r Reading) Options() market.ReadOptions {
 	return market.ReadOptions{
 		Node: r.Node, Market: r.Market, Timezone: string(r.Timezone),
 		TimeColumn: r.TimeColumn, HourColumn: r.HourColumn, PriceColumn: r.PriceColumn, NodeColumn: r.NodeColumn,
-		DateOrder: r.DateOrder, Stamp: r.Stamp, Decimal: r.Decimal, Encoding: r.Encoding, Sheet: r.Sheet, Currency: r.Currency,
+		DateOrder: r.DateOrder, Stamp: r.Stamp, Decimal: r.Decimal, Encoding: r.Encoding, Sheet: r.Sheet, Currency: r.Currency, Unit: r.Unit,
 	}
 }
 

@@ -26,7 +26,7 @@ func TestInstall(t *testing.T) {
 		folder{t, f.dir, "sh"}.ok(append([]string{"-ec", script, "sh"}, args...)...)
 	}
 	shell(`make -C "$1" dist OUT="$PWD"; tar -xzf bidcurve-*.tar.gz; mv bidcurve-*/ release`, root)
-	for _, work := range []string{"HiGHS", "gonum.org/v1/gonum", "github.com/apache/arrow", "SIL OPEN FONT LICENSE", "The Go Authors"} {
+	for _, work := range []string{"2024 HiGHS", "zstr", "pdqsort", "filereaderlp", "cuPDLP-C", "needs glibc 2.", "gonum.org/v1/gonum", "github.com/apache/arrow", "SIL OPEN FONT LICENSE", "The Go Authors"} {
 		if !strings.Contains(f.read("release/NOTICES"), work) {
 			t.Errorf("NOTICES lacks %s", work)
 		}

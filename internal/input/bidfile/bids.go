@@ -112,7 +112,7 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 		quantity = c.power
 	}
 	rows, _ := t.Head(headRows) // findBidHeader has read them
-	units := t.Units(heading, rows[skip:], "")
+	units := t.Units(heading, rows[skip:], nil)
 	shape, numbers := t.Shape(header.Cells, []tablefile.Row{header}), t.Numbers(o.Decimal)
 	var lines []int
 	for row, err := range t.Rows(skip) {

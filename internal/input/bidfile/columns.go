@@ -39,12 +39,12 @@ type columns struct {
 	warnings       []string
 }
 
-func findColumns(t *tablefile.Table, o Options) (*columns, error) {
+func findColumns(t *tablefile.Table) (*columns, error) {
 	c, err := findHeader(t)
 	if err != nil {
 		return nil, err
 	}
-	c.units = t.Units(c.Heading, c.sample, o.Unit)
+	c.units = t.Units(c.Heading, c.sample, nil)
 	var candidates []int
 	families := map[string]int{}
 	for i, name := range c.Names {

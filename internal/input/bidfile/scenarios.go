@@ -24,7 +24,7 @@ const maxCells = 51_000_000
 var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
 
 // Options settle what a scenario or bid file leaves open, as the flags of the same names do for a price file.
-type Options struct{ Decimal, Encoding, Sheet, Unit string }
+type Options struct{ Decimal, Encoding, Sheet string }
 
 // Scenarios are prices with a row for each scenario and a column for each interval.
 type Scenarios struct {
@@ -76,7 +76,7 @@ func ReadScenarios(ctx context.Context, path string, o Options) (*Scenarios, err
 }
 
 func readScenarios(t *tablefile.Table, o Options) (*Scenarios, error) {
-	c, err := findColumns(t, o)
+	c, err := findColumns(t)
 	if err != nil {
 		return nil, err
 	}

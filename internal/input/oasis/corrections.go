@@ -77,7 +77,7 @@ func describeChanges(before, after *pricefile.Series) (text string) {
 			withdrawn++
 		} else if change := math.Abs(after.Prices[j] - before.Prices[i]); change > 0 {
 			if changed++; change > most {
-				most, example = change, fmt.Sprintf("from %v to %v at %s", before.Prices[i], after.Prices[j], start.In(pacific).Format("2006-01-02 15:04 MST"))
+				most, example = change, fmt.Sprintf("from %v to %v at %s", before.Prices[i], after.Prices[j], start.In(Clock).Format("2006-01-02 15:04 MST"))
 			}
 		}
 	}

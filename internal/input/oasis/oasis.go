@@ -87,17 +87,18 @@ var reports = map[string]report{
 	"RTM":  {query: "PRC_INTVL_LMP", version: "3"},
 }
 
-var pacific, _ = timestamp.ParseClock("America/Los_Angeles") // the zone data is embedded
+// Clock is that of CAISO's market days.
+var Clock, _ = timestamp.ParseClock("America/Los_Angeles") // the zone data is embedded
 
 // window is a run of market days, from the start of the first to the end of the last.
 type window struct{ from, to time.Time }
 
 func parseWindow(first, last string) (window, error) {
-	from, err := time.ParseInLocation(time.DateOnly, first, pacific)
+	from, err := time.ParseInLocation(time.DateOnly, first, Clock)
 	if err != nil {
 		return window{}, fmt.Errorf("--from is %q; it must be a date such as 2024-01-31", first)
 	}
-	to, err := time.ParseInLocation(time.DateOnly, last, pacific)
+	to, err := time.ParseInLocation(time.DateOnly, last, Clock)
 	if err != nil {
 		return window{}, fmt.Errorf("--to is %q; it must be a date such as 2024-01-31", last)
 	}
@@ -175,8 +176,8 @@ func Fetch(ctx context.Context, request Request) (*Download, error) {
 	if err != nil {
 		return nil, err
 	}
-	year, month, day := f.now.In(pacific).Date()
-	if horizon := time.Date(year, month, day+1+f.report.daysAhead, 0, 0, 0, 0, pacific); f.span.to.After(horizon) {
+	year, month, day := f.now.In(Clock).Date()
+	if horizon := time.Date(year, month, day+1+f.report.daysAhead, 0, 0, 0, 0, Clock); f.span.to.After(horizon) {
 		if !f.span.from.Before(horizon) {
 			return nil, fmt.Errorf("--from %s lies in the future, and OASIS has no %s prices for it yet", f.From, f.Market)
 		}
@@ -283,7 +284,7 @@ func (f *fetcher) use(r record) {
 		f.warn("CAISO may correct the prices for %s until %s; they will be asked for again until a reply is newer than that", r.window, r.window.final().Format(time.DateOnly))
 	}
 	if r.prices != nil && r.prices.Starts[0].After(r.window.from) && f.expired(r.window.from) {
-		f.warn("OASIS has no %s prices of %s before %s%s", f.Market, f.Node, r.prices.Starts[0].In(pacific).Format(time.DateOnly), f.whyNone(r.window, ""))
+		f.warn("OASIS has no %s prices of %s before %s%s", f.Market, f.Node, r.prices.Starts[0].In(Clock).Format(time.DateOnly), f.whyNone(r.window, ""))
 	}
 	if r.Source != f.source() && r.Source != DefaultBaseURL {
 		f.warn("stored replies from %s are used; --force downloads them again", r.Source)

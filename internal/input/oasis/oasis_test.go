@@ -19,7 +19,7 @@ import (
 
 const node = "TEST_7_N001"
 
-func day(month time.Month, d int) time.Time { return time.Date(2024, month, d, 0, 0, 0, 0, pacific) }
+func day(month time.Month, d int) time.Time { return time.Date(2024, month, d, 0, 0, 0, 0, Clock) }
 
 // setup returns a loopback server and a request to it.
 func setup(t *testing.T, from, to string) (*oasistest.Server, Request) {

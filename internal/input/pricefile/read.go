@@ -77,6 +77,17 @@ func (o Options) table() tablefile.Options {
 // Span holds the intervals that start from one time and before another. The zero value holds all.
 type Span struct{ From, To time.Time }
 
+// Within returns the part of the span that lies from one time and before another.
+func (s Span) Within(from, to time.Time) Span {
+	if s.From.Before(from) {
+		s.From = from
+	}
+	if s.To.IsZero() || s.To.After(to) {
+		s.To = to
+	}
+	return s
+}
+
 func (s Span) holds(unix int64) bool {
 	return s.To.IsZero() || s.From.Unix() <= unix && unix < s.To.Unix()
 }

@@ -134,7 +134,7 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 	}
 	name := p.units.Cell(s.price) + " " + tablefile.Row{Cells: p.names}.Cell(s.price)
 	s.impliedMarket, s.cellKeys = cmp.Or(t.Metadata["market"], p.partitions["market"], p.partitions["marketrunid"], marketOf(p.title+" "+name)), map[string]string{}
-	s.units = t.Units(tablefile.Heading{Titles: p.titles, Names: p.names, Under: p.units}, p.sample, r.options.Unit)
+	s.units = t.Units(tablefile.Heading{Titles: p.titles, Names: p.names, Under: p.units}, p.sample, &r.options.Unit)
 	s.units.Columns = slices.DeleteFunc(s.units.Columns, func(i int) bool { return i == p.node })
 	b.splitBy = p.splitBy(s.price)
 	if seconds, err := strconv.Atoi(t.Metadata["interval_seconds"]); err == nil && 0 < seconds && seconds <= secondsPerHour && seconds%60 == 0 {

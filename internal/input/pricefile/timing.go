@@ -62,6 +62,9 @@ func parseHour(cell string, fractions bool) (hourOfDay, bool) {
 	if start, end, ok := timestamp.ParseTime(cell); ok {
 		return hourOfDay{start: start, end: end}, true
 	}
+	if value, err := strconv.ParseFloat(cell, 64); err == nil && len(cell) > len("300") { // "7.00", "7e+00"
+		cell = strconv.FormatFloat(value, 'f', -1, 64)
+	}
 	if m := hourNumber.FindStringSubmatch(cell); m != nil {
 		number, _ := strconv.Atoi(m[1])
 		return hourOfDay{start: timestamp.Stamp{Timed: true, Seconds: int32(number) * secondsPerHour, Repeated: m[2] != ""}, numbered: true}, number <= maxPeriod

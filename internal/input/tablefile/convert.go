@@ -21,7 +21,9 @@ type Heading struct {
 type Units struct {
 	table *Table
 	Heading
-	given string
+	// given is the value of --unit, and flagged says that the flag applies to this table.
+	given   string
+	flagged bool
 	// Columns are those that hold units or currencies.
 	Columns []int
 	// runs has an entry wherever the cells of Columns change.
@@ -36,12 +38,13 @@ type unitRun struct {
 
 const unitKeys = "unit units uom unitofmeasure measureunit measurementunit einheit enhet enhed eenheid unité unidad"
 
-// Units returns the units of a table with this heading and these first rows. Given is the value of --unit.
-func (t *Table) Units(heading Heading, sample []Row, given string) *Units {
-	u := &Units{table: t, Heading: heading, given: given}
+// Units returns the units of a table with this heading and these first rows. Given is
+// the value of --unit, or nil for a kind of file that the flag does not apply to.
+func (t *Table) Units(heading Heading, sample []Row, given *string) *Units {
+	u := &Units{table: t, Heading: heading}
 	u.Titles = slices.Concat(t.Remarks, heading.Titles)
-	if t.Metadata[FormatKey] != "" || slices.Contains(heading.Names, FormatKey) {
-		u.given = "" // our own files are per MWh
+	if given != nil && t.Metadata[FormatKey] == "" && !slices.Contains(heading.Names, FormatKey) { // our own files are per MWh
+		u.given, u.flagged = *given, true
 	}
 	for i, name := range heading.Names {
 		first := ""
@@ -212,7 +215,7 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 	switch unclear := found.err != nil || found.parts > 1 && found.perMWh == 0; {
 	case u.given == "" && unclear:
 		err = fmt.Errorf("%s: the unit of the prices, %q, is not understood; prices must be money per energy, so write it as EUR/MWh or ct/kWh%s",
-			u.table.Name, Printable(found.text), map[bool]string{false: ", or give it with --unit"}[hasQuantity])
+			u.table.Name, Printable(found.text), map[bool]string{true: ", or give it with --unit"}[u.flagged])
 	case u.given == "":
 	case !unclear && found.perMWh > 0 && (found.perMWh != given.perMWh || found.parts*given.parts > 0 && found.parts != given.parts):
 		err = fmt.Errorf("%s has prices in %q, and --unit is %s; leave the flag out", u.table.Name, Printable(found.text), u.given)

@@ -49,6 +49,8 @@ type Trial struct {
 	// RealTime, unless nil, prices the energy that is not delivered, on which Penalty is due per MWh as well.
 	RealTime *market.Series
 	Penalty  float64
+	// After, unless nil, is the result of the same strategies on earlier days. The batteries and the ledgers go on from it.
+	After *Result
 	// Jobs is the most strategies that run at once. It has no effect on the result.
 	Jobs int
 	// Progress, unless nil, hears of each day that a strategy finishes, one call at a time.
@@ -94,7 +96,7 @@ func Run(ctx context.Context, setup Setup, trial Trial) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{bidder: b, Trial: trial}
+	r := &run{bidder: b, Trial: trial, result: *cmp.Or(trial.After, &Result{Accounts: make([]Account, len(trial.Strategies))})}
 	if err := r.chooseDays(); err != nil {
 		return nil, err
 	}
@@ -105,7 +107,6 @@ func Run(ctx context.Context, setup Setup, trial Trial) (*Result, error) {
 	// No strategy cancels another, so that the error too is the same for any number of jobs.
 	var group errgroup.Group
 	group.SetLimit(max(trial.Jobs, 1))
-	r.result.Accounts = make([]Account, len(trial.Strategies))
 	errs := make([]error, len(trial.Strategies)+1)
 	for i, strategy := range slices.Backward(trial.Strategies) { // the slow ones tend to come last
 		r.result.Accounts[i].Strategy = strategy
@@ -222,6 +223,9 @@ func (r *run) priceImbalances() error {
 // walk trades one strategy through the days.
 func (r *run) walk(ctx context.Context, a *Account) error {
 	soc := r.Problem.Battery.InitialSoCMWh
+	if n := len(a.Ledger); n > 0 {
+		soc = a.Ledger[n-1].EndSoCMWh
+	}
 	for i, d := range r.days {
 		entry := Entry{Day: d.Date, StartSoCMWh: soc, EndSoCMWh: soc}
 		err := r.outlooks(a.Strategy, d, func(first int, s *forecast.Scenarios) error {
