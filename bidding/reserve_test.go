@@ -69,7 +69,7 @@ func TestLeastPricesAreThresholds(t *testing.T) {
 			p.Reserves[j].Prices[i] = price
 			return slices.ContainsFunc(solved(t, p, Options{Method: LP}).Awards, func(a Award) bool { return a.Interval == i && a.Name == p.Reserves[j].Name })
 		}
-		switch least := r.Duals.LeastPrices[i][j]; {
+		switch least := r.Duals.LeastPrices[i*len(p.Reserves)+j].Price; {
 		case math.IsInf(least, 1):
 			if soldAt(1e4) {
 				t.Fatal("it has no least price, yet sells")
@@ -103,12 +103,16 @@ func TestStepsAreExplainedByReservesDutiesAndTerminalValue(t *testing.T) {
 	// Energy bought at 30 for a duty is worth 10 afterwards.
 	duty := lossless(10, 0, 30, 10)
 	duty.Holds = []Hold{{1, 1}}
+	// The battery fills at 5 with or without the duty, so the duty explains nothing of that purchase.
+	full := lossless(1, 0, 5, 30, 10)
+	full.Holds = []Hold{{2, 1}}
 	for name, c := range map[string]struct {
 		p    Problem
 		want StepValue
 	}{
 		"power":   {power, StepValue{OpportunityCost: 38, ReserveValue: 12}},
 		"backing": {backing, StepValue{ReserveValue: 50}},
+		"full":    {full, StepValue{OpportunityCost: 5}},
 		"duty":    {duty, StepValue{OpportunityCost: 10, Duty: 20}},
 	} {
 		for _, method := range []Method{Auto, LP} {

@@ -3,7 +3,9 @@ package bidding
 import (
 	"context"
 	"errors"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
 )
@@ -59,28 +61,52 @@ func (m *model) idlePower(sol *relaxed, t int, s side) float64 {
 	return sol.dual.reserve[t][s].power
 }
 
+// obligation is the part of a stored MWh's worth that comes from reserves and from holds.
+type obligation struct{ reserve, duty float64 }
+
+// cut applies a plain storage bound that binds earlier. A battery that is full
+// on the way cannot carry more energy to a later need, nor an empty one more room.
+func (o *obligation) cut(mu float64) {
+	for _, part := range []*float64{&o.duty, &o.reserve} {
+		if *part*mu < 0 {
+			cancelled := math.Copysign(min(math.Abs(*part), math.Abs(mu)), mu)
+			*part, mu = *part+cancelled, mu-cancelled
+		}
+	}
+}
+
+// obligations returns those of each bounded path in interval from.
+func (m *model) obligations(sol *relaxed, from int) map[int]obligation {
+	paths, dual := map[int]obligation{}, sol.dual
+	for t := len(m.intervals) - 1; t >= from; t-- {
+		for _, b := range append(slices.Clip(dual.bounds[t]), socBound{scenario: expectation, mu: dual.lambda[t] - dual.lambda[t+1]}) {
+			o := paths[b.scenario]
+			switch _, backing := m.called(sol.awards.at(b.backs)); {
+			case b.backing && backing[oneIf(b.mu > 0)] != 0:
+				o.reserve += b.mu
+			case !b.backing && b.mu > 0 && m.minSoC(t) > m.unheld(t):
+				o.duty += b.mu
+			default:
+				o.cut(b.mu)
+			}
+			paths[b.scenario] = o
+		}
+	}
+	return paths
+}
+
 // attribute moves what reserves and holds ask of a step out of its opportunity cost, and adds the price of the power that it uses.
 func (m *model) attribute(sol *relaxed, c candidate, v *StepValue) {
 	if v.Probability == 0 {
 		return
 	}
-	x, iv, dual := m.trade[c.side], &m.intervals[c.t], sol.dual
-	for t := c.t; t < len(m.intervals); t++ {
-		held := m.minSoC(t) > m.unheld(t)
-		if mu := dual.lambda[t] - dual.lambda[t+1]; held && mu > 0 {
-			v.Duty += mu * math.Abs(x.stored)
+	iv, dual, paths := &m.intervals[c.t], sol.dual, m.obligations(sol, c.t)
+	for _, w := range slices.Sorted(maps.Keys(paths)) {
+		mwh := math.Abs(m.trade[c.side].stored)
+		if w != expectation {
+			mwh *= float64(oneIf(m.clears(c, m.Prices[w][c.t]))) / v.Probability
 		}
-		for _, b := range dual.bounds[t] {
-			cost := b.mu * math.Abs(x.stored)
-			if b.scenario != expectation {
-				cost *= float64(oneIf(m.clears(c, m.Prices[b.scenario][c.t]))) / v.Probability
-			}
-			if _, backing := m.called(sol.awards.at(b.backs)); b.backing && backing[oneIf(b.mu > 0)] != 0 {
-				v.ReserveValue += cost
-			} else if !b.backing && held && b.mu > 0 {
-				v.Duty += cost
-			}
-		}
+		v.ReserveValue, v.Duty = v.ReserveValue+mwh*paths[w].reserve, v.Duty+mwh*paths[w].duty
 	}
 	v.OpportunityCost -= v.ReserveValue + v.Duty
 	if dual.worth != nil {
@@ -102,16 +128,19 @@ const probeSize = 1e-5
 // each interval: the cost of its first MW, when everything else adjusts. The
 // optimum's duals do not say this. They price the last MW of an award, and are
 // not unique where there is none. So each award in turn is held at a sliver.
-func (m *model) leastPrices(ctx context.Context, limits []limit) ([][]float64, error) {
+func (m *model) leastPrices(ctx context.Context, limits []limit, sold awards) (prices []LeastPrice, err error) {
 	g := m.newGenerator(ctx)
 	defer g.close()
-	prices := m.newAwards()
-	for t := range prices {
-		for j := range prices[t] {
-			var err error
-			if prices[t][j], err = g.leastPrice(ctx, t, j, limits); err != nil {
+	for t, own := range sold {
+		for j, mw := range own {
+			price, err := g.leastPrice(ctx, t, j, limits)
+			if err != nil {
 				return nil, err
 			}
+			if mw > 0 && math.IsInf(price, 1) { // a sliver is too little, since a hold needs the deployed energy
+				price = math.Inf(-1)
+			}
+			prices = append(prices, LeastPrice{t, m.Reserves[j].Name, price})
 		}
 	}
 	return prices, nil
@@ -154,16 +183,9 @@ func (m *model) addLeastPrices(ctx context.Context, r *Result, limits []limit, o
 	if !options.LeastPrices || len(m.Reserves) == 0 || columnGeneration.lacks(&m.Problem) != "" {
 		return nil
 	}
-	if r.Duals.LeastPrices, err = m.leastPrices(ctx, limits); err != nil && ctx.Err() != nil {
+	sold, _ := m.awardsOf(r.Awards) // they are the model's own
+	if r.Duals.LeastPrices, err = m.leastPrices(ctx, limits, sold); err != nil && ctx.Err() != nil {
 		r.Status, err = stoppedBy(ctx), nil
-	}
-	sold, _ := m.awardsOf(r.Awards)
-	for t, prices := range r.Duals.LeastPrices {
-		for j, price := range prices {
-			if sold[t][j] > 0 && math.IsInf(price, 1) { // a sliver is too little, since a hold needs its deployed energy
-				prices[j] = math.Inf(-1)
-			}
-		}
 	}
 	return err
 }

@@ -128,11 +128,18 @@ type Duals struct {
 	CycleValue float64
 	// Steps has one entry for each of Result.Bids.
 	Steps []StepValue
-	// LeastPrices holds, by interval and then as in Problem.Reserves, the least price at which a
-	// reserve is worth selling, with all other prices as they are. It is +Inf where no award
-	// can be backed, and −Inf where a hold or the final charge needs one. It is nil
-	// unless Options.LeastPrices asks for it.
-	LeastPrices [][]float64
+	// LeastPrices is ordered as Result.Awards is, with an entry for every interval
+	// and reserve. It is nil unless Options.LeastPrices asks for it.
+	LeastPrices []LeastPrice
+}
+
+// LeastPrice is the least price at which a reserve is worth selling in one
+// interval, with all other prices as they are. It is +Inf where no award can be
+// backed, and −Inf where a hold or the final charge needs one.
+type LeastPrice struct {
+	Interval int
+	Name     string
+	Price    float64
 }
 
 // IntervalDuals are one interval's multipliers, in currency per MWh.

@@ -41,6 +41,7 @@ var kinds = map[config.Kind]kind{
 	"simulation1": {(*Plan).addSolution, showSimulation1},
 	"simulation2": {(*Plan).addSolution, showSimulation2},
 	"simulation3": {(*Plan).addSolution, showSimulation3},
+	"reserves":    {(*Plan).addSolution, showReserves},
 	"methods":     {(*Plan).addSolution, showMethods},
 	"study":       {(*Plan).addSolution, showStudy},
 	"backtest":    {(*Plan).addBacktest, showBacktest},

@@ -23,7 +23,7 @@ func dayMinutes(s *config.Settings) (minutes int, known bool) {
 }
 
 // checkProblem validates a point's problem on stand-in prices. Where only the
-// data can tell the number of intervals, the modes wait for the solve.
+// data can tell the number of intervals, the modes and holds wait for the solve.
 func checkProblem(s *config.Settings) error {
 	trial, horizon, n := *s, config.Horizon{}, 1
 	if minutes, known := dayMinutes(s); known {
@@ -33,8 +33,9 @@ func checkProblem(s *config.Settings) error {
 		}
 		horizon, n = config.Horizon{First: from, IntervalMinutes: minutes}, to-from
 	} else {
-		trial.Solve.Modes = ""
+		trial.Solve.Modes, trial.Reserves.Hold = "", nil
 	}
+	trial.Reserves.FlatReservePrice = new(0.0)
 	problem, err := trial.Problem([][]float64{make([]float64, n)}, nil, horizon)
 	if err != nil {
 		return err
@@ -49,6 +50,10 @@ func checkProblem(s *config.Settings) error {
 	stopped, stop := context.WithCancel(context.Background())
 	stop()
 	problem.Prices, problem.Modes, problem.Battery.FinalSoCMWh = [][]float64{{0}}, nil, 0
+	for j := range problem.Reserves {
+		problem.Reserves[j].Prices = []float64{0}
+	}
+	problem.Holds = make([]bidding.Hold, len(s.Reserves.Hold))
 	if _, err := bidding.Solve(stopped, problem, s.Options()); errors.As(err, new(*bidding.SettingError)) {
 		return s.Explain(err)
 	}

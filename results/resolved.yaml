@@ -39,6 +39,8 @@ market:
   trade: day-ahead
   gate_minutes: 0
   curve_minutes: 0
+reserves:
+  least_prices: true
 history:
   source: errors
   look_ahead_hours: 0

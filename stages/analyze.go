@@ -42,9 +42,13 @@ func Analyze(r *bidreport.Report) (intervals, steps tabulate.Table) {
 			tabulate.Number("opportunity_cost", "Opportunity cost"), tabulate.Number("risk_premium", "Risk premium"),
 		},
 	}
+	if r.Obliged() {
+		steps.Caption += " Reserve value and duty are what reserves and holds add to the opportunity cost."
+		steps.Columns = append(steps.Columns, tabulate.Number("reserve_value", "Reserve value"), tabulate.Number("duty", "Duty"))
+	}
 	for i, s := range duals.Steps {
 		b := r.Result.Bids[i]
-		steps.Add(cents([]string{r.Clock(b.Interval), string(b.Side)}, b.Price, b.QuantityMWh, 100*s.Probability, s.MeanPrice, s.OpportunityCost, s.RiskPremium)...)
+		steps.Add(cents([]string{r.Clock(b.Interval), string(b.Side)}, b.Price, b.QuantityMWh, 100*s.Probability, s.MeanPrice, s.OpportunityCost, s.RiskPremium, s.ReserveValue, s.Duty)[:len(steps.Columns)]...)
 	}
 	return intervals, steps
 }
@@ -70,7 +74,11 @@ func (v view) putAnalysis(r *bidreport.Report, label string) error {
 		return PutTable(v.job, v.Name+name, t)
 	}
 	intervals, steps := Analyze(r)
-	return errors.Join(put("-duals", intervals), put("-steps", steps))
+	err := errors.Join(put("-duals", intervals), put("-steps", steps))
+	if len(r.Problem.Reserves) > 0 {
+		err = errors.Join(err, put("-awards", r.ReserveTable()))
+	}
+	return err
 }
 
 // table2 leaves out a battery that starts at its minimum, as the paper does: its λ_opp is not unique.

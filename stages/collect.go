@@ -13,7 +13,7 @@ import (
 const pointColumn = "point"
 
 // CollectTask lays out the solutions of an experiment's points, from number first
-// on, as four tables: a summary, and the intervals, bids and scenarios with
+// on, as five tables: a summary, and the intervals, bids, scenarios and reserves with
 // their duals. The summary has a column for each swept setting, and a row for each point, failed or not.
 func CollectTask(name string, e *config.Experiment, first int, solutions []*pipeline.Node) pipeline.Task {
 	sweep := sweptColumns(e, first, len(solutions))
@@ -68,7 +68,7 @@ func sweptColumns(e *config.Experiment, first, n int) (columns []parquet.Column)
 func pointNumbers(summaries []Summary, first, table int) []int64 {
 	var points []int64
 	for i, s := range summaries {
-		for range [...]int{1, s.Intervals, s.Steps, s.Scenarios}[table] {
+		for range [...]int{1, s.Intervals, s.Steps, s.Scenarios, s.Reserves}[table] {
 			points = append(points, int64(first+i))
 		}
 	}

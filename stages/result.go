@@ -11,7 +11,7 @@ import (
 )
 
 // The tables that hold results, in the order of resultTables.frames.
-var tableNames = []string{"summary", "intervals", "bids", "scenarios"}
+var tableNames = []string{"summary", "intervals", "bids", "scenarios", "reserves"}
 
 // Failed is the status of a point that has no result.
 const Failed bidding.Status = "failed"
@@ -22,8 +22,8 @@ type Summary struct {
 	*Totals
 	bidding.Size
 	Nodes int
-	// Intervals, Steps and Scenarios count the result's rows in the other tables.
-	Intervals, Steps, Scenarios int
+	// Intervals, Steps, Scenarios and Reserves count the result's rows in the other tables.
+	Intervals, Steps, Scenarios, Reserves int
 	// MostSteps is the most steps in one interval.
 	MostSteps int
 }
@@ -36,6 +36,7 @@ type Totals struct {
 	CompressionLoss, CompressionRevenueLoss float64
 	// OpportunityValue is λ_opp in the first interval. It and CycleValue are nil for a result without duals.
 	OpportunityValue, CycleValue *float64
+	ReserveRevenue               float64
 }
 
 type intervalRow struct {
@@ -49,11 +50,32 @@ type bidRow struct {
 	*bidding.StepValue
 }
 
+// reserveRow is an award, which may be 0 MW, and its least price if that was sought.
+type reserveRow struct {
+	bidding.Award
+	LeastPrice *float64
+}
+
+func reserveRows(awards []bidding.Award, prices []bidding.LeastPrice) (rows []reserveRow) {
+	for _, p := range prices {
+		row := reserveRow{bidding.Award{Interval: p.Interval, Name: p.Name}, &p.Price}
+		if len(awards) > 0 && awards[0].Interval == p.Interval && awards[0].Name == p.Name {
+			row.Award = shift(&awards, 1)[0]
+		}
+		rows = append(rows, row)
+	}
+	for _, a := range awards {
+		rows = append(rows, reserveRow{Award: a})
+	}
+	return rows
+}
+
 // resultTables lays results out as tables, one result after another, without loss.
 type resultTables struct {
 	summaries []Summary
 	intervals []intervalRow
 	bids      []bidRow
+	reserves  []reserveRow
 	// The scenarios are many, so they skip the reflection that rows need.
 	revenue, gamma, kappa []float64
 }
@@ -84,7 +106,7 @@ func (t *resultTables) add(r *bidding.Result) {
 		Totals: &Totals{
 			Objective: r.Objective, ExpectedRevenue: r.ExpectedRevenue, TailRevenue: r.TailRevenue,
 			UndeliverableShare: r.UndeliverableShare, Cycles: r.Cycles, Bound: r.Bound, Gap: r.Gap,
-			CompressionLoss: r.CompressionLoss, CompressionRevenueLoss: r.CompressionRevenueLoss,
+			CompressionLoss: r.CompressionLoss, CompressionRevenueLoss: r.CompressionRevenueLoss, ReserveRevenue: r.ReserveRevenue,
 		},
 	}
 	duals := &bidding.Duals{}
@@ -100,7 +122,8 @@ func (t *resultTables) add(r *bidding.Result) {
 		t.bids = append(t.bids, bidRow{bid, at(duals.Steps, i)})
 		steps[bid.Interval]++
 	}
-	summary.MostSteps = slices.Max(steps)
+	reserves := reserveRows(r.Awards, duals.LeastPrices)
+	summary.MostSteps, summary.Reserves, t.reserves = slices.Max(steps), len(reserves), append(t.reserves, reserves...)
 	t.summaries = append(t.summaries, summary)
 	t.revenue = append(t.revenue, r.Revenues...)
 	t.gamma, t.kappa = appendOrAbsent(t.gamma, duals.Gamma, len(r.Revenues)), appendOrAbsent(t.kappa, duals.Kappa, len(r.Revenues))
@@ -126,7 +149,7 @@ func (t *resultTables) frames() []parquet.Table {
 	scenarios.Add("gamma", t.gamma)
 	scenarios.Add("kappa", t.kappa)
 	var tables []parquet.Table
-	for i, f := range []parquet.Frame{parquet.Of(t.summaries), parquet.Of(t.intervals), parquet.Of(t.bids), scenarios} {
+	for i, f := range []parquet.Frame{parquet.Of(t.summaries), parquet.Of(t.intervals), parquet.Of(t.bids), scenarios, parquet.Of(t.reserves)} {
 		tables = append(tables, parquet.Table{Name: tableNames[i], Frame: f})
 	}
 	return tables
@@ -138,13 +161,14 @@ func resultsOf(tables []parquet.Table) ([]*bidding.Result, error) {
 		return nil, fmt.Errorf("a result has %d tables, not %d", len(tableNames), len(tables))
 	}
 	var t resultTables
-	var errs [6]error
+	var errs [7]error
 	t.summaries, errs[0] = parquet.Rows[Summary](tables[0].Frame)
 	t.intervals, errs[1] = parquet.Rows[intervalRow](tables[1].Frame)
 	t.bids, errs[2] = parquet.Rows[bidRow](tables[2].Frame)
 	t.revenue, errs[3] = parquet.Get[float64](tables[3].Frame, "revenue")
 	t.gamma, errs[4] = parquet.Get[float64](tables[3].Frame, "gamma")
 	t.kappa, errs[5] = parquet.Get[float64](tables[3].Frame, "kappa")
+	t.reserves, errs[6] = parquet.Rows[reserveRow](tables[4].Frame)
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}
@@ -162,7 +186,7 @@ func (t *resultTables) take(s Summary) *bidding.Result {
 	r := &bidding.Result{
 		Outcome: bidding.Outcome{
 			Objective: s.Objective, ExpectedRevenue: s.ExpectedRevenue, TailRevenue: s.TailRevenue,
-			UndeliverableShare: s.UndeliverableShare, Cycles: s.Cycles, Revenues: shift(&t.revenue, s.Scenarios),
+			UndeliverableShare: s.UndeliverableShare, Cycles: s.Cycles, ReserveRevenue: s.ReserveRevenue, Revenues: shift(&t.revenue, s.Scenarios),
 		},
 		Status: s.Status, Bound: s.Bound, Gap: s.Gap, Nodes: s.Nodes, Size: s.Size,
 		CompressionLoss: s.CompressionLoss, CompressionRevenueLoss: s.CompressionRevenueLoss,
@@ -179,6 +203,14 @@ func (t *resultTables) take(s Summary) *bidding.Result {
 	for _, row := range shift(&t.bids, s.Steps) {
 		if r.Bids = append(r.Bids, row.Bid); row.StepValue != nil {
 			duals.Steps = append(duals.Steps, *row.StepValue)
+		}
+	}
+	for _, row := range shift(&t.reserves, s.Reserves) {
+		if row.MW > 0 {
+			r.Awards = append(r.Awards, row.Award)
+		}
+		if row.LeastPrice != nil {
+			duals.LeastPrices = append(duals.LeastPrices, bidding.LeastPrice{Interval: row.Interval, Name: row.Name, Price: *row.LeastPrice})
 		}
 	}
 	if s.CycleValue != nil {

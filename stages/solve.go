@@ -36,7 +36,9 @@ func Solve(ctx context.Context, p *Posed) (r *bidreport.Report, err error) {
 	if p.day != nil {
 		r.Problem, r.Result, err = p.day.Solve(ctx)
 	} else {
-		r.Result, err = bidding.Solve(ctx, p.Problem, p.settings.Options())
+		options := p.settings.Options()
+		options.LeastPrices = p.settings.Reserves.LeastPrices
+		r.Result, err = bidding.Solve(ctx, p.Problem, options)
 	}
 	r.Seconds = time.Since(start).Seconds()
 	return r, p.settings.Explain(err)
@@ -44,15 +46,16 @@ func Solve(ctx context.Context, p *Posed) (r *bidreport.Report, err error) {
 
 // solveParams are the settings that pose and solve a problem.
 type solveParams struct {
-	Battery config.Battery `json:"battery"`
-	Risk    config.Risk    `json:"risk"`
-	Solve   config.Solve   `json:"solve"`
-	Rules   config.Rules   `json:"rules"`
-	Market  config.Market  `json:"market"`
+	Battery  config.Battery  `json:"battery"`
+	Risk     config.Risk     `json:"risk"`
+	Solve    config.Solve    `json:"solve"`
+	Rules    config.Rules    `json:"rules"`
+	Market   config.Market   `json:"market"`
+	Reserves config.Reserves `json:"reserves"`
 }
 
 func solveParamsOf(s *config.Settings) *solveParams {
-	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules, config.Market{Clearing: s.Market.Clearing, TerminalValue: s.Market.TerminalValue}}
+	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules, config.Market{Clearing: s.Market.Clearing, TerminalValue: s.Market.TerminalValue}, s.Reserves.Portable()}
 	params.Solve.TimeLimit = "" // a result is cached only if the limit had no effect on it
 	return params
 }

@@ -28,17 +28,21 @@ var summaryColumns = []string{
 var sizeColumns = []string{"nodes", "rows", "columns", "nonzeros", "binaries"}
 
 // SummaryTask writes tables/NAME-summary.csv, with a row for each of an experiment's
-// points. With details it adds NAME-bids.csv and NAME-intervals.csv, and with sizes those of the programs. It warns of
+// points. With details it adds NAME-bids.csv, NAME-intervals.csv and any NAME-reserves.csv, and
+// with sizes those of the programs. It warns of
 // results that are not proved optimal or cannot be delivered.
 func (e Experiment) SummaryTask(details, sizes bool) pipeline.Task {
 	analyses := e.Analyses
 	return pipeline.Task{
 		Stage: "table", Name: e.Name + "-summary", Inputs: analyses, Publish: true,
-		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "output.bids": details},
+		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "output.bids": details, "reserves": e.sellsReserves()},
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			names := tableNames[:1]
 			if details {
 				names = tableNames[:3]
+			}
+			if details && e.sellsReserves() {
+				names = append(slices.Clip(names), "reserves")
 			}
 			for _, name := range names {
 				var csv []byte
@@ -68,6 +72,9 @@ func (e Experiment) csvTable(name string, f parquet.Frame, sizes bool) (table ta
 		shown := summaryColumns
 		if sizes {
 			shown = slices.Concat(shown, sizeColumns)
+		}
+		if e.sellsReserves() {
+			shown = append(slices.Clip(shown), "reserve_revenue")
 		}
 		for _, wanted := range shown {
 			columns = append(columns, f.Columns[slices.IndexFunc(f.Columns, func(c parquet.Column) bool { return c.Name == wanted })])

@@ -59,6 +59,7 @@ var headings = map[string]string{
 	KappaKey: "κ", ThetaKey: "θ", StartKey: "Start (MWh)", seedKey: "Seed", "risk.alpha": "α",
 	"scenarios.count": "Scenarios", "solve.method": "Method", "solve.soc": "Storage bounds",
 	"prices.node": "Node", "prices.year": "Year", "prices.season": "Season", "prices.months": "Month",
+	ReservePriceKey: "Reserve price", HoldKey: "Hold (MWh)",
 	"battery.capacity_mwh": "Capacity (MWh)", "battery.round_trip_efficiency": "Round-trip efficiency",
 }
 

@@ -26,7 +26,7 @@ func (e Experiment) viewTask(stage, name string, points []int, run func(view) er
 	for _, i := range points {
 		s := e.Point(i)
 		inputs = append(inputs, e.Points[i].Scenarios, e.Points[i].Solution)
-		settings = append(settings, e.describe(i), s.Scenarios.Kappa, s.Battery.Resolved(), s.Risk, s.Solve.Modes, s.Solve.IntervalMinutes)
+		settings = append(settings, e.describe(i), s.Scenarios.Kappa, s.Battery.Resolved(), s.Risk, s.Solve.Modes, s.Solve.IntervalMinutes, s.Reserves.Portable())
 	}
 	return e.task(stage, name, map[string]any{"points": settings, "origin": o}, inputs, func(job *pipeline.Job) error {
 		s, err := o.read(job)

@@ -34,7 +34,8 @@ func bidCommand() *cobra.Command {
 		Use:   "bid",
 		Short: "Compute a battery's optimal bid curves",
 		Long: `Compute a battery's optimal bid curves for a set of price scenarios, and explain
-each step by its opportunity cost and risk premium.
+each step by its opportunity cost and risk premium. With --reserve and --hold it
+also sells reserves and keeps a charge, and says what they add to each step.
 
 A scenario file has a header and a row for each scenario: optional columns
 "scenario" and "weight", and a column of prices for each interval. The battery
@@ -46,6 +47,7 @@ With --config, they are those that "bidcurve run" would solve for.`,
 		Example: `  bidcurve sample --out scenarios.csv
   bidcurve bid --scenarios scenarios.csv --capacity-mwh 400 --charge-mw 100 --discharge-mw 100
   bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv
+  bidcurve bid --scenarios scenarios.csv --reserve name=regup,direction=up,hours=1,max_mw=4 --reserve-prices reserves.csv --hold 18=24
   bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
@@ -63,7 +65,7 @@ With --config, they are those that "bidcurve run" would solve for.`,
 	for _, table := range []string{"intervals", "duals"} {
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
-	f.session = bindSession(cmd, biddingKeys, historyKeys)
+	f.session = bindSession(cmd, biddingKeys, historyKeys, []string{"reserves"})
 	leadWith(cmd, "scenarios", "prices", "node", "date", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
@@ -133,7 +135,7 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	warnings := slices.Concat(report.Warnings, report.Cautions())
+	warnings := slices.Concat(f.settings.Reserves.Warnings(), report.Warnings, report.Cautions())
 	report.Warnings = slices.Concat(f.warnings, warnings)
 	err = f.print(cmd, report)
 	printWarnings(cmd, warnings...)

@@ -40,7 +40,7 @@ quantity_mwh, or the output of bid --csv or bid --json.`,
 	cmd.Flags().StringVar(&f.bids, "bids", "", "the bid `FILE`, in place of BIDS")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
 	cmd.Flags().BoolVar(&f.noRegret, "no-regret", false, "do not solve for the best bids")
-	f.session = bindSession(cmd, biddingKeys)
+	f.session = bindSession(cmd, biddingKeys, []string{"reserves.reserve", "reserves.reserve_prices", "reserves.flat_reserve_price", "reserves.hold"})
 	leadWith(cmd, "scenarios", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if (f.bids == "") == (len(args) == 0) {
@@ -71,12 +71,13 @@ func (f *evaluateFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	f.Warn(bids.Warnings...)
+	f.Warn(append(bids.Warnings, settings.Reserves.Warnings()...)...)
 	e.Bids, e.Warnings = bids.Steps, f.warnings
 	if e.Outcome, err = bidding.Evaluate(e.Problem, e.Bids); err != nil {
 		return settings.Explain(err)
 	}
 	if !f.noRegret {
+		settings.Reserves.LeastPrices = false
 		best, err := stages.Solve(cmd.Context(), posed)
 		if err != nil {
 			return err

@@ -49,6 +49,7 @@ type Settings struct {
 	Solve       Solve       `json:"solve" topic:"Solver" doc:"The formulation and the limits of its search."`
 	Market      Market      `json:"market" topic:"Market" doc:"How bids clear, and where the battery trades. The default is the paper's market."`
 	Rules       Rules       `json:"rules" topic:"Market" doc:"The market's limits on bid prices. None applies by default."`
+	Reserves    Reserves    `json:"reserves" topic:"Reserves" doc:"Reserves sold beside energy, and duties to hold a charge. There are none by default."`
 	History     History     `json:"history" topic:"Scenarios" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
 	Backtest    Backtest    `json:"backtest" topic:"Backtest" doc:"The strategies of a backtest, and how their trades are settled."`
 
@@ -59,7 +60,7 @@ type Settings struct {
 
 // Defaults returns the settings that apply where nothing else is said.
 func Defaults() Settings {
-	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, Market: defaultMarket, History: defaultHistory, Backtest: defaultBacktest}
+	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, Market: defaultMarket, Reserves: defaultReserves, History: defaultHistory, Backtest: defaultBacktest}
 }
 
 func defaultConfig() *Config {
@@ -68,7 +69,7 @@ func defaultConfig() *Config {
 
 // Validate reports settings that contradict each other. Each value's own range was checked when it was read.
 func (s *Settings) Validate() error {
-	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkBacktest} {
+	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest} {
 		if err := check(s); err != nil {
 			return err
 		}
@@ -133,7 +134,7 @@ func (s *Settings) Explain(err error) error {
 }
 
 // problemSections are those that a bidding.Problem is made from.
-var problemSections = map[string]bool{"battery": true, "risk": true, "solve": true, "market": true, "rules": true}
+var problemSections = map[string]bool{"battery": true, "risk": true, "solve": true, "market": true, "rules": true, "reserves": true}
 
 // explained has one error's text and another's identity.
 type explained struct {

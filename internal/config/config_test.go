@@ -226,7 +226,8 @@ func TestFlags(t *testing.T) {
 	prices := [][]float64{{1, 2}}
 	got, err := s.Problem(prices, nil, Horizon{})
 	want := bidding.Problem{
-		Prices: prices, IntervalMinutes: 60, Modes: []bidding.Mode{bidding.Charge, bidding.Discharge}, SoC: bidding.EveryScenario, Alpha: 0.8,
+		Clearing: bidding.ClearInterval,
+		Prices:   prices, IntervalMinutes: 60, Modes: []bidding.Mode{bidding.Charge, bidding.Discharge}, SoC: bidding.EveryScenario, Alpha: 0.8,
 		Battery: bidding.Battery{CapacityMWh: 32, MinSoCMWh: 2, InitialSoCMWh: 2, ChargeMW: 8, DischargeMW: 8, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9},
 		Rules:   bidding.Rules{PriceFloor: new(-150.0), PriceCap: new(2000.0), PriceTick: 0.01, MaxSegments: 10},
 	}

@@ -20,7 +20,7 @@ const (
 // the experiment's set and then by one value from each axis of its sweep.
 type Experiment struct {
 	Title string `json:"title" doc:"Title of the experiment's figures and tables."`
-	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|methods|study|backtest" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
+	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|reserves|methods|study|backtest" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
 
 	Name string `json:"-"`
 	// Axes are in the order of their keys in the reference, whatever their order in the file.
@@ -86,6 +86,11 @@ func (d *decoder) finish() error {
 		for i := 0; i < e.Len() && !d.errs.Full(); i++ {
 			s := e.Point(i)
 			d.errs.Add(s.Validate())
+			for _, warning := range s.Reserves.Warnings() {
+				if !slices.Contains(c.Warnings, warning) {
+					c.Warnings = append(c.Warnings, warning)
+				}
+			}
 		}
 	}
 	return d.errs.Err()

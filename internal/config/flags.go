@@ -47,6 +47,9 @@ func usage(k *key) string {
 	if len(text) > 1 && text[1] >= 'a' {
 		text = strings.ToLower(text[:1]) + text[1:]
 	}
+	if k.repeats {
+		text += " (repeatable)"
+	}
 	if k.enum != nil {
 		text = strings.Join(k.enum, ", ") + ": " + text
 	}
@@ -112,7 +115,7 @@ type flagValue struct {
 
 func (v *flagValue) Set(text string) error {
 	node := textNode(text)
-	if k := v.key; text == "null" || k.isList() && k.element() != reflect.TypeFor[Path]() {
+	if k := v.key; text == "null" || k.splits() {
 		var err error
 		if node, err = argumentNode(text, true); err != nil {
 			return err
@@ -122,6 +125,14 @@ func (v *flagValue) Set(text string) error {
 	a, err := newAssignment(v.key, node, at)
 	if err != nil {
 		return at.errorf(v.key.path, "%w", err)
+	}
+	for _, earlier := range slices.Backward(v.flags.given) {
+		if earlier.key == a.key {
+			if a.key.repeats && a.value.IsValid() && earlier.value.IsValid() {
+				a.value = reflect.AppendSlice(earlier.value, a.value)
+			}
+			break
+		}
 	}
 	v.flags.given = append(v.flags.given, a)
 	return nil

@@ -20,6 +20,7 @@ type key struct {
 	typ        reflect.Type
 	enum       []string
 	bounds     *bounds
+	repeats    bool   // its flag adds to the list each time
 	children   []*key // of a section
 }
 
@@ -55,7 +56,7 @@ func (t *keyTable) add(typ reflect.Type, prefix, topic string, index []int) (key
 		if name == "" || name == "-" {
 			continue
 		}
-		k := &key{path: prefix + name, name: name, doc: field.Tag.Get("doc"), topic: topic, index: at, typ: field.Type}
+		k := &key{path: prefix + name, name: name, doc: field.Tag.Get("doc"), topic: topic, index: at, typ: field.Type, repeats: field.Tag.Get("repeat") != ""}
 		if enum := field.Tag.Get("enum"); enum != "" {
 			k.enum = strings.Split(enum, "|")
 		}
@@ -85,6 +86,13 @@ func (k *key) element() reflect.Type {
 }
 
 func (k *key) isList() bool { return k.typ.Kind() == reflect.Slice }
+
+// splits reports whether commas on the command line part the entries of the key's list.
+func (k *key) splits() bool {
+	return k.isList() && k.element() != reflect.TypeFor[Path]() && !k.isProduct()
+}
+
+func (k *key) isProduct() bool { return k.element() == reflect.TypeFor[Product]() }
 
 // bounds is an interval of numbers, written as in mathematics: "(0,1]", or "[1,)" without an upper end.
 type bounds struct {

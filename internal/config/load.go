@@ -149,7 +149,7 @@ func (d *decoder) override(text string) {
 		return
 	}
 	t := locate(path)
-	node, err := argumentNode(value, t.sweep || t.key != nil && t.key.isList() && t.key.element() != reflect.TypeFor[Path]())
+	node, err := argumentNode(value, t.sweep || t.key != nil && t.key.splits())
 	if err != nil {
 		d.errs.Add(fmt.Errorf("--set %s: %w", path, err))
 		return

@@ -84,6 +84,8 @@ func leafSchema(k *key) object {
 		one["type"] = "integer"
 	case kind == reflect.Float64:
 		one["type"] = "number"
+	case k.isProduct():
+		one["type"], one["propertyNames"] = []string{"string", "object"}, object{"enum": productKeys}
 	default: // YAML reads a node such as 51288, or the hours 18, as a number
 		one["type"] = []string{"string", "integer"}
 	}

@@ -79,6 +79,7 @@ type Horizon struct {
 func (s *Settings) Problem(prices [][]float64, weights []float64, horizon Horizon) (bidding.Problem, error) {
 	p := bidding.NewProblem(s.Battery.Bidding(), prices)
 	p.Weights, p.SoC, p.Rules, p.Theta, p.Alpha = weights, s.Solve.SoC, s.rules(), s.Risk.Theta, s.Risk.Alpha
+	p.Clearing, p.TerminalValue = bidding.Clearing(s.Market.Clearing), valueOr(s.Market.TerminalValue, 0)
 	if horizon.IntervalMinutes != 0 {
 		p.IntervalMinutes = horizon.IntervalMinutes
 	}
@@ -93,7 +94,8 @@ func (s *Settings) Problem(prices [][]float64, weights []float64, horizon Horizo
 	if p.Modes, err = s.Solve.Modes.Expand(horizon.First, len(prices[0]), p.IntervalMinutes); err != nil {
 		return p, s.Errorf("solve.modes", "%w", err)
 	}
-	return p, nil
+	err = s.addReserves(&p, horizon.First)
+	return p, err
 }
 
 // Options returns how the settings ask for a problem to be solved.

@@ -66,6 +66,9 @@ func (k *key) decode(node *yaml.Node) (reflect.Value, error) {
 
 func (k *key) decodeScalar(node *yaml.Node) (reflect.Value, error) {
 	value := reflect.New(k.element()).Elem()
+	if k.isProduct() {
+		node = productNode(node)
+	}
 	switch {
 	case node.Kind == yaml.SequenceNode:
 		return value, fmt.Errorf("is a list; it must be %s (to try several values, list them under sweep)", k.expects())

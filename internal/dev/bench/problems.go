@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -21,6 +22,8 @@ type setup struct {
 	twoSided bool
 	// perHour splits each hour into this many intervals; 0 means one.
 	perHour int
+	// reserves adds regulation up and down, of one hour and 15% deployed, at made-up prices that peak in the evening and at noon.
+	reserves bool
 }
 
 // paper returns the settings of the paper's config, with each hour split into equal intervals.
@@ -52,7 +55,18 @@ func (s setup) problem(seed int) (bidding.Problem, error) {
 		return bidding.Problem{}, err
 	}
 	posed, err := stages.Pose(settings, scenarios)
+	if s.reserves {
+		posed.Problem.Reserves = []bidding.Reserve{regulation(bidding.Up, 19), regulation(bidding.Down, 12)}
+	}
 	return posed.Problem, err
+}
+
+func regulation(direction bidding.Direction, peak int) bidding.Reserve {
+	r := bidding.Reserve{Name: "reg" + string(direction), Direction: direction, Hours: 1, Deployed: 0.15}
+	for hour := range 24 {
+		r.Prices = append(r.Prices, 8+6*math.Cos(2*math.Pi*float64(hour-peak)/24))
+	}
+	return r
 }
 
 // solve times the way from prices in memory to verified bids.

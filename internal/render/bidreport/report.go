@@ -3,10 +3,11 @@ package bidreport
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -65,17 +66,20 @@ type step struct {
 	WearCost        number `json:"wear_cost"`
 	RiskPremium     number `json:"risk_premium"`
 	Margin          number `json:"margin"`
+	ReserveValue    number `json:"reserve_value"`
+	Duty            number `json:"duty"`
 }
 
 func (r *Report) steps() []step {
 	bids, hours := r.Result.Bids, float64(r.Problem.IntervalMinutes)/60
 	steps := make([]step, len(bids))
 	for i, b := range bids {
-		steps[i] = step{b.Interval, b.Side, number(b.Price), number(b.QuantityMWh), number(b.QuantityMWh / hours), none, none, none, none, none, none}
+		steps[i] = step{b.Interval, b.Side, number(b.Price), number(b.QuantityMWh), number(b.QuantityMWh / hours), none, none, none, none, none, none, none, none}
 		if duals := r.Result.Duals; duals != nil && len(duals.Steps) == len(bids) {
 			s, v := &steps[i], duals.Steps[i]
 			s.Probability, s.MeanPrice, s.OpportunityCost = number(v.Probability), number(v.MeanPrice), number(v.OpportunityCost)
 			s.WearCost, s.RiskPremium, s.Margin = number(v.WearCost), number(v.RiskPremium), number(v.Margin)
+			s.ReserveValue, s.Duty = number(v.ReserveValue), number(v.Duty)
 		}
 	}
 	// Bids are in price order, so a sell step clears with those before it, and a buy step with those after it.
@@ -163,6 +167,7 @@ func (s *Setting) fields(o *bidding.Outcome) map[string]any {
 		tablefile.FormatKey: json.Number(tablefile.FormatVersion),
 		"objective":         number(o.Objective), "expected_revenue": number(o.ExpectedRevenue), "tail_revenue": number(o.TailRevenue),
 		"undeliverable_share": number(o.UndeliverableShare), "cycles": number(o.Cycles), "violations": append([]string{}, o.Violations...),
+		"reserve_revenue": number(o.ReserveRevenue), "terminal_value": p.TerminalValue,
 		"currency": s.Currency, "scenarios": len(p.Prices), "interval_minutes": p.IntervalMinutes,
 		"theta": p.Theta, "alpha": p.Alpha, "soc": p.SoC, "warnings": append([]string{}, s.Warnings...),
 	}
@@ -188,21 +193,32 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	fields["bound"], fields["gap"], fields["nodes"], fields["branched"] = number(result.Bound), number(result.Gap), result.Nodes, result.Nodes > 1
 	fields["compression_loss"], fields["compression_revenue_loss"] = number(result.CompressionLoss), number(result.CompressionRevenueLoss)
 	fields["bids"], fields["intervals"] = r.steps(), r.intervals()
+	fields["reserves"], fields["least_reserve_prices"] = r.awards(), r.leastPrices()
 	return r.writeJSON(w, fields)
 }
 
-// WriteCSV writes a row for each step. Its numbers read back exactly.
+// WriteCSV writes a row for each step, and then one for each award, whose side is "reserve".
+// Only a problem with reserves or holds has their columns. Its numbers read back exactly.
 func (r *Report) WriteCSV(w io.Writer) error {
-	text := []byte("interval,side,price,quantity_mwh,running_mw,start,clearing_probability,mean_price,opportunity_cost,wear_cost,risk_premium,margin,currency," + tablefile.FormatKey + "\n")
-	cells := func(numbers ...number) (text string) {
-		for _, n := range numbers {
-			text += "," + tabulate.Short(float64(n)+0)
+	header := strings.Split("interval,side,price,quantity_mwh,running_mw,start,clearing_probability,mean_price,opportunity_cost,wear_cost,risk_premium,margin,currency,"+tablefile.FormatKey, ",")
+	if r.Obliged() {
+		header = append(header, "reserve_value", "duty", "reserve", "reserve_mw")
+	}
+	text := []byte(strings.Join(header, ",") + "\n")
+	exact := func(n number) string { return tabulate.Short(float64(n) + 0) }
+	add := func(s step, name string, mw number) {
+		cells := []string{
+			strconv.Itoa(s.Interval), string(s.Side), exact(s.Price), exact(s.QuantityMWh), exact(s.RunningMW), r.start(s.Interval),
+			exact(s.Probability), exact(s.MeanPrice), exact(s.OpportunityCost), exact(s.WearCost), exact(s.RiskPremium), exact(s.Margin),
+			r.Currency, tablefile.FormatVersion, exact(s.ReserveValue), exact(s.Duty), name, exact(mw),
 		}
-		return text
+		text = append(text, strings.Join(cells[:len(header)], ",")+"\n"...)
 	}
 	for _, s := range r.steps() {
-		text = fmt.Appendf(text, "%d,%s%s,%s%s,%s,%s\n", s.Interval, s.Side, cells(s.Price, s.QuantityMWh, s.RunningMW), r.start(s.Interval),
-			cells(s.Probability, s.MeanPrice, s.OpportunityCost, s.WearCost, s.RiskPremium, s.Margin), r.Currency, tablefile.FormatVersion)
+		add(s, "", none)
+	}
+	for _, a := range r.awards() {
+		add(step{a.Interval, "reserve", a.Price, none, none, none, none, none, none, none, none, none, none}, a.Name, a.MW)
 	}
 	_, err := w.Write(text)
 	return err

@@ -68,11 +68,17 @@ const flowCaption = "Expected MWh bought, sold and stored at the end, and the ra
 
 // summary lists an outcome's figures, a line each.
 func (s *Setting) summary(o *bidding.Outcome) string {
-	p := s.Problem
+	p, reserves, terminal := s.Problem, "", ""
+	if len(p.Reserves) > 0 {
+		reserves = ", of which " + s.money(o.ReserveRevenue) + " pays for reserve capacity"
+	}
+	if p.TerminalValue != 0 {
+		terminal = fmt.Sprintf(", with the %.2f MWh expected at the end valued at %v each", o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, p.TerminalValue)
+	}
 	return line("Scenarios", fmt.Sprintf("%d, with %d × %d minutes each, %s", len(p.Prices), len(p.Prices[0]), p.IntervalMinutes, s.Source)) +
-		line("Expected revenue", s.money(o.ExpectedRevenue)) +
+		line("Expected revenue", s.money(o.ExpectedRevenue)+reserves) +
 		line("Tail revenue", fmt.Sprintf("%s, the mean of the worst %s", s.money(o.TailRevenue), percent(1-p.Alpha))) +
-		line("Objective", fmt.Sprintf("%s, at theta %v", s.money(o.Objective), p.Theta)) +
+		line("Objective", fmt.Sprintf("%s, at theta %v", s.money(o.Objective), p.Theta)+terminal) +
 		line("Cycles", tabulate.Fixed(o.Cycles, 2)) +
 		line("Undeliverable", percent(o.UndeliverableShare)+" of the scenarios")
 }
@@ -166,21 +172,34 @@ func (r *Report) Text() string {
 	caption := "Prices are " + r.perMWh() + ". A buy step clears at or below its price, and a sell step at or above. " +
 		"Running MW is the whole trade at that price, negative when charging. " +
 		"Opportunity is the worth of the stored energy that the step adds or uses, and the risk premium what risk aversion asks beyond it."
+	headings := []string{"Side", "Price", "MWh", "Running MW", "Clears", "Opportunity", "Risk premium"}
+	if r.Obliged() {
+		headings = append(headings, "Reserve", "Duty")
+		caption += " Reserve and duty are what the step's power and energy are worth to the reserves sold, and to later holds."
+	}
 	if !full {
 		caption += " Prices are rounded here; --csv and --json give them in full, and --price-tick 0.01 bids in cents."
 	}
-	bids := newTable("Bids", caption, "Side", "Price", "MWh", "Running MW", "Clears", "Opportunity", "Risk premium")
+	bids := newTable("Bids", caption, headings...)
 	for _, s := range steps {
 		clears := ""
 		if !math.IsNaN(float64(s.Probability)) {
 			clears = (100 * s.Probability).fixed(1) + "%"
 		}
-		bids.Add(r.when(s.Interval, string(s.Side), s.Price.fixed(decimals), s.QuantityMWh.fixed(3), s.RunningMW.fixed(3), clears, s.OpportunityCost.fixed(2), s.RiskPremium.fixed(2))...)
+		bids.Add(r.when(s.Interval, string(s.Side), s.Price.fixed(decimals), s.QuantityMWh.fixed(3), s.RunningMW.fixed(3), clears, s.OpportunityCost.fixed(2), s.RiskPremium.fixed(2),
+			s.ReserveValue.fixed(2), s.Duty.fixed(2))[:len(bids.Columns)]...)
 	}
-	if len(steps) == 0 {
-		return r.Summary() + "\nThere are no bids: the battery stays idle.\n"
+	text := string(bids.Text())
+	switch {
+	case len(steps) == 0 && len(r.Result.Awards) > 0:
+		text = "There are no energy bids.\n"
+	case len(steps) == 0:
+		text = "There are no bids: the battery stays idle.\n"
 	}
-	return r.Summary() + "\n" + string(bids.Text())
+	if len(r.Problem.Reserves) > 0 {
+		text += "\n" + string(r.ReserveTable().Text())
+	}
+	return r.Summary() + "\n" + text
 }
 
 // IntervalText returns a table of each interval's energy and its worth.

@@ -1,0 +1,44 @@
+# The paper's Simulation 2, as a reserve's price and then an evening duty rise from zero.
+# This config needs no data and no network.
+#   bidcurve run reserves
+version: 1
+title: Reserves and resource adequacy beside energy
+
+prices:
+  currency: USD
+
+calibration:
+  clock: UTC-08:00
+  mean_source: the ZP-26 hub in 2024 (347 days of CAISO day-ahead prices, from the US EIA), standing in for the paper's unpublished mean
+  mean: [39.27246, 38.16347, 37.6565, 38.20041, 40.9724, 43.19507, 37.10322, 23.79164,
+         11.85596, 7.40948, 5.83881, 5.19706, 5.07645, 5.61627, 9.1203, 19.62665,
+         36.61147, 53.66392, 63.92954, 55.36104, 50.05931, 46.27868, 43.14325, 41.11332]
+  sigma_source: the paper (SLATE_7_N004 in 2024)
+  sigma: [19.13, 18.35, 18.13, 17.98, 17.87, 20.12, 27.43, 31.74,
+          32.90, 30.91, 30.23, 30.17, 30.49, 30.44, 31.06, 32.62,
+          33.02, 37.41, 50.98, 27.35, 22.09, 21.33, 20.33, 19.70]
+  beta_source: the paper (SLATE_7_N004 in 2024)
+  beta: 0.0265
+
+scenarios:
+  hours: 9-21
+
+solve:
+  soc: expected
+  modes: charge:9-14h,discharge:16-21h
+
+experiments:
+  reserve:
+    title: Simulation 2 with a spinning reserve
+    kind: reserves
+    set:
+      reserves.reserve:
+        - {name: spin, direction: up, hours: 1, max_mw: 8}
+    sweep:
+      reserves.flat_reserve_price: [0, 10, 20, 40, 60]
+
+  duty:
+    title: Simulation 2 with a charge to hold until 20:00
+    kind: reserves
+    sweep:
+      reserves.hold: ["20:00=0", "20:00=8", "20:00=16", "20:00=24", "20:00=28"]
