@@ -48,8 +48,8 @@ func (o ReadOptions) Validate() error { return pricefile.Options(o).Check() }
 //
 // It knows the files of CAISO OASIS, EIA, gridstatus, NYISO, PJM, ERCOT, MISO, SPP,
 // ISO-NE, ENTSO-E, SMARD and AEMO by their headers, and reads any other table of times
-// and prices, long or wide. A file may be delimited text, xlsx, Parquet, JSON or OASIS
-// XML, also in zip or gzip. Where a file is ambiguous, the error names the
+// and prices, long or wide. A file may be delimited text, xlsx, Parquet, JSON, or the XML
+// of OASIS or ENTSO-E, also in zip or gzip. Where a file is ambiguous, the error names the
 // option that settles it. Equal duplicates merge, and conflicting ones are an error.
 func Read(ctx context.Context, paths []string, options ReadOptions) (*Series, error) {
 	files, err := Files(paths)

@@ -53,6 +53,10 @@ func parseStamp(t *tablefile.Table, cell string) (start, end timestamp.Stamp, ok
 	return start, end, ok
 }
 
+func hasStamp(t *tablefile.Table, row tablefile.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(cell string) bool { _, _, ok := parseStamp(t, cell); return ok })
+}
+
 // isData reports whether a row has a date and, in another cell, a number.
 func isData(t *tablefile.Table, row tablefile.Row) bool {
 	date := slices.IndexFunc(row.Cells, func(cell string) bool { _, _, ok := parseStamp(t, cell); return ok })
@@ -82,9 +86,14 @@ func readHead(t *tablefile.Table) (*head, error) {
 		}
 	}
 	// What stands between the header and the data is units, a rule, or the name of a pandas index.
-	for len(h.sample) > 1 && !slices.ContainsFunc(h.sample[0].Cells, func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }) {
-		if h.units.Cells == nil {
-			h.units = h.sample[0]
+	hasDigit := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
+	for len(h.sample) > 1 && (!slices.ContainsFunc(h.sample[0].Cells, hasDigit) ||
+		!slices.ContainsFunc(h.sample[0].Cells, tablefile.IsNumber) && slices.ContainsFunc(h.sample[0].Cells, tablefile.HasPriceUnit) && !hasStamp(t, h.sample[0])) {
+		for i, cell := range h.sample[0].Cells {
+			if i == len(h.units.Cells) {
+				h.units.Cells = append(h.units.Cells, "")
+			}
+			h.units.Cells[i] = strings.TrimSpace(h.units.Cells[i] + " " + cell)
 		}
 		h.above, h.sample = rows[:len(h.above)+1], h.sample[1:]
 	}

@@ -14,7 +14,7 @@ func rows(first, second string) string {
 func unitCases() (cases []readCase) {
 	for scale, units := range map[float64][]string{
 		1:    {"EUR/MWh", "$/MWHr", "€ / MWh", "C$/MWh", "Kč/MWh", "TL/MWh", "USD per megawatt-hour", "$/MW"},
-		10:   {"ct/kWh", "c€/kWh", "€ct/kWh", "Cent/kWh", "¢/kWh", "p/kWh", "GBp/kWh", "öre/kWh", "oere/kWh", "snt/kWh", "Rp./kWh", "gr/kWh", "cents per kilowatt hour", "EUR cent/kWh", "ct pro kWh"},
+		10:   {"ct/kWh", "c€/kWh", "cEUR/kWh", "EURct/kWh", "€ct/kWh", "Cent/kWh", "¢/kWh", "p/kWh", "GBp/kWh", "öre/kWh", "oere/kWh", "snt/kWh", "Rp./kWh", "gr/kWh", "cents per kilowatt hour", "EUR cent/kWh", "ct pro kWh"},
 		1000: {"EUR/kWh", "$/kW", "kr/kWh", "NOK per kWh", "zł/kWh", "TRY/kWh", "C$/kWh", "円/kWh", "EUR/KWH", "k€/MWh"},
 		0.01: {"cents/MWh"}, 1e-3: {"EUR/GWh"},
 	} {
@@ -33,7 +33,7 @@ func unitCases() (cases []readCase) {
 			}
 		}
 	}
-	for _, name := range strings.Fields("marketpriceEurocentPerKWh price_ct_kwh PRICECENTPERKWH pricectkwh centsPerKwh price_p_per_kwh SpotPriceOreKWh") {
+	for _, name := range strings.Fields("marketpriceEurocentPerKWh price_ct_kwh price_ct_k_wh PRICECENTPERKWH pricectkwh centsPerKwh price_p_per_kwh SpotPriceOreKWh") {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("0.1", "0.2"), options: inUTC, want: twoHours, warning: "by 10 "})
 	}
 	for _, name := range strings.Fields("SEK_per_kWh priceEURperKWh price_kwh eurkwh SE3_kwh price/kWh offshore_kwh") {
@@ -47,6 +47,9 @@ func unitCases() (cases []readCase) {
 		readCase{name: "money and energy apart", text: "time,price,currency,unit" + rows("0.1,ct,kWh", "0.2,ct,kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "a footnote", text: "time,price" + rows("0.1", "0.2") + "All prices in ct/kWh", options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "a title about something else", text: "A 100 kW battery; load in kWh\ntime,price" + rows("1", "2"), options: inUTC, want: twoHours},
+		readCase{name: "an amount in a title", text: "Without the fee of 7.5 ct/kWh; EUR/NOK is 11; https://example.org/eur/all\ntime,price" + rows("1", "2"), options: inUTC, want: twoHours},
+		readCase{name: "the unit of a volume", text: "time,price,volume,unit" + rows("1,5,kWh", "2,5,kWh"), options: inUTC, want: twoHours},
+		readCase{name: "a second row under the header", text: "time,price\nString,Number\nUTC+0,ct/kWh" + rows("0.1", "0.2"), want: twoHours, warning: "by 10 "},
 		readCase{name: "the name before the title", text: "Retail is in ct/kWh\ntime,price (EUR/MWh)" + rows("1", "2"), options: inUTC, want: twoHours},
 		readCase{name: "a generating unit", text: "time,unit,price" + rows("GEN1,1", "GEN1,2"), options: inUTC, want: twoHours},
 		readCase{name: "a given unit", text: "time,price (cents)" + rows("0.1", "0.2"), options: Options{Timezone: "UTC", Unit: "ct/kWh"}, want: twoHours, warning: "by 10 "},
@@ -95,6 +98,13 @@ var lengthCases = []readCase{
 		options: inUTC, want: "05-26T00:00 60 [1 2 3 4]", warning: "averaged"},
 	{name: "only the quarter hours are needed", text: "time,price\n" + hours("2031-05-25 %02d:00,0\n", 21, 23) + "2031-05-26 00:00,1\n2031-05-26 00:15,3\n2031-05-26 00:30,5\n2031-05-26 00:45,7",
 		options: Options{Timezone: "UTC", From: "2031-05-26"}, want: "05-25T21:00 15 [0 0 0 0 0 0 0 0 0 0 0 0 1 3 5 7]"},
+	{name: "parts of an hour", text: "date,hour ending,interval,price\n" + hours("2031-05-26,1,%d,%[1]d\n", 1, 12), options: inUTC, want: "05-26T00:00 5 [1" + hours(" %d", 2, 12) + "]"},
+	{name: "the year's quarters", text: "date,hour,quarter,price\n2031-05-26,0,2,1\n2031-05-26,1,2,2", options: inUTC, want: twoHours},
+	{name: "runs that are all off the grid", text: "time,price\n2031-05-25 23:55:10,1\n2031-05-26 00:00:15,21\n2031-05-26 00:05:30,11\n2031-05-26 00:10:20,11",
+		options: inUTC, want: "05-26T00:00 5 [20 12 11]", warning: "weighted"},
+	{name: "ends a second early", text: "end,price\n2031-05-26 00:59:59,1\n2031-05-26 01:59:59,2", options: inUTC, want: twoHours},
+	{name: "starts worked out from uneven ends", text: "start,end,price\n2031-05-26 00:00,2031-05-26 00:05,1\n2031-05-26 00:01:15,2031-05-26 00:06:15,5\n2031-05-26 00:05,2031-05-26 00:10,1\n2031-05-26 00:10,2031-05-26 00:15,3",
+		options: inUTC, want: "05-26T00:00 5 [1 2 3]", warning: "weighted"},
 	{name: "a stated length", text: "time,resolution,price\n2031-05-26 00:00,PT15M,1", options: inUTC, want: "05-26T00:00 15 [1]"},
 	{name: "extra dispatch runs", text: "Time Stamp,Name,LBMP\n" + hours("05/26/2031 00:%02d:00,ELM,1\n", 5, 5) + "05/26/2031 00:10:00,ELM,2\n05/26/2031 00:11:15,ELM,6\n05/26/2031 00:15:00,ELM,2\n05/26/2031 00:20:00,ELM,4\n05/26/2031 00:25:00,ELM,5",
 		want: "05-26T04:00 5 [1 2 3 4 5]", warning: "weighted"},
@@ -131,6 +141,11 @@ D,DISPATCH,PRICE,5,"2031/05/26 10:10:00",1,XX1,0,2
 I,DISPATCH,REGIONSUM,9,SETTLEMENTDATE,RUNNO,REGIONID,INTERVENTION,TOTALDEMAND
 D,DISPATCH,REGIONSUM,9,"2031/05/26 10:05:00",1,XX1,0,900
 C,"END OF REPORT",10`, want: "05-26T00:00 5 [1 2]"},
+	{name: "ENTSO-E's API, which leaves out equal prices", text: `<?xml version="1.0"?><Publication_MarketDocument xmlns="x"><TimeSeries><in_Domain.mRID codingScheme="A01">10YXX</in_Domain.mRID>
+<currency_Unit.name>PLN</currency_Unit.name><price_Measure_Unit.name>MWH</price_Measure_Unit.name><curveType>A03</curveType>
+<Period><timeInterval><start>2031-05-26T00:00Z</start><end>2031-05-26T01:00Z</end></timeInterval><resolution>PT15M</resolution>
+<Point><position>1</position><price.amount>1</price.amount></Point><Point><position>3</position><price.amount>2</price.amount></Point></Period></TimeSeries></Publication_MarketDocument>`,
+		want: "05-26T00:00 15 [1 1 2 2]", about: "10YXX DAM PLN Europe/Brussels"},
 	{name: "lines in quotes, under a plain header", text: "time,price,note\n\"2031-05-26 00:00,\"\"1\"\"\";;\n\"2031-05-26 01:00,\"\"2\"\"\";;", options: inUTC, want: twoHours},
 	{name: "JSON under a key", text: `{"links":[{"rel":"self"}],"from":"2031-05-01T00:00Z","total":2,"result":{"items":[{"time":"2031-05-26T00:00Z","price":1},{"time":"2031-05-26T01:00Z","price":2}]}}`, options: inUTC, want: twoHours},
 	{name: "JSON with nested prices", text: `{"currency":"SEK","exchangeRate":11.5,"entries":[{"deliveryStart":"2031-05-26T00:00:00Z","entryPerArea":{"A1":9,"A2":1}},{"deliveryStart":"2031-05-26T01:00:00Z","entryPerArea":{"A1":9,"A2":2}}]}`,
@@ -153,6 +168,8 @@ var moreRefusals = []readCase{
 	{text: "time,Price ($/kW-month)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (qirsh/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (EUR/100 kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price per therm" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (thousand EUR/MWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,price_cents" + rows("1", "2"), options: inUTC, want: "--unit"},
 	{text: "time,price,unit" + rows("1,barrel", "2,barrel"), options: inUTC, want: "is not understood"},
 	{text: "time,price\n,EUR/GJ" + rows("1", "2"), options: inUTC, want: "is not understood"},

@@ -17,7 +17,7 @@ type layout struct {
 	needs []string
 
 	time, hour, price, node, market string
-	// quarter numbers the quarter hours within hour, from 1.
+	// quarter numbers the quarter hours within hour, from 1. In a plain table such a column may count other parts.
 	quarter string
 	// repeat flags the second of the two hours that a clock change gives one name.
 	repeat string
@@ -123,7 +123,7 @@ const (
 	// valueNames are taken for the price when no column is named as one.
 	valueNames = "value values val wert y 0"
 	nodeNames  = "node nodename pnode pnodename settlementpoint location locationname hub hubname pricenode nodeid pnodeid locationid " +
-		"settlementlocation pointofconnection biddingzone pricearea deliveryarea zone zonename loadzone area region name site country variable series"
+		"settlementlocation pointofconnection biddingzone pricearea deliveryarea zone zonename loadzone area mapcode region name site country variable series"
 	marketColumns = "market marketrunid markettype marketname"
 	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period " + periodNames
 	// periodNames are those of a column that numbers a day's intervals. The first two are of half hours.

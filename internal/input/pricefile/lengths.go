@@ -153,34 +153,52 @@ func gapBeside(times []int64, i int, ends bool) int64 {
 // as those of extra dispatch runs do. Each price holds from the time before it
 // if times are ends, or else until the next. It returns the first such record, or -1.
 // A stray time among hours is no dispatch run, and stays to be refused.
+// Rows that state their lengths are only cut short, where a start was worked out from the end.
 func (b *batch) evenOut(ends bool) (first int) {
-	phase := commonest(len(b.records), func(i int) int64 { return b.records[i].start % int64(b.records[i].length) })
+	usual := commonest(len(b.records), func(i int) int64 { return int64(b.records[i].length) })
+	phase := phaseOf(len(b.records), usual, func(i int) (int64, int32) { return b.records[i].start, b.records[i].length })
 	stray := func(r record) bool {
-		return r.inferred && r.length < secondsPerHour && (r.start%60 != 0 || (r.start-phase)%int64(r.length) != 0)
+		return r.length < secondsPerHour && (r.inferred || int64(r.length) == usual) && (r.start-phase)%int64(r.length) != 0
 	}
-	if !slices.ContainsFunc(b.records, stray) {
-		return -1
+	first = slices.IndexFunc(b.records, stray)
+	if first < 0 {
+		return first
 	}
-	if phase%60 != 0 || !slices.ContainsFunc(b.records, func(r record) bool { return !stray(r) }) {
-		phase = 0
+	side, mark := 1, func(r record) int64 { return r.start }
+	if ends || !b.records[first].inferred {
+		side, mark = -1, func(r record) int64 { return r.start + int64(r.length) }
 	}
-	mark := func(r record) int64 { return r.start + map[bool]int64{true: int64(r.length)}[ends] }
 	slices.SortStableFunc(b.records, func(x, y record) int { return cmp.Compare(mark(x), mark(y)) })
 	was := slices.Clone(b.records)
 	for i, r := range was {
-		side, own := map[bool]int{true: -1, false: 1}[ends], &b.records[i]
-		j := i
+		j, own := i, &b.records[i]
 		for j >= 0 && j < len(was) && mark(was[j]) == mark(r) {
 			j += side
 		}
 		if j >= 0 && j < len(was) && (stray(r) || stray(was[j])) {
-			if distance := (mark(was[j]) - mark(r)) * int64(side); distance <= 2*int64(r.length) {
+			if distance := (mark(was[j]) - mark(r)) * int64(side); distance <= int64(r.length) || r.inferred && distance <= 2*int64(r.length) {
 				own.length = int32(distance)
 			}
 		}
-		if own.grid = int16(r.length); ends {
+		if own.grid = int16(r.length); side < 0 {
 			own.start = mark(r) - int64(own.length)
 		}
 	}
 	return slices.IndexFunc(was, stray)
+}
+
+// phaseOf returns how far past a multiple of a length most of the intervals of that length start, among n. It is 0 if no half agree.
+func phaseOf(n int, length int64, interval func(i int) (start int64, length int32)) int64 {
+	var counts [secondsPerHour]int
+	total := 0
+	for i := range n {
+		if start, own := interval(i); int64(own) == length && 0 < length && length <= secondsPerHour {
+			counts[(start%length+length)%length]++
+			total++
+		}
+	}
+	if most := slices.Max(counts[:]); most*2 >= total {
+		return int64(slices.Index(counts[:], most))
+	}
+	return 0
 }

@@ -174,7 +174,7 @@ func (r *reader) even(entries []entry) []entry {
 			longest = max(longest, int64(e.grid))
 		}
 	}
-	origin := phaseOf(entries, cmp.Or(longest, secondsPerHour))
+	origin := phaseOf(len(entries), longest, func(i int) (int64, int32) { return entries[i].start, entries[i].grid })
 	entries = slices.DeleteFunc(entries, func(e entry) bool {
 		switch {
 		case !slices.Contains(lengths, int64(e.grid)):
@@ -190,17 +190,6 @@ func (r *reader) even(entries []entry) []entry {
 		return onGrid(entries, origin)
 	}
 	return entries
-}
-
-// phaseOf returns where in each span of a length most intervals of that length start. It is 0 unless they are on whole minutes.
-func phaseOf(entries []entry, length int64) int64 {
-	var counts [60]int
-	for _, e := range entries {
-		if int64(e.length) == length && e.start%60 == 0 {
-			counts[(e.start%length+length)%length/60]++
-		}
-	}
-	return int64(slices.Index(counts[:], slices.Max(counts[:]))) * 60
 }
 
 // marketZone returns the clock of the market's day, from the first source that states it.

@@ -76,3 +76,30 @@ func (p placer) countPeriods() {
 		}
 	}
 }
+
+// splitHours gives their own times to the records that are numbered parts of an hour: halves, quarters or twelfths.
+func (b *batch) splitHours() error {
+	known := b.layout.quarter != "" && b.quarter >= 0
+	parts, withinHour := map[bool]int32{true: 4}[known], known
+	for i, r := range b.records {
+		if r.part == 0 {
+			return nil
+		}
+		// A column of the year's quarters does not change within an hour.
+		parts, withinHour = max(parts, int32(r.part)), withinHour || i > 0 && r.at == b.records[i-1].at && r.part != b.records[i-1].part
+	}
+	if !slices.Contains([]int32{2, 4, 12}, parts) || !withinHour || b.records == nil {
+		return nil
+	}
+	ends, err := b.marksEnds()
+	level := int32(1) // the part that has the hour's own time
+	if b.side = "start"; ends {
+		b.side, level = "end", parts
+	}
+	for i := range b.records {
+		r := &b.records[i]
+		r.length, r.numbered = secondsPerHour/parts, false
+		r.at.Seconds += (int32(r.part) - level) * r.length
+	}
+	return err
+}

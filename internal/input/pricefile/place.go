@@ -28,6 +28,12 @@ func (b *batch) writtenTimes(order timestamp.Order) error {
 			}
 		}
 	}
+	if b.side == "end" && !slices.ContainsFunc(b.records, func(r record) bool { return r.start%60 != 59 }) { // ends written as 00:59:59
+		for i := range b.records {
+			b.records[i].start++
+			b.records[i].at.Seconds++
+		}
+	}
 	if !timed {
 		return fmt.Errorf("%s has dates but no times of day; name the column of hours with --hour-column", b.name)
 	}

@@ -29,6 +29,8 @@ type record struct {
 	numbered, period bool
 	// counted says that the record is of a day whose hours are numbered up to 25, and late that its period's number lies past its day.
 	counted, late bool
+	// part numbers the interval within its hour, from 1, or is 0.
+	part uint8
 	// inferred says that the length comes from the distance between rows.
 	inferred bool
 	// grid is the length of the market's intervals, where this price holds for an uneven part of them.
@@ -287,13 +289,12 @@ func (s *scanner) add(row tablefile.Row, date timestamp.Stamp, hour hourOfDay, c
 	} else if s.duration >= 0 && !hour.numbered {
 		r.length = cmp.Or(parseLength(row.Cell(s.duration)), r.length)
 	}
-	if s.quarter >= 0 {
-		quarter := slices.Index([]string{"1", "2", "3", "4"}, row.Cell(s.quarter))
-		if quarter < 0 {
+	if s.quarter >= 0 && (hour.numbered || s.layout.quarter != "") {
+		part, err := strconv.Atoi(row.Cell(s.quarter))
+		if s.layout.quarter != "" && (err != nil || part < 1 || part > 4) {
 			return s.table.Errorf(row.Line, "%q is not a quarter hour from 1 to 4", tablefile.Printable(row.Cell(s.quarter)))
 		}
-		r.length, r.numbered = secondsPerHour/4, false
-		r.at.Seconds -= int32(3-quarter) * r.length
+		r.part = uint8(min(max(part, 0), math.MaxUint8))
 	}
 	if s.minute >= 0 {
 		minute, err := strconv.Atoi(row.Cell(s.minute))
@@ -410,6 +411,9 @@ func (s *scanner) finish() error {
 	}
 	if (s.long > 2 || s.tooLong) && s.long*2 > len(b.records) {
 		return fmt.Errorf("%s has intervals longer than an hour; bidcurve needs a length of 1 to 60 minutes", b.name)
+	}
+	if err := b.splitHours(); err != nil {
+		return err
 	}
 	column := s.price
 	if column < 0 {

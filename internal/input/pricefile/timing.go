@@ -183,7 +183,7 @@ func (p *plan) chooseTime(t *tablefile.Table) error {
 	most := math.MinInt
 	for _, i := range p.timeColumns {
 		score := 3*p.rank(t, i) + map[string]int{"start": 2, "": 1}[sideOf(p.names[i])]
-		if hasWord(p.names[i], "updated created published publish modified exported export downloaded retrieved issued") {
+		if hasWord(p.names[i], "update updated create created publication published publish modified exported export downloaded retrieved issued") {
 			score = -1
 		}
 		if score > most {
@@ -245,6 +245,10 @@ func (p *plan) findHours(t *tablefile.Table, o Options) (err error) {
 		p.hour = p.chooseHour()
 	}
 	if p.hour >= 0 {
+		if part := find(p.keys, "interval quarter deliveryinterval oprinterval"); p.quarter < 0 && part != p.hour && find(p.keys, "minute") < 0 &&
+			find(p.keys[p.hour:p.hour+1], hourNames) >= 0 && p.mostly(part, isInteger) {
+			p.quarter = part
+		}
 		p.minute, p.halfHours = find(p.keys, "minute"), find(p.keys[p.hour:p.hour+1], halfHourNames) >= 0
 		p.fractions = slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { return isFraction(row.Cell(p.hour)) })
 		p.side, p.clock = sideOf(p.names[p.hour]), cmp.Or(p.clock, clockOf(p.names[p.hour]))

@@ -3,6 +3,7 @@ package tablefile
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -150,12 +151,15 @@ func state(text string) statement {
 	return statement{u, text, err}
 }
 
+// amountOrAddress matches what has the look of a unit in a title and is none: "7.5 ct/kWh", "$150/MWh", or a web address.
+var amountOrAddress = regexp.MustCompile(`(?:^|[\s$€£(:=-])(?:\d+[.,]\d+|\d{1,3}|[3-9]\d{3,}) ?[^\s\d/]* ?(?:/|per ) ?\pL+|\S+://\S+`)
+
 // titleUnit returns the one unit of prices in the titles. They may speak of other things too, so only money per energy, or a subunit, counts.
 func (u *Units) titleUnit() (found statement) {
 	for _, row := range u.Titles {
 		for _, cell := range row.Cells {
-			switch s := state(cell); {
-			case s.err == nil && !s.priced() && s.parts != 100:
+			switch s := state(amountOrAddress.ReplaceAllString(cell, " ")); {
+			case s.err == nil && !s.priced() && s.parts != 100 && (s.perMWh == 0 || s.power || !strings.HasPrefix(Key(row.Cells[0]), "unit")):
 			case found.text == "", s.priced() && !found.priced():
 				found = s
 			case s.err == nil && s.priced() && s.scale() != found.scale():
@@ -231,6 +235,7 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 // ofQuantity reports whether a cell in a column of units is that of a quantity.
 func (u *Units) ofQuantity(column int, s statement, hasQuantity bool) bool {
 	key := Key(u.Names[column])
+	hasQuantity = hasQuantity || slices.ContainsFunc(u.Names, func(name string) bool { return oneOf(Key(name), "quantity volume consumption load") })
 	return oneOf(strings.TrimSuffix(strings.TrimSuffix(key, "s"), "unit"), "quantity volume energy power") && !s.priced() ||
 		hasQuantity && oneOf(key, unitKeys) && s.perMWh > 0 && !s.priced()
 }

@@ -1,5 +1,5 @@
 // Package tablefile is the one reader of users' tables. It streams the rows of
-// delimited text, workbooks, Parquet, JSON records and OASIS XML as text cells,
+// delimited text, workbooks, Parquet, JSON and two markets' XML as text cells,
 // through gzip and zip, and knows a format by its content and not by its name.
 // What the columns mean is the caller's business.
 package tablefile

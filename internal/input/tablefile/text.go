@@ -78,7 +78,7 @@ func (f *file) openText(t *Table, in *bufio.Reader, start []byte) error {
 	case isBinary(sample):
 		return fmt.Errorf("%s is not a table in a known format; use CSV, xlsx or Parquet, plain or in a zip or gzip file", t.Name)
 	case markupStart.MatchString(first):
-		t.next = oasisRows(transform.NewReader(in, runes.ReplaceIllFormed())) // its data is ASCII
+		t.next = xmlRows(transform.NewReader(in, runes.ReplaceIllFormed())) // its data is ASCII
 	case jsonStart.MatchString(first):
 		if t.next, err = t.jsonRows(in); err != nil {
 			return err

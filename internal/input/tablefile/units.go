@@ -30,6 +30,9 @@ const (
 	subunits      = "cent cents eurocent eurocents centime centimes centavo centavos centimo centimos céntimos centesimi ¢ pence öre øre oere rappen grosz groszy paise paisa senttiä"
 	shortSubunits = "c ct cts p ore snt rp gr sen fen bani usc auc gbx ceur eurc cteur eurct eurocts"
 	mainUnits     = "$ € £ ¥ ₹ ₩ ₺ ₱ 円 元 euro euros dollar dollars pound pounds kr kroner kronor zł zl kč ft lei rs yen won yuan currency"
+	// otherMeasures are what other things than electricity are priced by, and factors what multiplies money.
+	otherMeasures = "therm therms mmbtu btu gj mj tonne ton barrel bbl mcf kg kvah"
+	factors       = "thousand thousands tsd million millions mio hundred hundreds hundredth hundredths tenth tenths 100 1000 000"
 	connectors    = "/ per pro pr par por je"
 	// priced are the words that a unit may be glued to, as in "pricecentperkwh".
 	priced = "price preis pris prijs prix precio prezzo lmp rate cost value spot total quantity volume energy power prices tariff"
@@ -38,11 +41,17 @@ const (
 var (
 	energies = map[string]float64{"": 1e6, "k": 1e3, "kilo": 1e3, "m": 1, "mega": 1, "g": 1e-3, "giga": 1e-3, "t": 1e-6}
 	spelled  = regexp.MustCompile(`(?i)(kilo|mega|giga)watts?[ _-]?(h(?:ou)?rs?|stunden?)?|([kmg])w ?[·*.-]h\b`)
+	// parted matches a unit that was taken for two words, as R's janitor makes "k_wh" of "kWh".
+	parted = regexp.MustCompile(`(?i)(^|[^\pL])([kmg])[ _.](w(?:hr?)?(?:[^\pL]|$))`)
 	// energyWord matches a word that ends in a unit of energy or power.
 	energyWord = regexp.MustCompile(`^(.*?)(?:([kmgt]?)w(h)(?:rs?|s)?|([kmg])w)$`)
 	// The pieces of a text: a word, up to a capital that starts the next; a number; any other mark.
-	piece = regexp.MustCompile(`(?i:[kmg]wh(?:rs?)?)|[kK]W|GBp|\p{Lu}?\p{Ll}+|\p{Lu}+|\d+|[^\s_.]`)
+	piece = regexp.MustCompile(`(?i:[kmg]wh(?:rs?)?)|[kK]W|\p{Lu}?\p{Ll}+|\p{Lu}+|\d+|[^\s_.]`)
 )
+
+// gluedMoney spells out the forms of money in which letter case or a sign matters.
+var gluedMoney = strings.NewReplacer("c€", " cent ", "€c/", " cent/", "cEUR", " cent ", "ctEUR", " cent ", "EURct", " cent ", "EURc/", " cent/", "USc/", " cent/",
+	"GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ", "kEUR", " keur ", "per cent ", " percent ")
 
 func oneOf(word, words string) bool {
 	for have := range strings.FieldsSeq(words) {
@@ -55,11 +64,11 @@ func oneOf(word, words string) bool {
 
 // unitWords splits a text into lower-case words and marks, and takes run-together units apart.
 func unitWords(text string) (words []string) {
-	text = spelled.ReplaceAllStringFunc(norm.NFKC.String(text), func(name string) string {
+	text = spelled.ReplaceAllStringFunc(parted.ReplaceAllString(norm.NFKC.String(text), "$1$2$3"), func(name string) string {
 		m := spelled.FindStringSubmatch(name)
 		return " " + strings.ToLower(name[:1]) + "w" + map[bool]string{true: "h"}[m[2]+m[3] != ""] + " "
 	})
-	text = strings.NewReplacer("c€", " cent ", "€c/", " cent/", "GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ").Replace(text)
+	text = gluedMoney.Replace(text)
 	for _, word := range piece.FindAllString(acronymBreak.ReplaceAllString(text, "$1 $2"), -1) {
 		word = strings.ToLower(word)
 		m := energyWord.FindStringSubmatch(word)
@@ -130,13 +139,16 @@ func parseUnit(text string) (u unit, err error) {
 		}
 		m := energyWord.FindStringSubmatch(w)
 		if m == nil || m[1] != "" || m[2]+m[4] == "" && !per {
-			if per && (parts == 1 || oneOf(word(before), subunits+" ct") || word(before) == "p" && w == "therm") || parts == 1 && oneOf(w, "mmbtu therm gj") {
+			if per && (parts == 1 || oneOf(word(before), subunits+" ct")) && moneyParts(w) != 1 || (per || parts > 0) && oneOf(w, otherMeasures) {
 				err = errUnit // money for each of something else
 			}
 			continue
 		}
 		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
 			return u, errUnit // a price of capacity
+		}
+		if parts > 0 && oneOf(word(before-1), factors) {
+			return u, errUnit
 		}
 		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
 		opens := before <= 0 || oneOf(word(before-1), "( [")

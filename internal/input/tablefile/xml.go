@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -32,8 +33,8 @@ var (
 	oasisColumns = map[string]int{"INTERVAL_START_GMT": 0, "INTERVAL_END_GMT": 1, "RESOURCE_NAME": 2, "DATA_ITEM": 3, "VALUE": 4, "MKT_TYPE": 5}
 )
 
-// oasisRows reads an OASIS report as the rows that its CSV would have.
-func oasisRows(in io.Reader) func() (Row, error) {
+// xmlRows reads an OASIS report, or a reply of ENTSO-E's, as the rows that its CSV would have.
+func xmlRows(in io.Reader) func() (Row, error) {
 	sinceRow := 0 // bounds the memory of one token
 	decoder := xml.NewDecoder(readerFunc(func(p []byte) (int, error) {
 		n, err := in.Read(p)
@@ -45,12 +46,15 @@ func oasisRows(in io.Reader) func() (Row, error) {
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	var (
 		started bool
+		entsoe  func() (Row, error)
 		text    []byte
 		reply   ReplyError
 		cells   = make([]string, len(oasisHeader))
 	)
 	return func() (Row, error) {
-		sinceRow = 0
+		if sinceRow = 0; entsoe != nil {
+			return entsoe()
+		}
 		clear(cells[:oasisColumns["MKT_TYPE"]]) // the market is stated once for many records
 		for {
 			token, err := decoder.Token()
@@ -64,6 +68,10 @@ func oasisRows(in io.Reader) func() (Row, error) {
 					return Row{}, ErrWebPage
 				}
 			case xml.StartElement:
+				if !started && token.Name.Local == entsoeRoot {
+					entsoe = entsoeRows(decoder, func() { sinceRow = 0 })
+					return Row{line, slices.Clone(entsoeHeader)}, nil
+				}
 				if text = text[:0]; !started {
 					started = true
 					return Row{line, append([]string(nil), oasisHeader...)}, checkRoot(token.Name.Local)
@@ -97,5 +105,5 @@ func checkRoot(name string) error {
 	case "html", "head", "body", "p", "h1", "div", "table", "title":
 		return ErrWebPage
 	}
-	return fmt.Errorf("this XML holds a <%s>, and only OASIS reports are read from XML; export the data as CSV", Printable(name))
+	return fmt.Errorf("this XML holds a <%s>, and only the prices of OASIS and ENTSO-E are read from XML; export the data as CSV", Printable(name))
 }
