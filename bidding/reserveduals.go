@@ -128,17 +128,26 @@ const probeSize = 1e-5
 // each interval: the cost of its first MW, when everything else adjusts. The
 // optimum's duals do not say this. They price the last MW of an award, and are
 // not unique where there is none. So each award in turn is held at a sliver.
+// Bids that then cross are rounded to a split, not searched, and the price is an
+// estimate that is kept on the side of the actual price which the awards show.
 func (m *model) leastPrices(ctx context.Context, limits []limit, sold awards) (prices []LeastPrice, err error) {
 	g := m.newGenerator(ctx)
 	defer g.close()
 	for t, own := range sold {
+		free := slices.Clone(limits)
+		free[t] = m.limits()[t]
 		for j, mw := range own {
-			price, err := g.leastPrice(ctx, t, j, limits)
+			price, err := g.leastPrice(ctx, t, j, free)
 			if err != nil {
 				return nil, err
 			}
-			if mw > 0 && math.IsInf(price, 1) { // a sliver is too little, since a hold needs the deployed energy
+			switch actual := m.Reserves[j].Prices[t]; {
+			case mw == 0:
+				price = max(price, actual)
+			case math.IsInf(price, 1): // a sliver is too little, since a hold needs the deployed energy
 				price = math.Inf(-1)
+			default:
+				price = min(price, actual)
 			}
 			prices = append(prices, LeastPrice{t, m.Reserves[j].Name, price})
 		}

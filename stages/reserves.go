@@ -1,11 +1,15 @@
 package stages
 
 import (
+	"context"
 	"errors"
+	"path/filepath"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -16,6 +20,46 @@ const (
 	ReservePriceKey = "reserves.flat_reserve_price"
 	HoldKey         = "reserves.hold"
 )
+
+// reservePricesKey holds the reserves' prices in the metadata of a SampleTask's output.
+const reservePricesKey = "reserve_prices"
+
+func reserveFiles(s *config.Settings) (files []string) {
+	for _, path := range s.Reserves.ReservePrices {
+		files = append(files, s.Path(string(path)))
+	}
+	return files
+}
+
+// addReservePrices reads the prices of the scenarios' columns from up to to. The file has a row for each of those, or for every column.
+func addReservePrices(ctx context.Context, s *config.Settings, in *bidfile.Scenarios, from, to int) error {
+	const key = "reserves.reserve_prices"
+	files, names := reserveFiles(s), s.Reserves.Names()
+	if len(files) == 0 {
+		return nil
+	}
+	if len(files) > 1 {
+		return s.Errorf(key, "names %d files; beside scenarios give one, with a column for each product", len(files))
+	}
+	read, err := bidfile.ReadReservePrices(ctx, files[0], FileOptions(s), names)
+	if err != nil {
+		return err
+	}
+	switch rows := len(read.Prices[0]); {
+	case read.Currency != "" && in.Currency != "" && read.Currency != in.Currency:
+		return s.Errorf(key, "is in %s, but the scenarios are in %s; bidcurve converts no currency", read.Currency, in.Currency)
+	case rows == to-from:
+		from, to = 0, rows
+	case rows != len(in.Prices[0]):
+		return s.Errorf(key, "has %s in %s, but the scenarios have %s; give one row for each",
+			tabulate.Count(rows, "row"), filepath.Base(files[0]), tabulate.Count(to-from, "interval"))
+	}
+	in.ReservePrices, in.Warnings = map[string][]float64{}, append(in.Warnings, read.Warnings...)
+	for j, name := range names {
+		in.ReservePrices[name] = read.Prices[j][from:to]
+	}
+	return nil
+}
 
 // Sweeps reports whether a key is swept.
 func (e Experiment) Sweeps(key string) bool { return e.axis(key) >= 0 }

@@ -3,6 +3,7 @@ package stages
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ const scenariosFile = "scenarios.parquet"
 
 // Sample returns the scenarios of the settings' hours: those of their scenario file,
 // or else draws from the calibration. It draws whole days, so that all windows share their draws.
+// The prices of any reserves come with them.
 func Sample(ctx context.Context, s *config.Settings, c Calibration) (all *bidfile.Scenarios, err error) {
 	if file := s.Scenarios.File; file != "" {
 		if all, err = bidfile.ReadScenarios(ctx, s.Path(string(file)), FileOptions(s)); err != nil {
@@ -36,6 +38,9 @@ func Sample(ctx context.Context, s *config.Settings, c Calibration) (all *bidfil
 	if err != nil {
 		return nil, err
 	}
+	if err := addReservePrices(ctx, s, all, from-all.First, to-all.First); err != nil {
+		return nil, err
+	}
 	for i, row := range all.Prices {
 		all.Prices[i] = row[from-all.First : to-all.First]
 	}
@@ -52,7 +57,7 @@ func FileOptions(s *config.Settings) bidfile.Options {
 // It writes the layout of such a file, which `bidcurve bid` reads too.
 func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pipeline.Task {
 	task := pipeline.Task{
-		Stage: "sample", Name: name, Inputs: present(calibration), Params: map[string]config.Scenarios{"scenarios": s.Scenarios},
+		Stage: "sample", Name: name, Inputs: present(calibration),
 		Run: func(ctx context.Context, job *pipeline.Job) error {
 			c, err := ReadCalibration(job, calibration)
 			if err != nil {
@@ -67,15 +72,25 @@ func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pip
 			for _, warning := range scenarios.Warnings {
 				job.Warn(withoutFolders(warning, job.Files))
 			}
-			return job.PutFrame(scenariosFile, scenarios.Frame())
+			frame := scenarios.Frame()
+			if scenarios.ReservePrices != nil {
+				text, _ := json.Marshal(scenarios.ReservePrices) // finite numbers
+				frame.Meta[reservePricesKey] = string(text)
+			}
+			return job.PutFrame(scenariosFile, frame)
 		},
 	}
-	if path := s.Path(string(s.Scenarios.File)); calibration == nil {
-		task.Variant, task.Files = path, func(context.Context, bool) ([]string, error) { return []string{path}, nil }
-		task.Params = map[string]any{
-			"scenarios.hours": s.Scenarios.Hours, "solve.interval_minutes": s.Solve.IntervalMinutes, "prices.currency": s.Prices.Currency,
-			"prices.decimal": s.Prices.Decimal, "prices.encoding": s.Prices.Encoding, "prices.sheet": s.Prices.Sheet,
-		}
+	params, files := map[string]any{"scenarios": s.Scenarios}, reserveFiles(s)
+	if calibration == nil {
+		files = append(files, s.Path(string(s.Scenarios.File)))
+		params = map[string]any{"scenarios.hours": s.Scenarios.Hours, "solve.interval_minutes": s.Solve.IntervalMinutes, "prices.currency": s.Prices.Currency}
+	}
+	if len(s.Reserves.ReservePrices) > 0 {
+		params["reserves.reserve"] = s.Reserves.Names()
+	}
+	if task.Params = params; files != nil {
+		params["prices.decimal"], params["prices.encoding"], params["prices.sheet"] = s.Prices.Decimal, s.Prices.Encoding, s.Prices.Sheet
+		task.Variant, task.Files = strings.Join(files, "\x00"), func(context.Context, bool) ([]string, error) { return files, nil }
 	}
 	return task
 }
@@ -98,6 +113,9 @@ func ReadScenarios(r Reader, n *pipeline.Node) (*bidfile.Scenarios, error) {
 		}
 	}
 	s.Prices = transpose(columns)
+	if err := json.Unmarshal([]byte(cmp.Or(f.Meta[reservePricesKey], "null")), &s.ReservePrices); err != nil {
+		return nil, err
+	}
 	_, err = fmt.Sscan(f.Meta["first_interval"]+" "+f.Meta["interval_minutes"], &s.First, &s.IntervalMinutes)
 	return s, err
 }

@@ -26,6 +26,11 @@ type Posed struct {
 // Pose returns the problem that the settings pose for scenarios.
 func Pose(s *config.Settings, in *bidfile.Scenarios) (*Posed, error) {
 	problem, err := s.Problem(in.Prices, in.Weights, config.Horizon{First: in.First, IntervalMinutes: in.IntervalMinutes})
+	for j, r := range problem.Reserves {
+		if prices, ok := in.ReservePrices[r.Name]; ok {
+			problem.Reserves[j].Prices = prices
+		}
+	}
 	return &Posed{Setting: bidreport.Setting{Problem: problem, First: in.First, Currency: in.Currency}, settings: s}, err
 }
 

@@ -29,7 +29,8 @@ revenue, how often the battery could not deliver them, the limits that they
 break, and their regret against the best bids under the same settings.
 
 BIDS is a table with the columns interval (from 0), side (buy or sell), price and
-quantity_mwh, or the output of bid --csv or bid --json.`,
+quantity_mwh, or the output of bid --csv or bid --json. A row whose side is
+reserve is an award, with the columns reserve (its name) and reserve_mw.`,
 		Example: `  bidcurve bid --scenarios scenarios.csv --csv > bids.csv
   bidcurve sample --seed 2 --count 1000 --out other.csv
   bidcurve evaluate bids.csv --scenarios other.csv`,
@@ -73,7 +74,7 @@ func (f *evaluateFlags) run(cmd *cobra.Command) error {
 	}
 	f.Warn(append(bids.Warnings, settings.Reserves.Warnings()...)...)
 	e.Bids, e.Warnings = bids.Steps, f.warnings
-	if e.Outcome, err = bidding.Evaluate(e.Problem, e.Bids); err != nil {
+	if e.Outcome, err = bidding.EvaluateWithAwards(e.Problem, e.Bids, bids.Awards); err != nil {
 		return settings.Explain(err)
 	}
 	if !f.noRegret {

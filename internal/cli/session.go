@@ -86,6 +86,9 @@ func (s *session) pose(ctx context.Context) (*stages.Posed, error) {
 // inputs lists the files that the settings read, for checkOutput.
 func (s *session) inputs() []string {
 	files := []string{s.settings.Path(string(s.settings.Scenarios.File))}
+	for _, path := range s.settings.Reserves.ReservePrices {
+		files = append(files, s.settings.Path(string(path)))
+	}
 	for _, source := range s.settings.Series() {
 		if source.Settings != nil {
 			found, _ := market.Files(source.Settings.PriceFiles()) // reading reports a missing one

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -15,9 +14,10 @@ import (
 // maxBids is the most steps in a bid file. A week of 5-minute curves of ten steps has about 20,000.
 const maxBids = 2_000_000
 
-// Bids are the steps of a bid file.
+// Bids are the steps and awards of a bid file.
 type Bids struct {
 	Steps    []bidding.Bid
+	Awards   []bidding.Award
 	Warnings []string
 }
 
@@ -57,12 +57,17 @@ func (c bidColumns) missing() (names []string) {
 }
 
 // ReadBids reads a table with the columns interval, side, price and quantity_mwh
-// or power_mw, or the JSON that Report writes. The bids are for a horizon of so
+// or power_mw, or the JSON that Report writes. A row whose side is "reserve" is an award. The bids are
+// for a horizon of so
 // many intervals of so many minutes.
 func ReadBids(ctx context.Context, path string, o Options, intervals, minutes int) (*Bids, error) {
 	return readOne(ctx, path, o, "bids", func(t *tablefile.Table) (*Bids, error) {
 		bids, err := readBids(t, o, intervals, float64(minutes)/60)
-		if err == nil && len(bids.Steps) == 0 {
+		if err != nil {
+			return nil, err
+		}
+		beside, err := jsonAwards(t, intervals)
+		if bids.Awards = append(bids.Awards, beside...); len(bids.Steps)+len(bids.Awards) == 0 {
 			bids.Warnings = append(bids.Warnings, t.Name+" holds no bids")
 		}
 		return bids, err
@@ -115,6 +120,7 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 	units := t.Units(heading, rows[skip:], nil)
 	shape, numbers := t.Shape(header.Cells, []tablefile.Row{header}), t.Numbers(o.Decimal)
 	var lines []int
+	awards := newAwardRows(t, o, header.Cells, c.interval)
 	for row, err := range t.Rows(skip) {
 		if err != nil {
 			return nil, err
@@ -129,6 +135,12 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 		}
 		if err := shape.Check(row); err != nil {
 			return nil, err
+		}
+		if awards.witness(row); tablefile.Key(row.Cell(c.side)) == "reserve" {
+			if err := awards.add(row); err != nil {
+				return nil, err
+			}
+			continue
 		}
 		if !known {
 			return nil, t.Errorf(row.Line, "the side is %q; it must be buy or sell", tablefile.Printable(row.Cell(c.side)))
@@ -156,13 +168,14 @@ func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bid
 	}
 	for i := range bids.Steps {
 		interval, price, amount := values[3*i], values[3*i+1], values[3*i+2]
-		switch {
-		case interval != math.Trunc(interval) || interval < 0 || interval >= float64(intervals):
-			return nil, t.Errorf(lines[i], "the interval is %v, but those of the scenarios are numbered from 0 to %d", interval, intervals-1)
-		case amount < 0:
+		if err := checkInterval(interval, intervals); err != nil {
+			return nil, t.Errorf(lines[i], "%w", err)
+		}
+		if amount < 0 {
 			return nil, t.Errorf(lines[i], "the quantity %v is negative; give each step's own size, not a running total, and let the side say its direction", amount)
 		}
 		bids.Steps[i].Interval, bids.Steps[i].Price, bids.Steps[i].QuantityMWh = int(interval), price, amount
 	}
-	return bids, nil
+	bids.Awards, err = awards.awards(intervals)
+	return bids, err
 }

@@ -15,6 +15,7 @@ const maxReserveRows = 100_000
 // ReservePrices are prices per MW and hour, with a row for each product and a column for each interval.
 type ReservePrices struct {
 	Prices   [][]float64
+	Currency string
 	Warnings []string
 }
 
@@ -33,14 +34,14 @@ func placesOf(header []string, name string) (places []int) {
 	return places
 }
 
-// findProducts returns the header, each product's column, and how many rows to skip to reach the prices.
-func findProducts(t *tablefile.Table, names []string) (header []string, columns []int, skip int, err error) {
+// findProducts returns the heading, each product's column, and how many rows to skip to reach the prices.
+func findProducts(t *tablefile.Table, names []string) (h tablefile.Heading, columns []int, skip int, err error) {
 	rows, err := t.Head(headRows)
 	if err != nil {
-		return nil, nil, 0, err
+		return h, nil, 0, err
 	}
 	if len(rows) == 0 {
-		return nil, nil, 0, otherTable{fmt.Errorf("%s is empty", t.Name)}
+		return h, nil, 0, otherTable{fmt.Errorf("%s is empty", t.Name)}
 	}
 	at, most := 0, 0
 	for i, row := range rows {
@@ -49,7 +50,9 @@ func findProducts(t *tablefile.Table, names []string) (header []string, columns 
 			at, most = i, found
 		}
 	}
-	if header, skip = rows[at].Cells, at+1; skip < len(rows) && isUnits(rows[skip]) {
+	header, skip := rows[at].Cells, at+1
+	if h.Titles = rows[:at]; skip < len(rows) && isUnits(rows[skip]) {
+		h.Under = rows[skip]
 		skip++
 	}
 	if tablefile.HasRowNames(header, rows[skip:]) {
@@ -58,22 +61,25 @@ func findProducts(t *tablefile.Table, names []string) (header []string, columns 
 	for _, name := range names {
 		switch places := placesOf(header, name); len(places) {
 		case 0:
-			return nil, nil, 0, otherTable{t.Errorf(rows[at].Line, "there is no column for the reserve %s%s, only %s; give each product a column, with a row for each interval",
+			return h, nil, 0, otherTable{t.Errorf(rows[at].Line, "there is no column for the reserve %s%s, only %s; give each product a column, with a row for each interval",
 				name, tablefile.Suggest(name, header), tablefile.List(header))}
 		case 1:
 			columns = append(columns, places[0])
 		default:
-			return nil, nil, 0, t.Errorf(rows[at].Line, "the reserve %s has %d columns; keep one", name, len(places))
+			return h, nil, 0, t.Errorf(rows[at].Line, "the reserve %s has %d columns; keep one", name, len(places))
 		}
 	}
-	return header, columns, skip, nil
+	h.Names = header
+	return h, columns, skip, nil
 }
 
 func readReservePrices(t *tablefile.Table, o Options, names []string) (*ReservePrices, error) {
-	header, columns, skip, err := findProducts(t, names)
+	heading, columns, skip, err := findProducts(t, names)
 	if err != nil {
 		return nil, err
 	}
+	rows, _ := t.Head(headRows) // findProducts has read them
+	header, units := heading.Names, t.Units(heading, rows[skip:], nil)
 	r := &ReservePrices{Prices: make([][]float64, len(names))}
 	shape, numbers := t.Shape(header, []tablefile.Row{{Cells: header}}), t.Numbers(o.Decimal)
 	counters, previous, count := slices.Concat(placesOf(header, "interval"), placesOf(header, "t")), 0, 0
@@ -101,6 +107,7 @@ func readReservePrices(t *tablefile.Table, o Options, names []string) (*ReserveP
 		if count++; count > maxReserveRows {
 			return nil, t.Errorf(row.Line, "the file has more than %d rows; beside scenarios it has one for each of their intervals", maxReserveRows)
 		}
+		units.Add(row)
 		for j, column := range columns {
 			if err := numbers.Append(row.Line, row.Cell(column)); err != nil {
 				return nil, t.Errorf(row.Line, "the price of %s %w; give a finite number, or 0 where it pays nothing", names[j], err)
@@ -108,6 +115,13 @@ func readReservePrices(t *tablefile.Table, o Options, names []string) (*ReserveP
 		}
 	}
 	values, err := numbers.Values()
+	if err != nil {
+		return nil, err
+	}
+	var converted string
+	if r.Currency, converted, err = units.Prices(values, columns, -1); converted != "" {
+		r.Warnings = append(r.Warnings, t.Name+": "+converted)
+	}
 	for i, price := range values {
 		r.Prices[i%len(names)] = append(r.Prices[i%len(names)], price)
 	}

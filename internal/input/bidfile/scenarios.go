@@ -35,7 +35,9 @@ type Scenarios struct {
 	// the length of one. Each is 0 where the file does not say.
 	First, IntervalMinutes int
 	Currency               string
-	Warnings               []string
+	// ReservePrices has, by name, a price for each interval. Every scenario shares them.
+	ReservePrices map[string][]float64
+	Warnings      []string
 }
 
 // otherTable marks a table that is not of the kind sought, such as a workbook's sheet of notes.

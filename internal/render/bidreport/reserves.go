@@ -53,7 +53,7 @@ func (r *Report) ReserveTable() tabulate.Table {
 	t := tabulate.Table{
 		Title: "Reserves",
 		Caption: "The MW sold of each product, and the least price per MW and hour at which it is worth selling, with all other prices as they are. " +
-			"That is never where no award can be backed.",
+			"Never means that no award can be backed.",
 		Columns: []tabulate.Column{tabulate.Number("interval", "Interval"), tabulate.Number("start", "Start")},
 	}
 	for _, product := range r.Problem.Reserves {
