@@ -103,7 +103,7 @@ func TestAnUnknownConstraintTakesTheGeneralWay(t *testing.T) {
 }
 
 func TestTheLiteralLPIsVerifiedAgainstItsMatrix(t *testing.T) {
-	lp, err := newModel(day(5, 6, 40)).newLiteral()
+	lp, err := newModel(day(5, 6, 40)).newLiteral(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

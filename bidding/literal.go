@@ -21,8 +21,9 @@ type literal struct {
 }
 
 // writeLiteral writes the LP with no split, so that its bids may cross.
-func (m *model) writeLiteral(forFile bool) (*program, error) {
+func (m *model) writeLiteral(ctx context.Context, forFile bool) (*program, error) {
 	p, nonzeros := m.newProgram(forFile), 0
+	p.stopped = ctx.Done()
 	for t, s := range m.everySide {
 		p.offered[t][s] = columns{len(p.Cost), len(p.Cost) + len(m.intervals[t].bid)}
 		for k := range m.intervals[t].bid {
@@ -42,7 +43,7 @@ func (m *model) writeLiteral(forFile bool) (*program, error) {
 		return [2]columns{{c.from + m.lastToClear(t, buy, w), c.to}, {c.from, c.from + m.lastToClear(t, sell, w) + 1}}[s]
 	}
 	p.formulate()
-	return p, nil
+	return p, ctx.Err()
 }
 
 // lastToClear is the lowest buy or highest sell candidate that clears in scenario w. It is just out of range if none does.
@@ -50,8 +51,8 @@ func (m *model) lastToClear(t int, s side, w int) int {
 	return sort.Search(len(m.intervals[t].bid), func(k int) bool { return m.clears(candidate{t, s, k}, m.Prices[w][t]) == (s == buy) }) - int(s)
 }
 
-func (m *model) newLiteral() (relaxation, error) {
-	p, err := m.writeLiteral(false)
+func (m *model) newLiteral(ctx context.Context) (relaxation, error) {
+	p, err := m.writeLiteral(ctx, false)
 	if err != nil {
 		return nil, err
 	}

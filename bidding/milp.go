@@ -33,8 +33,9 @@ func (m *model) segments(t int) int {
 	return min(n, cmp.Or(m.Rules.MaxSegments, n))
 }
 
-func (m *model) writeConceptual(forFile bool) (*conceptual, error) {
+func (m *model) writeConceptual(ctx context.Context, forFile bool) (*conceptual, error) {
 	c := &conceptual{program: m.newProgram(forFile), slots: make([][2][]slot, len(m.intervals))}
+	c.stopped = ctx.Done()
 	binaries := 0
 	for t := range m.everySide {
 		binaries += m.segments(t) * (len(m.weight) + m.segments(t))
@@ -45,7 +46,9 @@ func (m *model) writeConceptual(forFile bool) (*conceptual, error) {
 
 	first := make([][2]int, len(m.intervals)) // of the columns of cleared quantity, by scenario and then step
 	for t, s := range m.everySide {
-		first[t][s] = c.addSide(t, s)
+		if first[t][s] = c.addSide(t, s); c.unwanted() {
+			return c, nil
+		}
 	}
 	for t, slots := range c.slots {
 		if len(slots[buy]) == 0 || len(slots[sell]) == 0 {
@@ -108,7 +111,7 @@ func (c *conceptual) addSide(t int, s side) int {
 }
 
 func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error) {
-	c, err := m.writeConceptual(false)
+	c, err := m.writeConceptual(ctx, false) // if ctx ends meanwhile, HiGHS never sees the part that was written
 	if err != nil {
 		return nil, err
 	}
@@ -123,10 +126,18 @@ func (m *model) solveMILP(ctx context.Context, options Options) (*Result, error)
 	if err != nil && !errors.Is(err, ctx.Err()) {
 		return nil, err
 	}
-	bound := m.looseBound()
+	bound := math.Inf(1)
 	if err == nil && c.binaries > 0 {
-		bound = min(bound, found.Bound*c.energy*c.price)
+		bound = found.Bound * c.energy * c.price
 	}
+	if found.Values == nil && ctx.Err() != nil {
+		result, err := m.lastResort(ctx, bound)
+		if err == nil {
+			result.Nodes, result.Size = found.Nodes, c.size()
+		}
+		return result, err
+	}
+	bound = min(bound, m.looseBound())
 	steps := c.steps(found.Values)
 	if found.Values == nil {
 		quick, err := m.quickSchedule(ctx)

@@ -2,6 +2,7 @@ package bidding
 
 import (
 	"cmp"
+	"context"
 	"io"
 )
 
@@ -26,7 +27,7 @@ func WriteMPS(w io.Writer, p Problem, method Method) error {
 	case SDP:
 		return settingf("method", "sdp is a recursion and has no MPS form; use auto, lp, milp or schedule")
 	case MILP:
-		c, err := m.writeConceptual(true)
+		c, err := m.writeConceptual(context.Background(), true)
 		if err != nil {
 			return err
 		}
@@ -40,7 +41,7 @@ func WriteMPS(w io.Writer, p Problem, method Method) error {
 // writeSplit writes the literal LP and makes it exact without a search: a binary
 // for each candidate of a two-sided interval says whether it lies below the split.
 func (m *model) writeSplit(w io.Writer) error {
-	p, err := m.writeLiteral(true)
+	p, err := m.writeLiteral(context.Background(), true)
 	if err != nil {
 		return err
 	}

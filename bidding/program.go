@@ -15,6 +15,8 @@ type program struct {
 	// Quantities are in multiples of energy, and prices in multiples of price.
 	energy, price float64
 	binaries      int
+	// stopped, unless nil, is closed when the program is no longer wanted. Its names and terms are then left out, which ends the writing soon.
+	stopped <-chan struct{}
 
 	// The formulation's columns: those that sum to what a side of an interval
 	// offers, and to what it trades in scenario w.
@@ -52,19 +54,35 @@ func label(stem string, indices ...int) string {
 	return stem
 }
 
+func (p *program) unwanted() bool {
+	select {
+	case <-p.stopped:
+		return true
+	default:
+		return false
+	}
+}
+
+func (p *program) label(stem string, indices ...int) string {
+	if p.unwanted() {
+		return ""
+	}
+	return label(stem, indices...)
+}
+
 func (p *program) column(cost, lower, upper float64, stem string, indices ...int) int {
-	p.ColumnNames = append(p.ColumnNames, label(stem, indices...))
+	p.ColumnNames = append(p.ColumnNames, p.label(stem, indices...))
 	return p.AddColumn(cost, lower, upper, false)
 }
 
 func (p *program) binary(stem string, indices ...int) int {
-	p.ColumnNames, p.binaries = append(p.ColumnNames, label(stem, indices...)), p.binaries+1
+	p.ColumnNames, p.binaries = append(p.ColumnNames, p.label(stem, indices...)), p.binaries+1
 	return p.AddColumn(0, 0, 1, true)
 }
 
 // row starts a constraint, for the caller to fill with terms. A column may enter it once.
 func (p *program) row(lower, upper float64, stem string, indices ...int) terms {
-	name := label(stem, indices...)
+	name := p.label(stem, indices...)
 	p.RowNames, p.rows[name] = append(p.RowNames, name), p.AddRow(lower, upper)
 	return terms{p}
 }
@@ -103,18 +121,24 @@ func (r terms) awards(t int, s side, rate func(*Reserve) float64) terms {
 // cleared is traded for the steps alone.
 func (r terms) cleared(rate float64, t int, s side, w int) terms {
 	switch p := r.p; {
-	case !p.allows(t, s):
+	case !p.allows(t, s), p.unwanted():
 	case w != expectation:
 		r.addAll(rate, p.cleared(t, s, w))
 	default:
-		chance := make([]float64, len(p.Cost)) // that each column trades
+		all := columns{from: len(p.Cost)}
+		for w := range p.weight {
+			if c := p.cleared(t, s, w); c.from < c.to {
+				all = columns{min(all.from, c.from), max(all.to, c.to)}
+			}
+		}
+		chance := make([]float64, max(0, all.to-all.from)) // that each column trades
 		for w, weight := range p.weight {
 			for c := p.cleared(t, s, w); c.from < c.to; c.from++ {
-				chance[c.from] += weight
+				chance[c.from-all.from] += weight
 			}
 		}
 		for j, probability := range chance {
-			p.Entries.Add(j, rate*probability)
+			p.Entries.Add(all.from+j, rate*probability)
 		}
 	}
 	return r

@@ -67,7 +67,7 @@ func (m *model) solve(ctx context.Context, options Options) (*Result, error) {
 // newLP returns the fastest solver that enforces all of the model and takes any limits.
 func (m *model) newLP(ctx context.Context) (relaxation, error) {
 	if columnGeneration.lacks(&m.Problem) != "" {
-		return m.newLiteral()
+		return m.newLiteral(context.WithoutCancel(ctx))
 	}
 	return m.newGenerator(ctx), nil
 }
@@ -77,7 +77,9 @@ func (m *model) solveLP(ctx context.Context, options Options) (_ *Result, err er
 	var lp relaxation
 	switch {
 	case options.Method == LP:
-		lp, err = m.newLiteral()
+		if lp, err = m.newLiteral(ctx); err != nil && errors.Is(err, ctx.Err()) {
+			return m.lastResort(ctx, math.Inf(1))
+		}
 	case m.Theta == 1 && m.boundsMean() && m.unconstrained && slopeMerging.lacks(&m.Problem) == "":
 		lp = &merger{model: m}
 	default:

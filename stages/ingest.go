@@ -57,7 +57,7 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 		return Prices{}, err
 	}
 	prices := newPrices(h, source)
-	if gaps := prices.GapSummary(); gaps != "" {
+	if gaps := prices.GapSummary(); gaps != "" && (h.Changes == nil || p.AverageMinutes != nil) { // or else they depend on the days
 		h.Published.Warnings = append(h.Published.Warnings, gaps)
 	}
 	if p.AverageMinutes != nil {

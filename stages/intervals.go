@@ -26,6 +26,9 @@ func (p Prices) at(days pricefile.Days, interval time.Duration) (_ Prices, warni
 	if err != nil {
 		return p, nil, err
 	}
+	if gaps := (*market.Series)(series).GapSummary(); gaps != "" && published.Changes != nil {
+		series.Warnings = append(series.Warnings, gaps)
+	}
 	return Prices{Series: (*market.Series)(series), Source: p.Source}, series.Warnings, nil
 }
 

@@ -12,6 +12,7 @@ import (
 
 // edits are changes not yet passed to HiGHS, where each call costs time in proportion to the whole model.
 type edits struct {
+	program *linear.Program // comes before the others
 	// The pending vectors are all columns or all rows.
 	areColumns         bool
 	cost, lower, upper []float64
@@ -55,6 +56,9 @@ func (s *Solver) SetBounds(column int, lower, upper float64) {
 func (s *Solver) flush() {
 	e := s.edits
 	s.edits = edits{}
+	if e.program != nil {
+		s.pass(e.program)
+	}
 	switch {
 	case len(e.start) == 0:
 	case e.areColumns:

@@ -74,9 +74,10 @@ func (s *Solver) Set(option string, value any) {
 	s.check("set "+option, C.Highs_setStringOptionValue(s.highs, text(option), text(fmt.Sprint(value))))
 }
 
-// Load replaces the model.
-func (s *Solver) Load(p *linear.Program) {
-	s.loaded = true
+// Load replaces the model. HiGHS takes it over at the next solve, which for a large one is slow and must be possible to give up.
+func (s *Solver) Load(p *linear.Program) { s.loaded, s.edits = true, edits{program: p} }
+
+func (s *Solver) pass(p *linear.Program) {
 	var integer []int32
 	for j, is := range p.Integer {
 		if is {
@@ -96,7 +97,6 @@ func (s *Solver) Read(path string) { s.check("read "+path, C.Highs_readModel(s.h
 
 // run solves the model until ctx ends and returns its status.
 func (s *Solver) run(ctx context.Context) (C.int32_t, error) {
-	s.flush()
 	if err := errors.Join(s.err, ctx.Err()); err != nil {
 		return 0, err
 	}
@@ -107,6 +107,9 @@ func (s *Solver) run(ctx context.Context) (C.int32_t, error) {
 		}
 	} else {
 		s.runHere(ctx)
+	}
+	if s.err != nil {
+		return 0, s.err
 	}
 	status := C.Highs_getModelStatus(s.highs)
 	if status == statusInfeasible || status == statusUnboundedOrInfeasible {

@@ -27,26 +27,29 @@ func (s *Solver) runHere(ctx context.Context) {
 		C.set_flag(s.stop, 1)
 		close(flagged)
 	})
-	runModel(s)
+	if s.flush(); s.err == nil {
+		runModel(s)
+	}
 	if !release() {
 		<-flagged // the flag must not be written after Close
 	}
 }
 
-// runAside is runHere for presolve, a MIP's root LP and its sub-MIPs, which never poll the flag, and look
+// runAside is runHere for loading a model, presolve, a MIP's root LP and its sub-MIPs, which never poll the flag, and look
 // at the option time_limit only now and then. If HiGHS outlasts ctx by more than grace, runAside
 // reports false and leaves it to stop and free itself. The Solver then fails every later solve.
 func (s *Solver) runAside(ctx context.Context) bool {
-	limit := math.MaxFloat32
-	if deadline, ok := ctx.Deadline(); ok {
-		limit = float64(C.Highs_getRunTime(s.highs)) + max(0, time.Until(deadline).Seconds()) // its clock runs on through all solves
-	}
-	s.Set("time_limit", limit)
-	running := &Solver{highs: s.highs, stop: s.stop}
-	done, run := make(chan struct{}), runModel
+	running, done, run := *s, make(chan struct{}), runModel
 	go func() {
 		defer close(done)
-		run(running)
+		running.flush()
+		if deadline, ok := ctx.Deadline(); ok { // HiGHS's clock runs on through all solves
+			running.Set("time_limit", float64(C.Highs_getRunTime(running.highs))+max(0, time.Until(deadline).Seconds()))
+			defer running.Set("time_limit", math.MaxFloat32)
+		}
+		if running.err == nil {
+			run(&running)
+		}
 	}()
 	select {
 	case <-done:
@@ -64,9 +67,8 @@ func (s *Solver) runAside(ctx context.Context) bool {
 			return false
 		}
 	}
-	if C.Highs_getModelStatus(s.highs) == statusTimeLimit {
+	if *s = running; C.Highs_getModelStatus(s.highs) == statusTimeLimit {
 		<-ctx.Done() // at most a moment later
 	}
-	s.Set("time_limit", math.MaxFloat32)
 	return true
 }
