@@ -1,61 +1,154 @@
 package tabulate
 
 import (
-	"bytes"
 	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
-// latexPageRows is the most rows in a float. Longer tables break across pages.
-const latexPageRows = 40
+// Sizes of a LaTeX table, in characters and lines.
+const (
+	// latexBlockLines and latexBlockWidth bound one block, so that it stays legible once it is shrunk to the page.
+	latexBlockLines, latexBlockWidth = 30, 150
+	// latexProseWidth is the width of a paragraph in a cell, and latexHeadingWidth that of a heading over numbers.
+	latexProseWidth, latexHeadingWidth = 34, 14
+	// latexCaptionLength is the longest caption. The rest of a longer one follows the table, where it can break across pages.
+	latexCaptionLength = 900
+)
 
-// LaTeX returns a captioned table, which shrinks if it is wider than the page. Its first line names the packages that it needs.
+// latexFit shrinks a block to the width of the text, and to a height that leaves room for the caption.
+const latexFit = `\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%%
+\resizebox*{!}{\ifdim\totalheight>.65\textheight.65\textheight\else\totalheight\fi}{%%
+%s}}`
+
+// LaTeX returns a captioned table that fits the page. A long or wide one is cut into blocks,
+// each with the headings and the first column. The first line names the packages that it needs.
 func (t Table) LaTeX() []byte {
-	caption := escapeLaTeX(t.Caption)
+	caption, rest := t.Caption, ""
 	if t.Title != "" {
-		caption = strings.TrimSpace(escapeLaTeX(t.Title) + ". " + caption)
+		caption = strings.TrimSpace(t.Title + ". " + t.Caption)
 	}
-	var body bytes.Buffer
-	header := t.header(latexHeading)
-	head := fmt.Sprintf("\\toprule\n%s \\\\\n\\midrule\n", strings.Join(header, " & "))
-	for _, row := range t.Rows {
-		cells := t.cells(row, func(c Column, cell string) string {
-			if c.Numeric && isNumber(cell) {
-				return "$" + cell + "$"
-			}
-			return escapeLaTeX(cell)
-		})
-		fmt.Fprintf(&body, "%s \\\\\n", strings.Join(cells, " & "))
+	length := 0
+	for at, r := range caption {
+		if length += latexWidth(r); length > latexCaptionLength {
+			caption, rest = caption[:at]+"…", `{\sloppy\noindent\dots{}`+escapeLaTeX(caption[at:])+"\\par}\n"
+			break
+		}
 	}
-	layout := `% Needs \usepackage{booktabs,graphicx}.
+	var blocks []string
+	for _, part := range t.byWidth() {
+		for _, block := range part.byHeight() {
+			blocks = append(blocks, fmt.Sprintf(latexFit, block.tabular()))
+		}
+	}
+	layout := `%% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
-\centering
-\caption{CAPTION}\smallskip
-\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\begin{tabular}{COLUMNS}
-HEADBODY\bottomrule
-\end{tabular}}
+\centering\sloppy
+\caption{%s}\smallskip
+%s
 \end{table}
-`
-	if len(t.Rows) > latexPageRows {
-		layout = `% Needs \usepackage{booktabs,longtable}.
-{\footnotesize\setlength{\tabcolsep}{4pt}
-\begin{longtable}{COLUMNS}
-\caption{CAPTION} \\
-HEAD\endfirsthead
-HEAD\endhead
-BODY\bottomrule
+%s`
+	if len(blocks) > 1 {
+		layout = `%% Needs \usepackage{booktabs,graphicx,longtable}.
+{\setlength{\LTcapwidth}{\linewidth}\setlength{\tabcolsep}{4pt}
+\begin{longtable}{@{}c@{}}
+\caption{%s} \\*
+%s
 \end{longtable}}
-`
+%s`
 	}
-	fill := strings.NewReplacer("CAPTION", caption, "COLUMNS", t.latexColumns(), "HEAD", head, "BODY", body.String())
-	return []byte(fill.Replace(layout))
+	return fmt.Appendf(nil, layout, escapeLaTeX(caption), strings.Join(blocks, " \\\\ \\noalign{\\bigskip}\n"), rest)
+}
+
+// byWidth deals the columns out to tables of at most latexBlockWidth, which all start with the first.
+func (t Table) byWidth() []Table {
+	widths := make([]int, len(t.Columns))
+	for i, c := range t.Columns {
+		widths[i] = min(utf8.RuneCountInString(c.Heading), latexHeadingWidth)
+	}
+	rows := make([][]string, len(t.Rows))
+	for r, row := range t.Rows {
+		rows[r] = t.cells(row, func(_ Column, cell string) string { return cell })
+		for i, cell := range row {
+			widths[i] = max(widths[i], min(utf8.RuneCountInString(cell), latexProseWidth))
+		}
+	}
+	if len(t.Columns) < 2 {
+		return []Table{t}
+	}
+	const gap = 2
+	var parts []Table
+	for from, to := 1, 1; from < len(widths); from = to {
+		for used := widths[0]; to < len(widths) && used+gap+widths[to] <= latexBlockWidth; to++ {
+			used += gap + widths[to]
+		}
+		part := Table{Columns: slices.Concat(t.Columns[:1], t.Columns[from:to])}
+		for _, row := range rows {
+			part.Add(slices.Concat(row[:1], row[from:to])...)
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+// byHeight deals the rows out to tables of about latexBlockLines.
+func (t Table) byHeight() []Table {
+	blocks, used := []Table{{Columns: t.Columns}}, 0
+	for _, row := range t.Rows {
+		lines := 1
+		for _, cell := range row {
+			lines = max(lines, 1+utf8.RuneCountInString(cell)/latexProseWidth)
+		}
+		if used > 0 && used+lines > latexBlockLines {
+			blocks, used = append(blocks, Table{Columns: t.Columns}), 0
+		}
+		blocks[len(blocks)-1].Add(row...)
+		used += lines
+	}
+	return blocks
+}
+
+func (t Table) tabular() string {
+	kinds := t.header(func(c Column) string {
+		if c.Numeric {
+			return "r"
+		}
+		return "l"
+	})
+	if len(kinds) == 0 {
+		kinds = []string{"l"}
+	}
+	var out strings.Builder
+	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\toprule\n%s \\\\\n\\midrule\n", strings.Join(kinds, ""), strings.Join(t.header(latexHeading), " & "))
+	for _, row := range t.Rows {
+		fmt.Fprintf(&out, "%s \\\\\n", strings.Join(t.cells(row, latexCell), " & "))
+	}
+	return out.String() + "\\bottomrule\n\\end{tabular}"
+}
+
+func latexCell(c Column, cell string) string {
+	switch {
+	case isProse(cell):
+		return latexParagraph("t", cell)
+	case c.Numeric && isNumber(cell):
+		return "$" + cell + "$"
+	}
+	return escapeLaTeX(cell)
+}
+
+// latexParagraph sets text in lines of about latexProseWidth, aligned with its row at the top or the bottom.
+func latexParagraph(align, text string) string {
+	return fmt.Sprintf(`\parbox[%s]{%dem}{\raggedright\strut{}%s\strut}`, align, latexProseWidth/2, escapeLaTeX(text))
 }
 
 // latexHeading breaks a long heading into lines, so that it does not widen a column of numbers.
 func latexHeading(c Column) string {
-	const width = 14
-	lines := strings.Split(Wrap(c.Heading, width), "\n")
-	if !c.Numeric || len(lines) == 1 {
+	lines := strings.Split(Wrap(c.Heading, latexHeadingWidth), "\n")
+	switch {
+	case slices.ContainsFunc(lines, isProse), !c.Numeric && isProse(c.Heading):
+		return latexParagraph("b", c.Heading)
+	case !c.Numeric || len(lines) == 1:
 		return escapeLaTeX(c.Heading)
 	}
 	for i, line := range lines {
@@ -63,34 +156,3 @@ func latexHeading(c Column) string {
 	}
 	return `\shortstack[r]{` + strings.Join(lines, `\\`) + "}"
 }
-
-func (t Table) latexColumns() string {
-	kinds := t.header(func(c Column) string {
-		if c.Numeric {
-			return "r"
-		}
-		return "l"
-	})
-	for _, row := range t.Rows {
-		for i, cell := range row {
-			if isProse(cell) {
-				kinds[i] = `p{0.3\linewidth}`
-			}
-		}
-	}
-	return strings.Join(kinds, "")
-}
-
-// latexEscaper also spells the model's symbols, which pdfLaTeX does not know as characters.
-// Brackets and the star are braced because \\ would take them as its arguments at the start of a row.
-var latexEscaper = strings.NewReplacer(
-	"λ_opp", `$\lambda^{\mathrm{opp}}$`,
-	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
-	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	"[", "{[}", "]", "{]}", "*", "{*}",
-	"α", `$\alpha$`, "β", `$\beta$`, "γ", `$\gamma$`, "η", `$\eta$`, "θ", `$\theta$`, "κ", `$\kappa$`,
-	"λ", `$\lambda$`, "μ", `$\mu$`, "ν", `$\nu$`, "π", `$\pi$`, "σ", `$\sigma$`, "ω", `$\omega$`,
-	"−", "$-$", "±", `$\pm$`, "×", `$\times$`, "≤", `$\le$`, "≥", `$\ge$`, "→", `$\to$`, "–", "--", "€", `\texteuro{}`,
-)
-
-func escapeLaTeX(text string) string { return latexEscaper.Replace(oneLine(text)) }

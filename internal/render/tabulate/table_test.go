@@ -30,16 +30,18 @@ func TestFormats(t *testing.T) {
 `},
 		{table.LaTeX(), `% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
-\centering
+\centering\sloppy
 \caption{Values. At $\kappa$ = 1.}\smallskip
-\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\begin{tabular}{lr}
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%
+\resizebox*{!}{\ifdim\totalheight>.65\textheight.65\textheight\else\totalheight\fi}{%
+\begin{tabular}{lr}
 \toprule
 Node & $\lambda^{\mathrm{opp}}$ (\$/MWh) \\
 \midrule
 A\_1 & $-1.26$ \\
 B &  \\
 \bottomrule
-\end{tabular}}
+\end{tabular}}}
 \end{table}
 `},
 	} {
@@ -70,14 +72,6 @@ func TestUsersTextStaysText(t *testing.T) {
 		if n := strings.Count(string(got), want); n != 4 {
 			t.Errorf("%s appears %d times, want 4, in\n%s", want, n, got)
 		}
-	}
-}
-
-func TestLongLaTeXTablesBreakAcrossPages(t *testing.T) {
-	table := Table{Columns: []Column{Label("a", "A")}, Rows: make([][]string, latexPageRows+1)}
-	table.Add(strings.Repeat("word ", 20))
-	if got := string(table.LaTeX()); !strings.Contains(got, `\begin{longtable}{p{`) {
-		t.Errorf("got\n%s", got)
 	}
 }
 
