@@ -1,5 +1,5 @@
 # The work is in scripts/task, which the justfile calls too.
-TARGETS := build test lint generate paper-figures check-published check-results bench dist test-slurm test-install clean
+TARGETS := build test lint generate paper-figures check-published check-results check-power bench dist test-slurm test-install clean
 
 # Passed through the environment, so that no shell reads them as code.
 export PRICES NODE OUT

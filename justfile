@@ -26,6 +26,9 @@ check-published: (task "check-published")
 # Compare regenerated tables with results/
 check-results: (task "check-results")
 
+# Plant faults in the model, and see what catches each
+check-power: (task "check-power")
+
 # Measure the speed targets
 bench: (task "bench")
 

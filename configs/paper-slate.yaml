@@ -65,3 +65,14 @@ experiments:
       scenarios.kappa: *kappas
       battery.initial_soc_mwh: [0, 4, 8, 12, 16, 24]
       risk.theta: [1, 0.95, 0.9, 0.8, 0.7]
+
+  study-table2:
+    title: "How far the paper holds: Table 2 under other labels"
+    kind: conjecture
+    set:
+      scenarios.hours: 16-21
+      solve.modes: discharge
+      validation.seeds: 400
+    sweep:
+      scenarios.kappa: [0.5, 0.75, 1, 1.25, 1.5]
+      battery.initial_soc_mwh: [8, 16, 24, 32]

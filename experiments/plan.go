@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
@@ -45,6 +46,10 @@ var kinds = map[config.Kind]kind{
 	"methods":     {(*Plan).addSolution, showMethods},
 	"study":       {(*Plan).addSolution, showStudy},
 	"backtest":    {(*Plan).addBacktest, showBacktest},
+
+	"conjecture":    {(*Plan).addConjecture, showConjecture},
+	"out-of-sample": {(*Plan).addOutOfSample, showOutOfSample},
+	"insights":      {(*Plan).addInsights, showInsights},
 }
 
 // Open loads a config, checks what its own validation cannot, such as its files, and
@@ -98,6 +103,9 @@ const (
 
 func (p *Plan) addExperiment(settings *config.Experiment, errs *config.Errors) {
 	e := &stages.Experiment{Experiment: settings, Points: make([]stages.Point, settings.Len()), Formats: p.config.Output.Figures}
+	if published.Simulation(settings) > 0 && !published.Differ(published.Inputs([]*config.Experiment{settings})) {
+		e.Published = published.Beside
+	}
 	p.experiments = append(p.experiments, e)
 	results := make([]*pipeline.Node, len(e.Points))
 	first, scenarios := 0, 0 // of the block
@@ -108,15 +116,18 @@ func (p *Plan) addExperiment(settings *config.Experiment, errs *config.Errors) {
 		errs.Add(err)
 		scenarios += s.Scenarios.Count
 		if full := i+1-first >= blockPoints || scenarios >= blockScenarios; (full || i+1 == len(results)) && e.Points[i].Solution != nil && errs.Err() == nil {
-			p.addBlock(e, first, results[first:i+1])
+			p.addBlock(e, first, i+1)
 			first, scenarios = i+1, 0
 		}
 	}
 	p.warnOfIdleAxes(e, results)
 }
 
-func (p *Plan) addBlock(e *stages.Experiment, first int, solutions []*pipeline.Node) {
-	name := e.Name
+func (p *Plan) addBlock(e *stages.Experiment, first, end int) {
+	name, solutions := e.Name, make([]*pipeline.Node, end-first)
+	for i := range solutions {
+		solutions[i] = e.Points[first+i].Solution
+	}
 	if len(solutions) < len(e.Points) {
 		name = fmt.Sprintf("%s[%d-%d]", e.Name, first, first+len(solutions)-1)
 	}
@@ -154,10 +165,15 @@ func (p *Plan) addOutputs() error {
 		if e.Analyses != nil {
 			p.Graph.Add(e.SummaryTask(p.config.Output.Bids, e.Kind == "methods"))
 		}
-		addSection(e.Name, e.Heading(), p.addAll(kinds[e.Kind].show(p, e))...)
+		tasks := kinds[e.Kind].show(p, e)
+		if slices.ContainsFunc(e.Points, func(point stages.Point) bool { return point.Validation != nil }) {
+			tasks = append(tasks, e.ValidationTableTask())
+		}
+		addSection(e.Name, e.Heading(), p.addAll(tasks)...)
 	}
 	if comparison := p.quickComparison(); comparison != nil {
 		addSection("published-comparison", "Comparison with the paper", comparison)
+		sections[len(sections)-1].Verdict = true
 	}
 
 	// Solves give no warnings, and the summaries count those that failed.

@@ -30,36 +30,43 @@ func (p *Plan) addPrices(name, key string, s *config.Settings) (*pipeline.Node, 
 	return p.Graph.Add(stages.IngestTask(name, s, downloads)), nil
 }
 
-// addScenarios adds the stages that give point i its scenarios.
-func (p *Plan) addScenarios(e *stages.Experiment, i int, s *config.Settings) (_ *pipeline.Node, err error) {
-	point, sections := &e.Points[i], []string{"prices", "calibration", "scenarios"}
+// addCalibration adds the stages that give point i its Gaussian process.
+func (p *Plan) addCalibration(e *stages.Experiment, i int, s *config.Settings) (err error) {
+	point := &e.Points[i]
 	switch {
-	case s.Scenarios.File != "":
+	case s.Prices.Given():
+		if point.Prices, err = p.addPrices(e.Label(i, "prices"), "prices.files", s); err != nil {
+			return err
+		}
+	case !s.Calibration.Given():
+		return fmt.Errorf("%s %w", p.config.Name, stages.ErrNoPrices)
+	case s.Prices.Node != "":
+		return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
+	}
+	point.Calibration = p.Graph.AddLazy(func() pipeline.Task {
+		return stages.EstimateTask(e.Label(i, "prices", "calibration"), e.Point(i), point.Prices)
+	})
+	minutes, _ := dayMinutes(s)
+	_, _, err = s.Window(config.Horizon{IntervalMinutes: minutes}, minutesPerDay/minutes)
+	return err
+}
+
+// addScenarios adds the stages that give point i its scenarios.
+func (p *Plan) addScenarios(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
+	point, sections := &e.Points[i], []string{"prices", "calibration", "scenarios"}
+	if s.Scenarios.File != "" {
 		if _, err := os.Stat(s.Path(string(s.Scenarios.File))); err != nil {
 			return nil, s.Errorf("scenarios.file", "cannot be read: %w", err)
 		}
 		sections = []string{"prices", "scenarios", "solve"}
-	case s.Prices.Given():
-		if point.Prices, err = p.addPrices(e.Label(i, "prices"), "prices.files", s); err != nil {
-			return nil, err
-		}
-	case !s.Calibration.Given():
-		return nil, fmt.Errorf("%s %w", p.config.Name, stages.ErrNoPrices)
-	case s.Prices.Node != "":
-		return nil, s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
-	}
-	if s.Scenarios.File == "" {
-		point.Calibration = p.Graph.AddLazy(func() pipeline.Task {
-			return stages.EstimateTask(e.Label(i, "prices", "calibration"), e.Point(i), point.Prices)
-		})
-		minutes, _ := dayMinutes(s)
-		_, _, err = s.Window(config.Horizon{IntervalMinutes: minutes}, minutesPerDay/minutes)
+	} else if err := p.addCalibration(e, i, s); err != nil {
+		return nil, err
 	}
 	point.Scenarios = p.Graph.AddLazy(func() pipeline.Task { return stages.SampleTask(e.Label(i, sections...), e.Point(i), point.Calibration) })
-	return point.Scenarios, err
+	return point.Scenarios, nil
 }
 
-// addSolution adds the stages that solve point i.
+// addSolution adds the stages that solve point i, and validate its bids if it asks for that.
 func (p *Plan) addSolution(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
 	scenarios, err := p.addScenarios(e, i, s)
 	if err == nil {
@@ -69,5 +76,12 @@ func (p *Plan) addSolution(e *stages.Experiment, i int, s *config.Settings) (*pi
 		return nil, err
 	}
 	e.Points[i].Solution = p.Graph.AddLazy(func() pipeline.Task { return stages.SolveTask(e.Label(i), e.Point(i), scenarios) })
-	return e.Points[i].Solution, nil
+	point := &e.Points[i]
+	if s.Validation.FreshScenarios == 0 {
+		return point.Solution, nil
+	}
+	point.Validation = p.Graph.AddLazy(func() pipeline.Task {
+		return stages.ValidateTask(e.Label(i), e.Point(i), point.Calibration, point.Solution)
+	})
+	return point.Validation, nil
 }

@@ -5,103 +5,147 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
+	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
-	"github.com/bidcurve/bidcurve/internal/published"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
 const (
 	observationsFile = "observations.parquet"
-	comparisonFile   = "comparison.parquet"
-	// seedsPerTask makes tasks of under a second, so that they share the processors and an interrupt loses little.
-	seedsPerTask = 20
+	layersFile       = "layers.parquet"
 )
 
-// repeatTasks returns the tasks that repeat the paper's simulations on a calibration, for the seeds from 1 to published.MinSeeds.
-// The settings give the model under test. The paper gives the hours, the starting charges, κ and θ.
-func repeatTasks(settings *config.Settings, calibration *pipeline.Node) []pipeline.Task {
-	s := *settings
-	s.Battery.InitialSoCMWh, s.Risk.Theta, s.Solve.Modes = nil, 1, ""
-	solve := s.Solve
-	solve.TimeLimit = "" // a solve that it cuts short fails the task
-	var tasks []pipeline.Task
-	for first := 1; first <= published.MinSeeds; first += seedsPerTask {
-		seeds := fmt.Sprintf("%d-%d", first, first+seedsPerTask-1)
-		tasks = append(tasks, pipeline.Task{
-			Stage: "repeat", Name: "seeds[" + seeds + "]", Inputs: []*pipeline.Node{calibration},
-			Params: map[string]any{
-				"seeds": seeds, "scenarios.count": s.Scenarios.Count, "battery": s.Battery.Resolved(), "risk.alpha": s.Risk.Alpha, "solve": solve, "rules": s.Rules,
-			},
-			Run: func(ctx context.Context, job *pipeline.Job) error {
-				c, err := stages.ReadCalibration(job, calibration)
-				if err != nil {
-					return err
-				}
-				setup := published.Setup{Model: c.Model, Scenarios: s.Scenarios.Count, Options: s.Options()}
-				if setup.Problem, err = s.Problem([][]float64{c.Mean}, nil, config.Horizon{IntervalMinutes: int(c.Interval.Minutes())}); err != nil {
-					return err
-				}
-				var all []published.Observation
-				for seed := first; seed < first+seedsPerTask; seed++ {
-					observations, err := published.Measure(ctx, setup, seed)
-					if err != nil {
-						return err
-					}
-					all = append(all, observations...)
-				}
-				return job.PutFrame(observationsFile, parquet.Of(all))
-			},
-		})
-	}
-	return tasks
-}
-
-// compareTask returns the task that holds the outputs of repeatTasks against the paper. A mismatch is a warning, and does not fail it.
-func compareTask(calibration *pipeline.Node, repeats []*pipeline.Node) pipeline.Task {
-	return pipeline.Task{
-		Stage: "compare", Name: "published", Inputs: append([]*pipeline.Node{calibration}, repeats...),
-		Run: func(_ context.Context, job *pipeline.Job) error {
+// repeat adds the task that solves some settings for each seed, and keeps an observation of each solve.
+// With fresh scenarios it also keeps the layers of the curves. Adding it again returns the same node.
+func (p *Plan) repeat(name string, s *config.Settings, calibration *pipeline.Node, seeds stages.Seeds) *pipeline.Node {
+	return p.Graph.Add(stages.Drawing(s, pipeline.Task{
+		Stage: "repeat", Name: name, Inputs: []*pipeline.Node{calibration}, Params: stages.RepeatParams(s, seeds),
+		Run: func(ctx context.Context, job *pipeline.Job) error {
 			c, err := stages.ReadCalibration(job, calibration)
 			if err != nil {
 				return err
 			}
-			prices := published.Prices{Model: c.Model, Source: "Prices: " + stages.Describe(c), Node: c.Node, Days: c.Days}
-			prices.First, prices.Last = config.Date(c.First).In(time.UTC), config.Date(c.Last).In(time.UTC)
-			var all []published.Observation
-			for _, n := range repeats {
-				f, err := job.Frame(n, observationsFile)
-				if err != nil {
-					return err
+			var observations []published.Observation
+			var layers []published.Layer
+			err = stages.Repeat(ctx, s, c, seeds, func(seed int, r *bidreport.Report, fresh *bidreport.Fresh) {
+				o, curves := published.Observe(r.Problem, r.First, r.Result)
+				if o.Seed, o.Kappa = seed, s.Scenarios.Kappa; fresh != nil {
+					o.FreshExpected, o.FreshTail, layers = fresh.ExpectedRevenue, fresh.TailRevenue, append(layers, curves...)
 				}
-				observations, err := parquet.Rows[published.Observation](f)
-				if err != nil {
-					return err
-				}
-				all = append(all, observations...)
+				observations = append(observations, o)
+			})
+			if err == nil && s.Validation.FreshScenarios > 0 {
+				err = job.PutFrame(layersFile, parquet.Of(layers))
 			}
-			comparison, err := published.Compare(prices, all)
+			return errors.Join(err, job.PutFrame(observationsFile, parquet.Of(observations)))
+		},
+	}))
+}
+
+func seedsOf(s *config.Settings) stages.Seeds {
+	return stages.Seeds{First: s.Scenarios.Seed, Count: s.Validation.Seeds, Step: 1}
+}
+
+// addRepeats adds the stages that solve point i for each of its seeds.
+func (p *Plan) addRepeats(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
+	if s.Scenarios.File != "" {
+		return nil, s.Errorf("scenarios.file", "cannot be drawn again for each seed, as the kind %s needs; give prices or a calibration", e.Kind)
+	}
+	if err := p.addCalibration(e, i, s); err != nil {
+		return nil, err
+	}
+	if err := checkProblem(s); err != nil {
+		return nil, err
+	}
+	return p.repeat(e.Label(i), s, e.Points[i].Calibration, seedsOf(s)), nil
+}
+
+// readAll returns the rows of a file that each of some tasks wrote.
+func readAll[T any](r stages.Reader, file string, nodes ...*pipeline.Node) (all []T, err error) {
+	for _, n := range nodes {
+		f, err := r.Frame(n, file)
+		if err != nil {
+			return nil, err
+		}
+		rows, err := parquet.Rows[T](f)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, rows...)
+	}
+	return all, nil
+}
+
+// readCases returns the observations of some tasks, each with its task's case.
+func readCases(r stages.Reader, nodes []*pipeline.Node, caseOf func(task int) int) (all []published.Observation, err error) {
+	for i, n := range nodes {
+		observations, err := readAll[published.Observation](r, observationsFile, n)
+		if err != nil {
+			return nil, err
+		}
+		for _, o := range observations {
+			o.Case = caseOf(i)
+			all = append(all, o)
+		}
+	}
+	return all, nil
+}
+
+// A study makes something of the repeats of a group's points.
+type study func(r stages.Reader, units published.Units, first *config.Settings, repeats []*pipeline.Node) (published.Study, error)
+
+// showStudies makes a study for each combination of the swept keys that it does not lay out.
+func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (tasks []pipeline.Task) {
+	for _, g := range p.figures(e, laidOut...) {
+		var repeats []*pipeline.Node
+		for _, i := range g.Points() {
+			s := e.Point(i)
+			repeats = append(repeats, p.repeat(e.Label(i), s, e.Points[i].Calibration, seedsOf(s)))
+		}
+		first := e.Point(g.Points()[0])
+		params := map[string]any{"validation": first.Validation}
+		tasks = append(tasks, e.StudyTask(g, params, repeats, func(job *pipeline.Job, about figure.About, notes stages.Notes) error {
+			if slices.ContainsFunc(repeats, func(n *pipeline.Node) bool { return !job.Has(n) }) {
+				return nil
+			}
+			made, err := of(job, published.Units{Source: about.Source, Currency: about.Currency}, first, stages.Distinct(repeats))
 			if err != nil {
 				return err
 			}
-			return putComparison(job, comparison)
-		},
+			return putStudy(job, e, g, notes, made)
+		}))
 	}
+	return tasks
 }
 
-func putComparison(job *pipeline.Job, c *published.Comparison) error {
-	failed := len(c.Failures) > 0
-	if failed {
-		job.Warn("the comparison with the paper does not come out as its known deviations say")
+func putStudy(job *pipeline.Job, e *stages.Experiment, g stages.Group, notes stages.Notes, s published.Study) error {
+	notes.Conclusion, notes.Paragraphs = s.Conclusion, s.Paragraphs
+	if g.Label() != "" { // a section has one conclusion, and this is one study of several
+		notes.Conclusion, notes.Paragraphs = "", slices.Insert(s.Paragraphs, 0, fmt.Sprintf("%s: %s", g.Label(), s.Conclusion))
 	}
-	return errors.Join(
-		stages.PutNotes(job, stages.Notes{Conclusion: c.Conclusion(), Failed: failed, Paragraphs: c.Account()}),
-		stages.PutTable(job, "published-values", c.Values),
-		stages.PutTable(job, "published-findings", c.Findings),
-		stages.PutTable(job, "published-calibration", c.Calibration),
-		stages.PutDescribed(job, comparisonFile, parquet.Frame{Columns: []parquet.Column{{Name: "failure", Values: slices.Clone(c.Failures)}}}, c),
-	)
+	s.Figure.Title = tabulate.Titled(s.Figure.Title, g.Label())
+	errs := []error{stages.PutNotes(job, notes), stages.PutFigure(job, g.Name(), s.Figure, e.Formats)}
+	for _, t := range s.Tables {
+		t.Title = tabulate.Titled(t.Title, g.Label())
+		errs = append(errs, stages.PutTable(job, g.Name()+"-"+t.Name, t.Table))
+	}
+	return errors.Join(errs...)
+}
+
+// swept returns the numbers that an experiment sweeps a key over.
+func swept(e *stages.Experiment, key string) (values []float64) {
+	for _, axis := range e.Axes {
+		for i := 0; axis.Key == key && i < axis.Len(); i++ {
+			if x, ok := axis.Number(i); ok {
+				values = append(values, x)
+			}
+		}
+	}
+	return stages.Distinct(values)
 }

@@ -1,6 +1,8 @@
 package experiments
 
 import (
+	"context"
+
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
@@ -27,12 +29,30 @@ func (p *Plan) showSimulation(e *stages.Experiment, layout stages.Layout, draw f
 	}
 	switch {
 	case tasks == nil:
-		return showSweep(e, layout, false)
+		tasks = showSweep(e, layout, false)
 	case table2:
-		return append(tasks, e.TableTask(layout))
+		tasks = append(tasks, e.TableTask(layout))
+	default:
+		tasks = append(tasks, e.TableTask(layout), e.AnalyzeTask())
 	}
-	return append(tasks, e.TableTask(layout), e.AnalyzeTask())
+	if e.AsInThePaper() {
+		tasks = append(tasks, deliveryNote)
+	}
+	return tasks
 }
+
+// table2Task is the task of showSimulation1 that writes a group's Table 2.
+func table2Task(e *stages.Experiment, g stages.Group) pipeline.Task {
+	return e.PlotSimulationTask(g, figure.ByCharge, true)
+}
+
+// deliveryNote is one task for all experiments, so the report says it once.
+var deliveryNote = pipeline.Task{Stage: "table", Name: "delivery", Run: func(_ context.Context, job *pipeline.Job) error {
+	return stages.PutNotes(job, stages.Notes{Paragraphs: []string{
+		"As in the paper, the simulations bound only the expected charge. Cleared hour by hour, their bids can overfill or overdraw the battery. " +
+			"Each simulation's table of results gives the share of scenarios in which they do, and solve.soc: every-scenario prevents it.",
+	}})
+}}
 
 var revenuesLayout = stages.Layout{
 	Table: "revenues", Title: "Expected and tail revenue", Reading: "Each change is from the highest θ. ",

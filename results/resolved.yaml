@@ -48,6 +48,9 @@ backtest:
   baseline: schedule
   imbalance_penalty: 0
   receding_hours: 0
+validation:
+  fresh_scenarios: 0
+  seeds: 20
 output:
   figures: [svg]
   tables: [csv, md, tex]
@@ -86,3 +89,24 @@ experiments:
       scenarios.kappa: [1, 1.25, 1.5]
       battery.initial_soc_mwh: [0, 4, 8, 12, 16, 24]
       risk.theta: [1, 0.95, 0.9, 0.8, 0.7]
+  study-out-of-sample:
+    title: 'How far the paper holds: Simulation 3 out of sample'
+    kind: out-of-sample
+    set:
+      scenarios.hours: 9-21
+      solve.modes: charge:9-14h,discharge:16-21h
+      validation.fresh_scenarios: 50000
+      validation.seeds: 10
+    sweep:
+      scenarios.count: [50, 100, 200, 500, 1000, 2000, 5000, 20000, 100000]
+      risk.theta: [1, 0.7]
+  study-table2:
+    title: 'How far the paper holds: Table 2 under other labels'
+    kind: conjecture
+    set:
+      scenarios.hours: 16-21
+      solve.modes: discharge
+      validation.seeds: 400
+    sweep:
+      scenarios.kappa: [0.5, 0.75, 1, 1.25, 1.5]
+      battery.initial_soc_mwh: [8, 16, 24, 32]

@@ -4,6 +4,7 @@
 //	estimate.go  [Estimate] fits the Gaussian process to them.
 //	sample.go    [Sample] draws scenarios from it, or reads them from a file.
 //	solve.go     [Solve] finds the best bids for the scenarios.
+//	validate.go  [Validate] scores them on fresh scenarios, and repeat.go does all three for many seeds.
 //	analyze.go   [Analyze] reads the duals: what stored energy is worth, and why each step has its price.
 //	plot.go      [Plot] draws the bids.
 //	backtest.go  [Backtest] tries ways of bidding on a history of prices.

@@ -43,6 +43,8 @@ type Calibration struct {
 	LeftOut int    `json:"left_out,omitempty"`
 	First   string `json:"first,omitempty"`
 	Last    string `json:"last,omitempty"`
+
+	days [][]float64 // those that were fitted; a task does not store them
 }
 
 // Basis says in a few words what the calibration rests on.
@@ -123,7 +125,7 @@ func fit(series *market.Series, period config.Period, clockName config.Clock) (c
 			c.First = cmp.Or(c.First, c.Last)
 		}
 	}
-	c.Days = len(days)
+	c.Days, c.days = len(days), days
 	label := strings.TrimSpace(series.Node + " estimate")
 	leaveOut := func(dates []time.Time, why string) {
 		var listed []string

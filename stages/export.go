@@ -18,7 +18,12 @@ import (
 const (
 	figuresDir = "figures/"
 	tablesDir  = "tables/"
+	// reportDir holds what only the report uses of a figure: its sentence, and an SVG without its source of prices.
+	reportDir = "report/"
 )
+
+// SourceLead starts the last sentence of a caption, which names the source of prices.
+const SourceLead = "Prices: "
 
 // PutFigure adds a figure to a task's outputs, for [ExportTask] and [ReportTask]. The
 // formats are those of output.figures, and belong in the task's parameters.
@@ -32,7 +37,12 @@ func PutFigure(job *pipeline.Job, name string, f *figure.Figure, formats []strin
 		}
 		job.Put(figuresDir+name+"."+format, file)
 	}
-	return nil
+	brief := *f
+	brief.Caption, _, _ = strings.Cut(f.Caption, SourceLead)
+	svg, err := brief.Render(figure.SVG)
+	job.Put(reportDir+name+".svg", svg)
+	job.Put(reportDir+name+".txt", []byte(f.Shows))
+	return err
 }
 
 // PutTable adds a table to a task's outputs, for [ExportTask] and [ReportTask]. Its columns' keys must differ.
@@ -49,6 +59,11 @@ func PutTable(job *pipeline.Job, name string, t tabulate.Table) error {
 	}
 	t.Rows = nil
 	return PutDescribed(job, tablesDir+name+".parquet", f, t)
+}
+
+// ReadTable returns what [PutTable] stored under a name.
+func ReadTable(r Reader, n *pipeline.Node, name string) (tabulate.Table, error) {
+	return readTable(r, n, tablesDir+name+".parquet")
 }
 
 func readTable(r Reader, n *pipeline.Node, file string) (t tabulate.Table, err error) {

@@ -73,7 +73,7 @@ func (e Experiment) PlotSimulationTask(g Group, draw func(figure.About, []figure
 			return err
 		}
 		if table2 {
-			err = PutTable(v.job, g.name+"-table2", v.table2(g, runs))
+			err = PutTable(v.job, g.name+"-table2", e.beside(v.table2(g, runs)))
 		}
 		return errors.Join(err, PutFigure(v.job, g.name, draw(v.about(g.label), runs), e.Formats))
 	})

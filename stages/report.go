@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -48,6 +50,8 @@ func readNotes(job *pipeline.Job, n *pipeline.Node) (notes Notes, err error) {
 type Section struct {
 	Title string
 	Nodes []*pipeline.Node
+	// Verdict puts the section at the top of the page.
+	Verdict bool
 }
 
 // ReportTask writes report.html and the resolved config. It shows the warnings of
@@ -59,12 +63,9 @@ func ReportTask(c *config.Config, sections []Section, watched []*pipeline.Node) 
 		Params: map[string]any{"title": c.Title, "config": fmt.Sprintf("%.8x", sha256.Sum256(resolved)), "warnings": c.Warnings},
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			page := report.Page{Title: c.Title, Config: string(resolved), Warnings: slices.Concat(c.Warnings, warningsOf(job, watched))}
-			for _, s := range sections {
-				if err := addSection(&page, job, s, c.Output); err != nil {
-					return err
-				}
+			if err := fill(&page, job, sections, c.Output); err != nil {
+				return err
 			}
-			page.Sources = Distinct(page.Sources)
 			html, err := page.HTML()
 			job.Put("report.html", html)
 			job.Put("resolved.yaml", resolved)
@@ -90,38 +91,74 @@ func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
 	return Distinct(warnings)
 }
 
-func addSection(page *report.Page, job *pipeline.Job, s Section, formats config.Output) error {
+// section gathers the notes of a section's tasks, but for those already told, and their figures and tables.
+// Where the page has one source of prices, which it states, their captions leave it out.
+func section(job *pipeline.Job, s Section, formats config.Output, sources []string, told map[*pipeline.Node]bool) (report.Section, error) {
 	section := report.Section{Title: s.Title}
 	for _, n := range s.Nodes {
 		notes, err := readNotes(job, n)
 		if err != nil {
-			return err
+			return section, err
 		}
-		page.Sources = append(page.Sources, notes.Sources...)
 		section.Conclusion, section.Failed = cmp.Or(section.Conclusion, notes.Conclusion), section.Failed || notes.Failed
-		section.Notes = append(section.Notes, notes.Paragraphs...)
+		if !told[n] {
+			section.Notes, told[n] = append(section.Notes, notes.Paragraphs...), true
+		}
 	}
 	for _, e := range outputsIn(job, figuresDir, s.Nodes) {
 		if e.format != string(figure.SVG) {
 			continue
 		}
-		svg, err := job.Read(e.node, e.file)
-		if err != nil {
-			return err
+		file, brief := e.file, reportDir+path.Base(e.stem)
+		if len(sources) == 1 {
+			file = brief + ".svg"
 		}
-		section.Figures = append(section.Figures, report.Figure{File: e.files(formats.Figures), SVG: svg})
+		svg, err := job.Read(e.node, file)
+		shows, failure := job.Read(e.node, brief+".txt")
+		if err = errors.Join(err, failure); err != nil {
+			return section, err
+		}
+		section.Figures = append(section.Figures, report.Figure{File: e.files(formats.Figures), Shows: string(shows), SVG: svg})
 	}
 	for _, e := range outputsIn(job, tablesDir, s.Nodes) {
 		t, err := readTable(job, e.node, e.file)
 		if err != nil {
-			return err
+			return section, err
+		}
+		if len(sources) == 1 {
+			t.Caption = strings.Replace(t.Caption, SourceLead+sources[0], "", 1)
 		}
 		section.Tables = append(section.Tables, report.Table{File: e.files(formats.Tables), Table: t})
 	}
 	if len(section.Figures)+len(section.Tables)+len(section.Notes) == 0 {
 		section.Notes = []string{"There are no results; see the warnings."}
 	}
-	page.Sections = append(page.Sections, section)
+	return section, nil
+}
+
+func fill(page *report.Page, job *pipeline.Job, sections []Section, formats config.Output) error {
+	for _, s := range sections {
+		for _, n := range s.Nodes {
+			notes, err := readNotes(job, n)
+			if err != nil {
+				return err
+			}
+			page.Sources = append(page.Sources, notes.Sources...)
+		}
+	}
+	page.Sources = Distinct(page.Sources)
+	told := map[*pipeline.Node]bool{}
+	for _, s := range sections {
+		filled, err := section(job, s, formats, page.Sources, told)
+		switch {
+		case err != nil:
+			return err
+		case s.Verdict:
+			page.Verdict = &filled
+		default:
+			page.Sections = append(page.Sections, filled)
+		}
+	}
 	return nil
 }
 

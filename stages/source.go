@@ -51,6 +51,14 @@ func (e Experiment) origin(n int, point func(int) int) origin {
 
 // read returns the source, and notes it for the report.
 func (o origin) read(job *pipeline.Job) (source, error) {
+	s, err := o.source(job)
+	if err == nil {
+		err = PutNotes(job, Notes{Sources: s.sentences})
+	}
+	return s, err
+}
+
+func (o origin) source(job *pipeline.Job) (source, error) {
 	s := source{calibrations: map[*pipeline.Node]Calibration{}}
 	var currencies, nodes, dates []string
 	for _, n := range o.calibrations {
@@ -95,7 +103,7 @@ func (o origin) read(job *pipeline.Job) (source, error) {
 		s.caption = fmt.Sprintf("Prices: %d sources, which the report lists.", len(s.sentences))
 	}
 	s.caption = o.Draws + s.caption
-	return s, PutNotes(job, Notes{Sources: s.sentences})
+	return s, nil
 }
 
 // Describe says in a sentence what a calibration rests on.

@@ -35,7 +35,7 @@ func (e Experiment) SummaryTask(details, sizes bool) pipeline.Task {
 	analyses := e.Analyses
 	return pipeline.Task{
 		Stage: "table", Name: e.Name + "-summary", Inputs: analyses, Publish: true,
-		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "output.bids": details, "reserves": e.sellsReserves()},
+		Params: map[string]any{"experiment": e.Name, "kind": e.Kind, "as_in_the_paper": e.AsInThePaper(), "output.bids": details, "reserves": e.sellsReserves()},
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			names := tableNames[:1]
 			if details {
@@ -59,7 +59,7 @@ func (e Experiment) SummaryTask(details, sizes bool) pipeline.Task {
 				}
 				job.Put("tables/"+e.Name+"-"+name+".csv", csv)
 			}
-			return warnOfShortfalls(job, e.Name, analyses)
+			return warnOfShortfalls(job, e.Name, analyses, e.AsInThePaper())
 		},
 	}
 }
@@ -91,11 +91,11 @@ func (e Experiment) csvTable(name string, f parquet.Frame, sizes bool) (table ta
 	return table
 }
 
-func warnOfShortfalls(job *pipeline.Job, experiment string, analyses []*pipeline.Node) error {
+func warnOfShortfalls(job *pipeline.Job, experiment string, analyses []*pipeline.Node, asInThePaper bool) error {
 	summaries, err := ReadSummaries(job, analyses...)
 	statuses, total, undeliverable, worst := map[bidding.Status]int{}, len(summaries), 0, 0.0
 	for _, s := range summaries {
-		if statuses[s.Status]++; s.Totals != nil && s.UndeliverableShare > 0 {
+		if statuses[s.Status]++; s.Totals != nil && s.UndeliverableShare > 0 && !asInThePaper {
 			undeliverable, worst = undeliverable+1, max(worst, s.UndeliverableShare)
 		}
 	}

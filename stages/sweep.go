@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -23,12 +24,14 @@ type Experiment struct {
 	Analyses []*pipeline.Node
 	// Formats are those of output.figures.
 	Formats []string
+	// Published, for an experiment with the paper's inputs, adds the paper's values to a table that has room for them.
+	Published func(*tabulate.Table)
 }
 
 // Point is the nodes of one point of a sweep. Points share the nodes that they
 // have in common. A stage that the point does not need is nil.
 type Point struct {
-	Prices, Calibration, Scenarios, Solution, Backtest *pipeline.Node
+	Prices, Calibration, Scenarios, Solution, Validation, Backtest *pipeline.Node
 }
 
 // Keys of the settings that the paper's figures lay out.
@@ -45,6 +48,9 @@ func (e Experiment) Heading() string { return cmp.Or(e.Title, e.Name) }
 // task returns a task that reads some points. Params holds what it needs of their settings.
 func (e Experiment) task(stage, name string, params map[string]any, inputs []*pipeline.Node, run func(*pipeline.Job) error) pipeline.Task {
 	params["name"], params["title"], params["kind"] = name, e.Heading(), e.Kind
+	if e.Published != nil {
+		params["published"] = true
+	}
 	if stage == "plot" {
 		params["output.figures"] = e.Formats
 	}
@@ -52,6 +58,20 @@ func (e Experiment) task(stage, name string, params map[string]any, inputs []*pi
 		Stage: stage, Name: name, Params: params, Partial: true, Inputs: Distinct(present(inputs...)),
 		Run: func(_ context.Context, job *pipeline.Job) error { return run(job) },
 	}
+}
+
+// beside returns a table with the paper's values, if it has any.
+func (e Experiment) beside(t tabulate.Table) tabulate.Table {
+	if e.Published != nil {
+		e.Published(&t)
+	}
+	return t
+}
+
+// AsInThePaper reports whether this is one of the paper's simulations, with only the expected charge
+// bounded. Its bids then cannot always be delivered, which the report says once, and no warning does.
+func (e Experiment) AsInThePaper() bool {
+	return strings.HasPrefix(string(e.Kind), "simulation") && e.Point(0).Solve.SoC == bidding.Expected
 }
 
 // headings name the settings that are commonly swept. Others go by their key.

@@ -102,7 +102,7 @@ func (e Experiment) TableTask(layout Layout) pipeline.Task {
 		} else {
 			o.addPoints(&t, columns)
 		}
-		return PutTable(o.job, name, t)
+		return PutTable(o.job, name, e.beside(t))
 	})
 }
 

@@ -48,7 +48,8 @@ With --config, they are those that "bidcurve run" would solve for.`,
   bidcurve bid --scenarios scenarios.csv --capacity-mwh 400 --charge-mw 100 --discharge-mw 100
   bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv
   bidcurve bid --scenarios scenarios.csv --reserve name=regup,direction=up,hours=1,max_mw=4 --reserve-prices reserves.csv --hold 18=24
-  bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8`,
+  bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8
+  bidcurve bid --config paper --theta 0.7 --fresh-scenarios 50000`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
 	}
@@ -65,7 +66,7 @@ With --config, they are those that "bidcurve run" would solve for.`,
 	for _, table := range []string{"intervals", "duals"} {
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
-	f.session = bindSession(cmd, biddingKeys, historyKeys, []string{"reserves"})
+	f.session = bindSession(cmd, biddingKeys, historyKeys, []string{"reserves"}, []string{"validation.fresh_scenarios"})
 	leadWith(cmd, "scenarios", "prices", "node", "date", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
@@ -81,6 +82,8 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 		return usagef("give either --scenarios, or --prices and --date")
 	case f.scenarios != "" && name != "":
 		return usagef("--%s has no effect on a scenario file; leave it out", name)
+	case f.settings.Validation.FreshScenarios > 0 && f.date != "":
+		return usagef("--fresh-scenarios needs scenarios that --config draws; bidcurve backtest scores a history's bids on days that they have not seen")
 	case f.date == "" && len(f.prices) > 0:
 		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01")
 	case f.date != "" && badDate != nil:
@@ -132,6 +135,9 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 		return f.settings.Explain(err)
 	}
 	report, err := stages.Solve(cmd.Context(), posed)
+	if err == nil {
+		err = f.Validate(cmd.Context(), f.settings, report)
+	}
 	if err != nil {
 		return err
 	}

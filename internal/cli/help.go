@@ -62,3 +62,6 @@ func flagsByTopic(cmd *cobra.Command) (text string) {
 	}
 	return text
 }
+
+// proseWidth is where paragraphs for a terminal are wrapped.
+const proseWidth = 100

@@ -43,6 +43,10 @@ func TestResolvedConfigGivesTheSameBytes(t *testing.T) {
 	for _, kind := range kindsOfExperiment(t) {
 		configs[kind] = prices + "solve: {modes: 'charge:9-14,discharge:16-21'}\nexperiments: {a: {kind: " + kind + ", sweep: {scenarios.kappa: [1, 1.5]}}}"
 	}
+	const study = prices + "solve: {soc: expected, modes: 'charge:9-14,discharge:16-21'}\nvalidation: {seeds: 2, fresh_scenarios: 30}\n"
+	configs["validated"] = study
+	configs["conjecture"] = study + "experiments: {a: {kind: conjecture, sweep: {scenarios.kappa: [0.5, 0.75, 1, 1.25, 1.5], battery.initial_soc_mwh: [8, 16, 24, 32]}}}"
+	configs["out-of-sample"] = study + "experiments: {a: {kind: out-of-sample, sweep: {scenarios.count: [5, 10], risk.theta: [1, 0.7]}}}"
 	for name, text := range configs {
 		t.Run(name, func(t *testing.T) {
 			d := newDesk(t)

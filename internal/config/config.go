@@ -52,6 +52,7 @@ type Settings struct {
 	Reserves    Reserves    `json:"reserves" topic:"Reserves" doc:"Reserves sold beside energy, and duties to hold a charge. There are none by default."`
 	History     History     `json:"history" topic:"Scenarios" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
 	Backtest    Backtest    `json:"backtest" topic:"Backtest" doc:"The strategies of a backtest, and how their trades are settled."`
+	Validation  Validation  `json:"validation" topic:"Scenarios" doc:"Scoring bids on scenarios that they were not solved on, and over many seeds."`
 
 	dir       string   // relative paths start here
 	origins   *origins // where each value came from
@@ -60,7 +61,7 @@ type Settings struct {
 
 // Defaults returns the settings that apply where nothing else is said.
 func Defaults() Settings {
-	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, Market: defaultMarket, Reserves: defaultReserves, History: defaultHistory, Backtest: defaultBacktest}
+	return Settings{Scenarios: defaultScenarios, Battery: defaultBattery(), Risk: defaultRisk, Solve: defaultSolve, Market: defaultMarket, Reserves: defaultReserves, History: defaultHistory, Backtest: defaultBacktest, Validation: defaultValidation}
 }
 
 func defaultConfig() *Config {
@@ -69,7 +70,7 @@ func defaultConfig() *Config {
 
 // Validate reports settings that contradict each other. Each value's own range was checked when it was read.
 func (s *Settings) Validate() error {
-	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest} {
+	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest, checkValidation} {
 		if err := check(s); err != nil {
 			return err
 		}

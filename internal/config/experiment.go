@@ -20,7 +20,7 @@ const (
 // the experiment's set and then by one value from each axis of its sweep.
 type Experiment struct {
 	Title string `json:"title" doc:"Title of the experiment's figures and tables."`
-	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|reserves|methods|study|backtest" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
+	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|reserves|methods|study|backtest|conjecture|out-of-sample|insights" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
 
 	Name string `json:"-"`
 	// Axes are in the order of their keys in the reference, whatever their order in the file.

@@ -39,16 +39,19 @@ func (f folder) near(what, text string, want, tolerance float64) {
 	}
 }
 
+// brief cuts the paper's longest study short.
+const brief = "--set=experiments.study-out-of-sample={set: {validation.seeds: 2, validation.fresh_scenarios: 500}, sweep: {scenarios.count: [50, 200]}}"
+
 func TestPaperIsRepeatable(t *testing.T) {
 	f := newFolder(t)
-	first := f.run("paper", "--jobs=1", "--cache=one", "--out=a")
-	f.run("paper", "--jobs=4", "--cache=two", "--out=b")
+	first := f.run("paper", brief, "--jobs=1", "--cache=one", "--out=a")
+	f.run("paper", brief, "--jobs=4", "--cache=two", "--out=b")
 	f.same("a", "b")
 	f.same("one/v1/objects", "two/v1/objects")
-	if again := f.run("paper", "--cache=one", "--out=a"); again.Ran != 0 || again.Cached != first.Ran {
+	if again := f.run("paper", brief, "--cache=one", "--out=a"); again.Ran != 0 || again.Cached != first.Ran {
 		t.Errorf("of %d tasks, a repeat ran %d and found %d", first.Ran, again.Ran, again.Cached)
 	}
-	changed := f.run("paper", "--cache=one", "--out=a", "--set=experiments.simulation3.sweep.risk.theta=1,0.95,0.9,0.85,0.7")
+	changed := f.run("paper", brief, "--cache=one", "--out=a", "--set=experiments.simulation3.sweep.risk.theta=1,0.95,0.9,0.85,0.7")
 	if n := len(changed.stage("solve")); n != 3*6 {
 		t.Errorf("changing one θ ran %d solves, not one for each κ and starting charge", n)
 	}
@@ -135,7 +138,7 @@ func TestDownloads(t *testing.T) {
 func TestPaperOnRealPrices(t *testing.T) {
 	f := newFolder(t)
 	file := testenv.Shared(t, "data/eia/caiso_lmp_da_hr_zones_2024.csv")
-	study := []string{"paper", "--prices", file, "--node=ZP-26"}
+	study := []string{"paper", brief, "--prices", file, "--node=ZP-26"}
 	f.run(append(study, "--out=zp")...)
 	if figures := f.glob("zp/figures/*.svg"); len(figures) < 9 || !strings.Contains(f.read("zp/report.html"), "caiso_lmp_da_hr_zones_2024.csv") {
 		t.Errorf("the run wrote %v", figures)

@@ -20,7 +20,6 @@ var layers = []struct{ folder, may string }{
 	{"cmd", "internal/cli"},
 	{"internal/cli", "*"},
 	{"experiments", "*"},
-	{"internal/published", "*"},
 	{"stages", "*"},
 	{"internal/config", "configs internal/input bidding market"},
 	{"internal/render", "internal/trading internal/input bidding market"},

@@ -3,6 +3,7 @@ package figure
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/plot/vg"
@@ -132,13 +133,29 @@ func Bars(c Chart) *Figure {
 
 // figure stacks the panels, for each of which build gives the vertical axis and the content.
 func (c Chart) figure(x *axis, build func(Panel) (*axis, func(area))) *Figure {
-	f := &Figure{Title: c.Title, Caption: c.Caption}
+	f := &Figure{Title: c.Title, Caption: c.Caption, Shows: c.shows()}
 	height := max(280/vg.Length(max(len(c.Panels), 1)), 120)
 	for i, p := range c.Panels {
 		y, content := build(p)
 		f.rows = append(f.rows, row{height: height, x: x, y: y, panels: []panel{{content: content}}, joined: i+1 < len(c.Panels)})
 	}
 	return f
+}
+
+// shows names the chart's axes in a sentence.
+func (c Chart) shows() string {
+	var labels []string
+	for _, p := range c.Panels {
+		labels = append(labels, p.YLabel)
+	}
+	text := strings.Join(labels, "; ")
+	if c.XLabel != "" {
+		text += ", by “" + c.XLabel + "”"
+	}
+	if names := c.names(); len(names) > 1 && len(names) <= len(palette) {
+		text += ", for " + strings.Join(names, ", ")
+	}
+	return text + "."
 }
 
 // names returns the names of the series, each once, in order.

@@ -45,6 +45,8 @@ const pngDPI = 220
 // Figure is a figure ready to render.
 type Figure struct {
 	Title, Caption string
+	// Shows says in one sentence what the figure shows. It is not drawn; a report puts it above the figure.
+	Shows string
 
 	legend []key
 	rows   []row

@@ -102,6 +102,7 @@ func Scenarios(about About, day Day, samples []Sample) *Figure {
 	for chunk := range slices.Chunk(panels, maxColumns/2) {
 		f.rows = append(f.rows, row{height: 220, x: x, y: y, panels: chunk})
 	}
+	f.Shows = "Sampled days of prices, and how far they spread around their mean at each level of uncertainty κ."
 	return f
 }
 

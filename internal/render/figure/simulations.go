@@ -107,13 +107,27 @@ func ByCharge(about About, all []Run) *Figure {
 	}
 	sellPrice := func(r Run) float64 { return r.meanBidPrice(bidding.Sell) }
 	buyPrice := func(r Run) float64 { return r.meanBidPrice(bidding.Buy) }
+	f.Shows = active.sayTrend("sell", sellPrice, about.Currency)
 	title, measure := "Value of a stored MWh at the start", Run.firstOpportunityValue
 	if buys {
 		title, measure = "Mean buy price", buyPrice
+		f.Shows = active.sayTrend("buy", buyPrice, about.Currency)
 	}
 	y := numberAxis(price.label, active.span(measure, sellPrice))
 	f.rows = append(f.rows, row{height: 150, x: starts, y: y, panels: []panel{summary(title, measure), summary("Mean sell price", sellPrice)}})
 	return f
+}
+
+// sayTrend says how a side's mean price goes with the starting charge, at the least κ.
+func (rs runs) sayTrend(side string, price func(Run) float64, currency string) string {
+	if kappas := rs.values(Run.kappa); len(kappas) > 0 {
+		points := slices.DeleteFunc(rs.where(Run.kappa, kappas[0]).trend(Run.initialSoC, price), func(p xy) bool { return !finite(p.Y) })
+		if last := len(points) - 1; last > 0 {
+			return fmt.Sprintf("At %s, the mean %s price goes from %s to %s %s as the starting charge grows from %s to %s MWh.", kappaName(kappas[0]), side,
+				number(points[0].Y, 0), number(points[last].Y, 0), perMWh(currency), number(points[0].X, -1), number(points[last].X, -1))
+		}
+	}
+	return "The bid curves and the expected charge in each interval."
 }
 
 // small shrinks a pen for panels whose points lie close together.
@@ -194,6 +208,12 @@ func ByRisk(about About, all []Run) *Figure {
 	revenue := numberAxis("Revenue ("+money(about.Currency)+")", revenues)
 
 	f := about.figure(rs.reading(price) + shadeReading + fmt.Sprintf(" Tail revenue is the mean of the worst %.4g%% of scenarios.", 100*(1-rs[0].Problem.Alpha)))
+	calm := rs.where(Run.kappa, rs.values(Run.kappa)[0])
+	means, tails := calm.trend(Run.theta, expected), calm.trend(Run.theta, tail)
+	last := len(means) - 1
+	f.Shows = fmt.Sprintf("From a start of %s MWh at %s, taking θ from %s to %s moves the tail revenue from %s to %s %s, and the expected revenue from %s to %s.",
+		number(calm[0].initialSoC(), -1), kappaName(calm[0].Kappa), number(means[last].X, -1), number(means[0].X, -1),
+		number(tails[last].Y, 0), number(tails[0].Y, 0), money(about.Currency), number(means[last].Y, 0), number(means[0].Y, 0))
 	chargePen := pen{colour: softInk, width: 0.8}
 	f.legend = slices.Concat(shadedKeys, []key{
 		meanKey, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},

@@ -16,6 +16,8 @@ import (
 // Page is the content of a report. Every string is plain text.
 type Page struct {
 	Title string
+	// Verdict, if any, opens the page.
+	Verdict *Section
 	// Sources say where the prices came from.
 	Sources  []string
 	Warnings []string
@@ -27,7 +29,7 @@ type Page struct {
 // Section is the results of one experiment, or the comparison with the paper.
 type Section struct {
 	Title string
-	// Conclusion, if any, stands out before the notes. Failed marks it as bad news.
+	// Conclusion, if any, stands out before the figures, which the notes follow. Failed marks it as bad news.
 	Conclusion string
 	Failed     bool
 	Notes      []string
@@ -39,7 +41,9 @@ type Section struct {
 type Figure struct {
 	// File is where the run wrote it, or empty.
 	File string
-	SVG  []byte
+	// Shows says in one sentence what the figure shows.
+	Shows string
+	SVG   []byte
 }
 
 // Table is a table, and where the run wrote it, if it did.
@@ -50,7 +54,7 @@ type Table struct {
 
 const (
 	// maxOpenRows is the most rows of a table that is shown without a click.
-	maxOpenRows = 30
+	maxOpenRows = 15
 	// maxRows is the most rows of a table in the page. Its file has them all.
 	maxRows = 500
 	// maxListed is the most sources or warnings shown without a click.

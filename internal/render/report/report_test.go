@@ -24,7 +24,7 @@ var screenshots = flag.String("screenshots", "", "write a picture of each page a
 const markup = `</title></pre><b id="leak">"&amp;`
 
 // samplePage has markup in each of markupPlaces visible places.
-const markupPlaces = 13
+const markupPlaces = 14
 
 func samplePage(t *testing.T) []byte {
 	t.Helper()
@@ -45,7 +45,7 @@ func samplePage(t *testing.T) []byte {
 		Warnings: append(make([]string, maxListed), markup),
 		Sections: []Section{{
 			Title: markup, Conclusion: markup, Failed: true, Notes: []string{markup},
-			Figures: []Figure{{File: markup, SVG: svg}}, Tables: []Table{{Table: wide}, {"tables/long.csv", long}},
+			Figures: []Figure{{File: markup, Shows: markup, SVG: svg}}, Tables: []Table{{Table: wide}, {"tables/long.csv", long}},
 		}},
 	}.HTML()
 	if err != nil {
@@ -104,7 +104,8 @@ func TestPagesInChromium(t *testing.T) {
 		images, times int
 	}{
 		{sample, markup, 1, markupPlaces},
-		{filepath.Join(testenv.Root(t), "results", "report.html"), "Known deviation: The first row", 9, 1},
+		{filepath.Join(testenv.Root(t), "results", "report.html"), "Known deviation: The first row", 12, 1},
+		{filepath.Join(testenv.Root(t), "results", "report.html"), "A Gaussian process with σ and β from", 12, 1},
 	} {
 		for _, width := range []int64{1280, 375} {
 			address := url.URL{Scheme: "file", Path: c.path}

@@ -11,13 +11,23 @@ sigma: [19.13, 18.35, 18.13, 17.98, 17.87, 20.12, 27.43, 31.74,
         33.02, 37.41, 50.98, 27.35, 22.09, 21.33, 20.33, 19.70]
 beta: 0.0265
 
+# The inputs that the paper states, by their config keys. Any other cost, limit or rule must be absent.
+inputs:
+  battery.capacity_mwh: 32
+  battery.min_soc_mwh: 0
+  battery.charge_mw: 8
+  battery.discharge_mw: 8
+  battery.round_trip_efficiency: 0.85
+  risk.alpha: 0.95
+  solve.soc: expected
+
 # The three simulations. Hours include both ends, and charges are in MWh.
 design:
   charge_hours: [9, 14]
   discharge_hours: [16, 21]
   kappas: [1, 1.25, 1.5]
   thetas: [1, 0.95, 0.9, 0.8, 0.7]
-  simulation1_starts: [8, 16, 24, 32] # and 0, which bids nothing and is not in Table 2
+  simulation1_starts: [0, 8, 16, 24, 32] # 0 bids nothing, and is not in Table 2
   simulation2_starts: [0, 4, 12, 16, 24]
   simulation3_starts: [0, 4, 8, 12, 16, 24]
   # The starts at which the paper says that uncertainty raises bid prices, or lowers them.
@@ -48,15 +58,26 @@ values:
   - {id: tail/0.7, name: "Tail revenue, θ = 0.7", value: 533.14}
 
 # What the paper says in words. Each has a measure, which is the worst case over
-# the simulation's points, and a bound. Where the paper gives no number, the
-# bound is our reading of its words. A finding marked "always" follows from the
-# model, so it must hold on any prices and in every seed.
+# the simulation's points, and a bound. A finding marked "always" follows from the
+# model, so it must hold on any prices and in every seed. Where the paper gives
+# no number, one rule turns each kind of word into a bound:
+#
+#   a direction ("rises", "lowers")               its sign
+#   a plain state ("empties")                     within 1%
+#   a hedged one ("toward full", "modest")        within 5%, the paper's own number for a small loss
+#   a strong one ("sharply", "layered")           beyond that 5%
+#   "much more"                                   ten times
+#   "similar" to its example                      at least half as large
 findings:
   - id: value-never-rises-with-charge
     name: "Sim. 1: λ_opp never rises with the starting charge"
     measure: greatest rise to the next start, per MWh
     below: 0.000001
     always: true
+  - id: value-falls-sharply
+    name: "Sim. 1: λ_opp falls sharply with the starting charge"
+    measure: least fall to the next start, % of the prices' SD
+    above: 5
   - id: sell-price-falls-with-charge
     name: "Sim. 1: less starting charge, higher sell prices"
     measure: greatest rise of the mean sell price to the next start, per MWh
@@ -80,11 +101,11 @@ findings:
   - id: neutral-empties
     name: "Sim. 2: the battery empties by the end"
     measure: greatest expected charge at 22:00, % of capacity
-    below: 5
+    below: 1
   - id: buy-price-falls-with-charge
-    name: "Sim. 2: less starting charge, higher buy prices"
-    measure: greatest rise of the mean buy price to the next start, per MWh
-    below: 0
+    name: "Sim. 2: buy prices fall sharply with the starting charge"
+    measure: least fall of the mean buy price to the next start, % of the prices' SD
+    above: 5
   - id: buy-price-turns-negative
     name: "Sim. 2: buy prices turn negative at 24 MWh"
     measure: greatest mean buy price, per MWh
@@ -100,7 +121,7 @@ findings:
   - id: sell-price-is-stable
     name: "Sim. 2: sell prices vary much less than buy prices"
     measure: greatest range over starts of the mean sell price, % of the buy price's
-    below: 25
+    below: 10
   - id: averse-fills
     name: "Sim. 3: the battery fills at every θ"
     measure: least expected charge at 16:00, % of capacity
@@ -108,7 +129,7 @@ findings:
   - id: averse-empties
     name: "Sim. 3: the battery empties at every θ"
     measure: greatest expected charge at 22:00, % of capacity
-    below: 5
+    below: 1
   - id: mean-trades-for-tail
     name: "Sim. 3: a lower θ never raises the mean or lowers the tail"
     measure: greatest move the other way, in currency
@@ -121,40 +142,43 @@ findings:
   - id: loss-is-modest
     name: "Sim. 3: θ = 0.7 costs little of the mean at any start and κ"
     measure: greatest loss of expected revenue, %
-    below: 10
+    below: 5
   - id: tail-gain-is-large
     name: "Sim. 3: the tail gains much more than the mean loses"
     measure: least ratio of gain to loss at θ = 0.7
-    above: 2
+    above: 3.07 # its example gains 721.28 and loses 117.53
   - id: sell-curves-are-layered
     name: "Sim. 3: risk aversion layers the sell curves at every start"
-    measure: least growth, from θ = 1 to 0.7, of the mean price range within a curve, per MWh
-    above: 0
+    measure: least growth, from θ = 1 to 0.7, of the mean price range within a curve, % of the prices' SD
+    above: 5
   - id: sell-curves-reach-both-ways
     name: "Sim. 3: some sell steps move down and others up"
-    measure: least move outward, from θ = 1 to 0.7, of the lowest and the highest sell price, per MWh
-    above: 0
+    measure: least move outward, from θ = 1 to 0.7, of the lowest and the highest sell price, % of the prices' SD
+    above: 5
   - id: buy-curves-are-layered
     name: "Sim. 3: risk aversion layers the buy curves at every start"
-    measure: least growth, from θ = 1 to 0.7, of the mean price range within a curve, per MWh
-    above: 0
+    measure: least growth, from θ = 1 to 0.7, of the mean price range within a curve, % of the prices' SD
+    above: 5
   - id: few-steps
     name: "A curve rarely has more than 10 steps"
     measure: curves with more, %
     below: 5
 
-# Where bidcurve differs with the stand-in mean path. The check fails if one of
-# these has gone, so that the list stays true.
+# Where bidcurve differs with the stand-in mean path. A size is the published value, or the
+# finding's bound, less our mean over the seeds. The check fails if a deviation has gone, or
+# if its size has moved by more than another set of seeds would move it.
 deviations:
-  - ids: [table2/1/8, table2/spread-growth]
+  - sizes: {table2/1/8: -8.06, table2/spread-growth: 0.386}
     evidence: >-
       The first row of Table 2 is flatter than ours. From κ = 1 to 1.5 the paper's spread between 8 and 32 MWh
       grows 1.86 times, and ours grew at most 1.55 times in 400 seeds, so no seed explains it. Nor is the stand-in
       mean a likely cause: fitted to NP-15 in 2022, at nearly three times the price, ours still grows 1.48 times.
       The other rows and every trend agree. The cause is not known.
-  - ids: [buy-curves-are-layered]
+  - sizes: {buy-curves-are-layered: 5.04}
     evidence: >-
       Risk aversion layers the buy curves at most starting charges, but hardly at 12 MWh, where they lie near a
       price of 0. From θ = 1 to 0.7 the price range within a buy curve grew by 4.3 USD/MWh at 0 MWh and 9.5 at
-      24 MWh, but by 0.3 at 12 MWh (means over the three κ and every fourth seed up to 400). Within a
-      sell curve it grew by about 11 at every start.
+      24 MWh, but by 0.3 at 12 MWh (means over the three κ and every fourth seed up to 400).
+
+# Another reading of Table 2, found by looking at it: its rows are these κ, and its values λ_opp/η.
+conjectured_kappas: [0.5, 0.75, 1]

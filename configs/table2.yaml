@@ -1,0 +1,48 @@
+# The paper's Table 2 as printed, and under a conjecture about its labels. The config paper includes this study.
+#   bidcurve run table2
+version: 1
+title: Two readings of Table 2
+
+prices:
+  currency: USD
+
+calibration:
+  clock: UTC-08:00
+  mean_source: the ZP-26 hub in 2024 (347 days of CAISO day-ahead prices, from the US EIA), standing in for the paper's unpublished mean
+  mean: [39.27246, 38.16347, 37.6565, 38.20041, 40.9724, 43.19507, 37.10322, 23.79164,
+         11.85596, 7.40948, 5.83881, 5.19706, 5.07645, 5.61627, 9.1203, 19.62665,
+         36.61147, 53.66392, 63.92954, 55.36104, 50.05931, 46.27868, 43.14325, 41.11332]
+  sigma_source: the paper (SLATE_7_N004 in 2024)
+  sigma: [19.13, 18.35, 18.13, 17.98, 17.87, 20.12, 27.43, 31.74,
+          32.90, 30.91, 30.23, 30.17, 30.49, 30.44, 31.06, 32.62,
+          33.02, 37.41, 50.98, 27.35, 22.09, 21.33, 20.33, 19.70]
+  beta_source: the paper (SLATE_7_N004 in 2024)
+  beta: 0.0265
+
+scenarios:
+  count: 200
+  seed: 1
+
+battery:
+  capacity_mwh: 32
+  charge_mw: 8
+  discharge_mw: 8
+  round_trip_efficiency: 0.85
+
+risk:
+  alpha: 0.95
+
+solve:
+  soc: expected
+
+experiments:
+  study-table2:
+    title: "How far the paper holds: Table 2 under other labels"
+    kind: conjecture
+    set:
+      scenarios.hours: 16-21
+      solve.modes: discharge
+      validation.seeds: 400
+    sweep:
+      scenarios.kappa: [0.5, 0.75, 1, 1.25, 1.5]
+      battery.initial_soc_mwh: [8, 16, 24, 32]

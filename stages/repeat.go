@@ -1,0 +1,154 @@
+package stages
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/pipeline"
+)
+
+// Seeds are Count seeds, from First on and Step apart.
+type Seeds struct {
+	First int `json:"first"`
+	Count int `json:"count"`
+	Step  int `json:"step"`
+}
+
+// Repeat runs [Sample], [Pose], [Solve] and, if the settings ask for it, [Validate] for each seed. It stores nothing,
+// so that thousands of solves cost no files. The fresh scores are nil without validation.
+func Repeat(ctx context.Context, settings *config.Settings, c Calibration, seeds Seeds, each func(seed int, r *bidreport.Report, fresh *bidreport.Fresh)) error {
+	s := *settings
+	once := func() error {
+		scenarios, err := Sample(ctx, &s, c)
+		if err != nil {
+			return err
+		}
+		r, err := solveFully(ctx, &s, scenarios)
+		if err != nil {
+			return err
+		}
+		var fresh *bidreport.Fresh
+		if s.Validation.FreshScenarios > 0 {
+			fresh = new(bidreport.Fresh)
+			if *fresh, err = Validate(ctx, &s, c, r.Result); err != nil {
+				return err
+			}
+		}
+		each(s.Scenarios.Seed, r, fresh)
+		return ctx.Err()
+	}
+	for i := range seeds.Count {
+		s.Scenarios.Seed = seeds.First + i*seeds.Step
+		if err := once(); err != nil {
+			return fmt.Errorf("seed %d: %w", s.Scenarios.Seed, err)
+		}
+	}
+	return nil
+}
+
+// SolveOnDays takes the days that a calibration is fitted to as the scenarios. κ scales their distance from the mean.
+func SolveOnDays(ctx context.Context, s *config.Settings, prices Prices) (*bidreport.Report, error) {
+	c, _, err := Estimate(s, prices)
+	if err != nil {
+		return nil, err
+	}
+	days := &bidfile.Scenarios{IntervalMinutes: int(c.Interval.Minutes()), Currency: c.Currency}
+	from, to, err := s.Window(config.Horizon{IntervalMinutes: days.IntervalMinutes}, len(c.Mean))
+	if err != nil {
+		return nil, err
+	}
+	for _, day := range c.days {
+		row := make([]float64, len(day))
+		for t, mean := range c.Mean {
+			row[t] = day[t] + (s.Scenarios.Kappa-1)*(day[t]-mean)
+		}
+		days.Prices = append(days.Prices, row)
+	}
+	if err := addReservePrices(ctx, s, days, from, to); err != nil {
+		return nil, err
+	}
+	for i, row := range days.Prices {
+		days.Prices[i] = row[from:to]
+	}
+	days.First = from
+	return solveFully(ctx, s, days)
+}
+
+// solveFully fails if the clock cuts the solve short, since its result would not be repeatable.
+func solveFully(ctx context.Context, s *config.Settings, scenarios *bidfile.Scenarios) (*bidreport.Report, error) {
+	posed, err := Pose(s, scenarios)
+	if err != nil {
+		return nil, err
+	}
+	r, err := Solve(ctx, posed)
+	if err == nil && !r.Result.Status.Repeatable() {
+		err = cmp.Or(ctx.Err(), errors.New("the time limit cut the solve short; raise solve.time_limit"))
+	}
+	return r, err
+}
+
+// drawParams are the settings that draw a problem's scenarios, solve it and validate its bids.
+type drawParams struct {
+	*solveParams
+	Scenarios config.Scenarios `json:"scenarios"`
+	Fresh     int              `json:"validation.fresh_scenarios"`
+	// Reading is how any file of reserve prices is read.
+	Reading *bidfile.Options `json:"prices,omitempty"`
+}
+
+func drawParamsOf(s *config.Settings) drawParams {
+	params := drawParams{solveParams: solveParamsOf(s), Scenarios: s.Scenarios, Fresh: s.Validation.FreshScenarios}
+	if reserveFiles(s) != nil {
+		params.Reading = new(FileOptions(s))
+	}
+	return params
+}
+
+// Drawing completes a task that makes its own scenarios with the files that those read, and with its time limit.
+func Drawing(s *config.Settings, task pipeline.Task) pipeline.Task {
+	files := reserveFiles(s)
+	if task.Variant = fmt.Sprintf("%s %q", s.Solve.TimeLimit, files); files != nil {
+		task.Files = func(context.Context, bool) ([]string, error) { return files, nil }
+	}
+	return task
+}
+
+// RepeatParams are the parameters of a task that calls [Repeat].
+func RepeatParams(s *config.Settings, seeds Seeds) any {
+	params := struct {
+		drawParams
+		Seeds Seeds `json:"seeds"`
+	}{drawParamsOf(s), seeds}
+	params.Scenarios.Seed = 0
+	return params
+}
+
+// Name is that of the group's files.
+func (g Group) Name() string { return g.name }
+
+// Label gives the settings that the group's points share, and is empty if it has them all.
+func (g Group) Label() string { return g.label }
+
+// Points are the numbers of the group's points.
+func (g Group) Points() []int { return g.points }
+
+// StudyTask returns a task that makes figures, tables and notes from some tasks of a group's points.
+// It runs although some of those failed. About says what the points' prices rest on, and the notes start with their sources.
+func (e Experiment) StudyTask(g Group, params map[string]any, inputs []*pipeline.Node, run func(job *pipeline.Job, about figure.About, notes Notes) error) pipeline.Task {
+	o := e.origin(len(g.points), func(i int) int { return g.points[i] })
+	o.Draws, params["label"] = "", g.label
+	return e.task("plot", g.name, params, slices.Concat(o.calibrations, inputs), func(job *pipeline.Job) error {
+		s, err := o.source(job)
+		if err != nil {
+			return err
+		}
+		return run(job, figure.About{Source: s.caption, Currency: s.currency}, Notes{Sources: s.sentences})
+	})
+}
