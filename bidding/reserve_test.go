@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestReservesAutoEqualsLiteralLP(t *testing.T) {
@@ -29,6 +31,26 @@ func TestReservesInLargeTailsEqualLiteralLP(t *testing.T) {
 		p := withReserves(rng, oneSided(rng, randomProblem(rng, 250, 4)))
 		p.Theta, p.Alpha = pick(rng, 0, 0.7), pick(rng, 0.01, 0.5)
 		near(t, "the objective", objectiveOf(t, p, Auto), objectiveOf(t, p, LP), typicalRevenue)
+	})
+}
+
+// Batteries and prices of very different sizes, and products at the ends of their ranges, must still pass verification.
+func TestLopsidedReserves(t *testing.T) {
+	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
+		energy, price := pick(rng, 1, 0.005/8, 1000./8), pick(rng, 1, 250, 1./4000)
+		p := withReserves(rng, randomProblem(rng, pick(rng, 1, 30), pick(rng, 4, 12)))
+		p = rescale(p, energy, price)
+		p.Rules = Rules{}
+		for i := range p.Holds {
+			p.Holds[i].MWh *= energy
+		}
+		for j := range p.Reserves {
+			r := &p.Reserves[j]
+			r.Hours, r.Deployed, r.MaxMW = pick(rng, r.Hours, r.Hours, 0.01, 100), pick(rng, r.Deployed, r.Deployed, 1e-4), pick(rng, nil, new(2*energy))
+			r.Prices[0] = pick(rng, r.Prices[0], 9000)
+			floats.Scale(price, r.Prices)
+		}
+		solved(t, p, Options{NodeLimit: 30, LeastPrices: true})
 	})
 }
 
