@@ -21,5 +21,8 @@
 // are split into buy and sell candidates this is a linear program in x. Solve
 // searches for the best split.
 //
+// A [Reserve] adds awards beside the steps, and a [Hold] raises a storage bound.
+// Problem.TerminalValue adds its multiple of the last s_tω to r_ω in the objective.
+//
 // That is a market in which each interval clears alone. See [ClearStorage] for one that keeps the state of charge itself.
 package bidding

@@ -65,3 +65,17 @@ func ExampleEvaluate() {
 	fmt.Printf("earns %.2f, regret %.2f\n", outcome.ExpectedRevenue, best.Objective-outcome.Objective)
 	// Output: earns 533.33, regret 266.67
 }
+
+// A reserve at 30 beats energy at 10 in the first hour, and at 20 loses to energy at 50 in the second.
+func ExampleReserve() {
+	battery := bidding.Battery{CapacityMWh: 2, InitialSoCMWh: 2, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	problem := bidding.NewProblem(battery, [][]float64{{8, 40}, {12, 60}})
+	problem.Reserves = []bidding.Reserve{{Name: "spin", Direction: bidding.Up, Hours: 1, Prices: []float64{30, 20}}}
+
+	result, err := bidding.Solve(context.Background(), problem, bidding.Options{LeastPrices: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("earns %.0f with %v; the second hour's reserve would need %.0f\n", result.ExpectedRevenue, result.Awards, result.Duals.LeastPrices[1].Price)
+	// Output: earns 80 with [{0 spin 1}]; the second hour's reserve would need 50
+}

@@ -104,8 +104,8 @@ func (r terms) addAll(rate float64, c columns) terms {
 }
 
 // traded adds rate × the energy that a side of interval t trades in scenario w, or in expectation: what clears, and what reserves deploy.
-func (r terms) traded(rate float64, t int, s side, w int) terms {
-	return r.cleared(rate, t, s, w).awards(t, s, func(reserve *Reserve) float64 { return rate * r.p.deployed(reserve) })
+func (r terms) traded(rate float64, t int, s side, w int) {
+	r.cleared(rate, t, s, w).awards(t, s, func(reserve *Reserve) float64 { return rate * r.p.deployed(reserve) })
 }
 
 // awards adds interval t's awards on a side, each at its rate.

@@ -120,7 +120,9 @@ func (s *Setting) status(result *bidding.Result) string {
 // Cautions returns what a user must know before using the bids.
 func (r *Report) Cautions() (cautions []string) {
 	result := r.Result
-	if result.Status != bidding.Optimal && result.Status != bidding.Compressed {
+	if result.Status == bidding.TimeLimit && result.Gap == 0 && len(r.Problem.Reserves) > 0 {
+		cautions = append(cautions, "the bids are optimal, but --time-limit cut short the least reserve prices; raise it, or give --least-prices=false")
+	} else if result.Status != bidding.Optimal && result.Status != bidding.Compressed {
 		cautions = append(cautions, "the search did not finish: "+r.status(result))
 	}
 	if result.UndeliverableShare > 0 {
