@@ -109,13 +109,12 @@ func (r terms) traded(rate float64, t int, s side, w int) {
 }
 
 // awards adds interval t's awards on a side, each at its rate.
-func (r terms) awards(t int, s side, rate func(*Reserve) float64) terms {
+func (r terms) awards(t int, s side, rate func(*Reserve) float64) {
 	for j := range r.p.Reserves {
 		if reserve := &r.p.Reserves[j]; reserve.side() == s {
 			r.add(rate(reserve), r.p.q[t][j])
 		}
 	}
-	return r
 }
 
 // cleared is traded for the steps alone.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/parquet"
@@ -80,7 +81,7 @@ func (e Experiment) csvTable(name string, f parquet.Frame, sizes bool) (table ta
 			columns = append(columns, f.Columns[slices.IndexFunc(f.Columns, func(c parquet.Column) bool { return c.Name == wanted })])
 		}
 	}
-	table = TableOf(parquet.Frame{Columns: columns}, func(x float64) string { return tabulate.Fixed(x, decimals) })
+	table = TableOf(parquet.Frame{Columns: columns}, func(x float64) string { return strings.TrimPrefix(tabulate.Fixed(x, decimals), "+") }) // a spreadsheet would run +Inf
 	table.Columns = append(e.AxisColumns(), table.Columns...)
 	for i, point := range f.Columns[0].Values.([]int64) {
 		if table.Rows[i][0] == string(Failed) {
