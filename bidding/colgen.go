@@ -31,6 +31,7 @@ type generator struct {
 	// outside a few buckets at a time, so the master does not grow with N.
 	buckets     []bucket
 	valueAtRisk *column
+	focus       *focus // nil unless the sample is large
 	shorts      []*column
 	awards      [][]*column // by interval and reserve
 	// prohibitive is more than any real MWh is worth.
@@ -174,7 +175,16 @@ func (g *generator) relax(ctx context.Context, limits []limit, cutoff float64) (
 				sol.awards[t][j] = g.roundAward(&g.Reserves[j], c.value*g.energyUnit)
 			}
 		}
+		if g.focus != nil {
+			if rows, steps := g.nearRows(sol), g.nearSteps(limits); len(rows)+len(steps) > 0 {
+				g.extend(rows, steps, round)
+				continue
+			}
+		}
 		rows := g.violated(sol)
+		if g.focus != nil && slices.ContainsFunc(rows, func(r *row) bool { return r.kind == tailRow }) {
+			g.refocus()
+		}
 		if len(rows) > 0 && len(g.buckets) == tailBuckets && round%2 == 0 {
 			// Buckets need more rounds than steps do, and pricing is the dearer half of a round.
 			g.extend(rows, nil, round)
@@ -231,10 +241,21 @@ func (g *generator) steps() []step {
 
 // multipliers returns the master's duals in the model's terms.
 func (g *generator) multipliers() multipliers {
-	dual := g.newMultipliers()
+	dual := g.rowMultipliers()
 	if g.Theta < 1 {
 		dual.gamma = make([]float64, len(g.weight))
 	}
+	for _, r := range g.rows {
+		for i := 0; r.dual < 0 && i < len(r.members); i++ {
+			dual.gamma[r.members[i]] -= r.dual * r.weights[i] * r.scale
+		}
+	}
+	return dual
+}
+
+// rowMultipliers is multipliers without γ.
+func (g *generator) rowMultipliers() multipliers {
+	dual := g.newMultipliers()
 	for _, r := range g.rows {
 		if r.dual == 0 {
 			continue
@@ -250,10 +271,6 @@ func (g *generator) multipliers() multipliers {
 			dual.reserve[r.t][r.side].power = max(r.dual*g.priceUnit, 0)
 		case cycleRow:
 			dual.cycle = max(r.dual*g.priceUnit, 0)
-		case tailRow:
-			for _, w := range r.members {
-				dual.gamma[w] += max(-r.dual, 0) * g.weight[w] * r.scale
-			}
 		}
 	}
 	dual.deductBounds()

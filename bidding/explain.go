@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"sort"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // finalSplit narrows a solution's limits to a split that fits its steps: the one nearest to λ_opp.
@@ -107,13 +105,17 @@ func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
 // bestValue returns the lowest CEMC-buy or the highest CEMV-sell among the allowed candidates, or nil.
 func (p *pricer) bestValue(t int, s side) *float64 {
 	iv := &p.intervals[t]
+	p.ranked = append(p.ranked[:0], make([]float64, len(iv.order))...)
+	for _, w := range p.tail {
+		p.ranked[iv.ranks()[w]] = p.dual.gamma[w]
+	}
 	var money, mass, bestMoney, bestMass float64
 	sign, counted := p.trade[s].sign, 0
 	for n := range iv.bid { // from the candidate that clears least
 		k := [2]int{n, len(iv.bid) - 1 - n}[s]
 		for from, to := p.clearing(candidate{t, s, k}); counted < to-from; counted++ {
 			i := [2]int{counted, to - 1 - counted}[s]
-			money, mass = money+p.kappa(iv, i)*iv.price[i], mass+iv.weight[i]
+			money, mass = money+(p.Theta*iv.weight[i]+p.ranked[i])*iv.price[i], mass+iv.weight[i]
 		}
 		if (bestMass == 0 || sign*money*bestMass > sign*bestMoney*mass) && p.gain[s][k] > math.Inf(-1) {
 			bestMoney, bestMass = money, mass
@@ -135,7 +137,7 @@ func (m *model) setOpportunity(d *IntervalDuals, lambda float64) {
 func (p *pricer) stepValue(c candidate) StepValue {
 	iv := &p.intervals[c.t]
 	from, to := p.clearing(c)
-	mass, price := floats.Sum(iv.weight[from:to]), floats.Dot(iv.weight[from:to], iv.price[from:to])
+	mass, price := iv.sums(from, to)
 	kappa, money, energy := p.Theta*mass, p.Theta*price, 0.0
 	for _, w := range p.tail {
 		if i := int(iv.ranks()[w]); from <= i && i < to {

@@ -1,6 +1,7 @@
 package bidding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -14,6 +15,8 @@ import (
 const (
 	// denseLimit is the number of rows times columns above which HiGHS's sparse simplex beats the dense one.
 	denseLimit = 120_000
+	// tailDenseLimit is the same for a master that is mostly tail rows, which have no zeros to skip.
+	tailDenseLimit = 600_000
 	// denseIntervals is the longest horizon whose master is likely to stay below that.
 	denseIntervals = 72
 )
@@ -27,6 +30,8 @@ type master struct {
 	rows    []*row
 	largest Size // so far
 	entries linear.Vector
+	// denseLimit, if set, replaces the constant of that name.
+	denseLimit int
 }
 
 type columnKind int
@@ -91,6 +96,7 @@ type row struct {
 	scenario        int
 	bucket          int
 	members         []int32   // of a tailRow
+	near            []int32   // its members' numbers in the generator's focus
 	weights, prices []float64 // of its members; prices by interval, then member
 	scale           float64   // of a tailRow: 1 over its bucket's probability
 	lower, upper    float64
@@ -119,8 +125,8 @@ func (m *master) entry(r *row, c *column) float64 {
 		}
 	case varColumn:
 		sum := 0.0
-		for _, w := range r.members {
-			sum -= m.weight[w] * r.scale
+		for _, weight := range r.weights {
+			sum -= weight * r.scale
 		}
 		return sum
 	case shortfallColumn:
@@ -200,17 +206,15 @@ func (m *master) tailEntry(r *row, c candidate) (sum float64) {
 	return sum
 }
 
-// newTailRow returns the row for some scenarios of a bucket, with a copy of their prices laid out for tailEntry.
-func (m *master) newTailRow(bucket int, weight float64, members []int32) *row {
-	r := &row{kind: tailRow, bucket: bucket, members: members, scale: 1 / weight, upper: math.Inf(1)}
+// copyPrices gives a tail row the weights and prices of its members, which are some rows of prices, laid out for tailEntry.
+func (m *master) copyPrices(r *row, prices [][]float64, members []int32) {
 	r.weights, r.prices = make([]float64, len(members)), make([]float64, len(members)*len(m.intervals))
 	for i, w := range members {
 		r.weights[i] = m.weight[w]
-		for t, price := range m.Prices[w] {
+		for t, price := range prices[w] {
 			r.prices[t*len(members)+i] = price
 		}
 	}
-	return r
 }
 
 func (m *master) addColumn(c *column) {
@@ -236,19 +240,33 @@ func (m *master) addRow(r *row) {
 func (m *master) grew() {
 	m.largest.Nonzeros += len(m.entries.Index)
 	m.largest.Rows, m.largest.Columns = max(m.largest.Rows, len(m.rows)), max(m.largest.Columns, len(m.columns))
-	if len(m.rows)*len(m.columns) > denseLimit {
+	if len(m.rows)*len(m.columns) > cmp.Or(m.denseLimit, denseLimit) {
 		m.moveToHiGHS()
 	}
 }
 
-func (m *master) addStep(c candidate) {
+func (m *master) addStep(c candidate) { m.addColumn(m.newStep(c)) }
+
+// reducedCost is what a step that is not in the master would gain at its duals.
+func (m *master) reducedCost(c candidate) float64 {
+	step := m.newStep(c)
+	gain := step.cost
+	for _, r := range m.rows {
+		if r.dual != 0 {
+			gain -= r.dual * m.entry(r, step)
+		}
+	}
+	return gain
+}
+
+func (m *master) newStep(c candidate) *column {
 	probability, revenue := m.expect(c)
 	power := m.trade[c.side].power / m.energyUnit
-	m.addColumn(&column{
+	return &column{
 		candidate: c, upper: 1, sure: m.sure(c),
 		cost:   m.Theta * revenue * power / m.priceUnit,
 		energy: probability * power * m.trade[c.side].stored,
-	})
+	}
 }
 
 func (m *master) close()     { m.solver.Close() }

@@ -45,7 +45,8 @@ type interval struct {
 	below, upTo   []int32
 	// simple is set when the candidates are the prices themselves, one for each scenario.
 	simple bool
-	rank   []int32 // the inverse of order; see ranks
+	rank   []int32      // the inverse of order; see ranks
+	blocks [][2]float64 // see sums
 }
 
 // ranks returns each scenario's place in the order.
@@ -270,8 +271,31 @@ func (m *model) clears(c candidate, price float64) bool {
 func (m *model) expect(c candidate) (probability, revenue float64) {
 	iv := &m.intervals[c.t]
 	from, to := m.clearing(c)
-	probability, x := floats.Sum(iv.weight[from:to]), m.trade[c.side]
-	return probability, x.earnedOver(probability, floats.Dot(iv.weight[from:to], iv.price[from:to]))
+	probability, prices := iv.sums(from, to)
+	return probability, m.trade[c.side].earnedOver(probability, prices)
+}
+
+// sumBlock is the length of the stretches of an interval's order whose sums are kept.
+const sumBlock = 2048
+
+// sums returns the sum of the weights, and of the weighted prices, over a range of the order.
+func (iv *interval) sums(from, to int) (weight, prices float64) {
+	direct := func(from, to int) [2]float64 {
+		return [2]float64{floats.Sum(iv.weight[from:to]), floats.Dot(iv.weight[from:to], iv.price[from:to])}
+	}
+	for n := len(iv.blocks) * sumBlock; n+sumBlock <= len(iv.price); n += sumBlock {
+		iv.blocks = append(iv.blocks, direct(n, n+sumBlock))
+	}
+	for end := from; from < to; from = end {
+		var part [2]float64
+		if end = min((from/sumBlock+1)*sumBlock, to); end-from == sumBlock {
+			part = iv.blocks[from/sumBlock]
+		} else {
+			part = direct(from, end)
+		}
+		weight, prices = weight+part[0], prices+part[1]
+	}
+	return weight, prices
 }
 
 // widest returns the candidate of a side that clears most often.

@@ -80,6 +80,7 @@ type pricer struct {
 	best [2]int
 
 	sums, spare [2][]float64
+	ranked      []float64 // scratch for γ in price order
 }
 
 func (m *model) newPricer() *pricer {
@@ -231,12 +232,4 @@ func (p *pricer) highest(s side) float64 {
 		return 0
 	}
 	return max(p.gain[s][p.best[s]], 0)
-}
-
-// kappa is κ of the scenario at place i in the interval at hand.
-func (p *pricer) kappa(iv *interval, i int) float64 {
-	if len(p.tail) == 0 {
-		return p.Theta * iv.weight[i]
-	}
-	return p.Theta*iv.weight[i] + p.dual.gamma[iv.order[i]]
 }

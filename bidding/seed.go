@@ -18,7 +18,16 @@ func (g *generator) seed(ctx context.Context) {
 	var seeds []candidate
 	switch {
 	case len(g.weight) >= manyScenarios && g.Weights == nil:
-		seeds = g.thinnedSteps(ctx)
+		steps := g.thinnedSteps(ctx)
+		for _, s := range steps {
+			seeds = append(seeds, s.candidate)
+		}
+		if seeds = slices.Compact(seeds); steps != nil && g.canFocus() {
+			for t, own := range g.byInterval(steps) {
+				g.post(g.ledger, t, g.bids(own))
+			}
+			g.refocus()
+		}
 	case g.boundsMean() && g.unconstrained && len(g.Reserves) == 0: // the risk-neutral optimum
 		if sol, err := (&merger{model: g.model}).relax(ctx, g.limits(), 0); err == nil {
 			for _, s := range sol.steps {
@@ -36,8 +45,8 @@ func (g *generator) seed(ctx context.Context) {
 	}
 }
 
-// thinnedSteps returns the candidates that match the optimum for a small share of the scenarios.
-func (m *model) thinnedSteps(ctx context.Context) (seeds []candidate) {
+// thinnedSteps returns the steps that match the optimum for a small share of the scenarios.
+func (m *model) thinnedSteps(ctx context.Context) (seeds []step) {
 	p := m.Problem
 	p.Prices = nil
 	for w := 0; w < len(m.Prices); w += thinning {
@@ -55,7 +64,7 @@ func (m *model) thinnedSteps(ctx context.Context) (seeds []candidate) {
 		if bids := m.intervals[s.t].bid; !thin.sure(s.candidate) {
 			c.k = min(sort.SearchFloat64s(bids, thin.intervals[s.t].bid[s.k]), len(bids)-1)
 		}
-		seeds = append(seeds, c)
+		seeds = append(seeds, step{c, s.mwh})
 	}
-	return slices.Compact(seeds)
+	return seeds
 }

@@ -111,27 +111,27 @@ func (g *generator) storageRows(breaches [2]breach) (rows []*row) {
 
 // tailRows returns a row for each bucket whose shortfall the master underestimates.
 func (g *generator) tailRows() []*row {
-	money := g.energyUnit * g.priceUnit
-	valueAtRisk := g.valueAtRisk.value * money
+	revenues, valueAtRisk := g.ledger.revenue, g.valueAtRisk.value*(g.energyUnit*g.priceUnit)
 	// Early on v is far too high, and nearly every scenario falls short of it. The worst ones say the most.
 	near, short, enough := valueAtRisk, 0.0, 1.5*(1-g.Alpha)
-	for w, revenue := range g.ledger.revenue {
+	for w, revenue := range revenues {
 		if revenue <= valueAtRisk {
 			short += g.weight[w]
 		}
 	}
 	if short > enough {
-		_, near = g.tail(g.ledger.revenue, enough)
+		_, near = g.tail(revenues, enough)
 	}
-	rows := g.tailRowsUpTo(near)
+	rows := g.tailRowsOf(nil, revenues, revenues, near)
 	if len(rows) == 0 && near < valueAtRisk {
-		rows = g.tailRowsUpTo(valueAtRisk)
+		rows = g.tailRowsOf(nil, revenues, revenues, valueAtRisk)
 	}
 	return rows
 }
 
-// tailRowsUpTo is tailRows over the scenarios whose revenue is at most ceiling.
-func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
+// tailRowsOf is tailRows over the scenarios whose level is at most ceiling. The revenues and
+// levels are those of the scenarios of a focus, or of all if it is nil.
+func (g *generator) tailRowsOf(f *focus, revenues, levels []float64, ceiling float64) (rows []*row) {
 	money := g.energyUnit * g.priceUnit
 	valueAtRisk, n := g.valueAtRisk.value*money, len(g.buckets)
 	for i := range g.buckets {
@@ -140,17 +140,33 @@ func (g *generator) tailRowsUpTo(ceiling float64) (rows []*row) {
 			b.excess = -b.shortfall.value * money * b.weight
 		}
 	}
-	for w, revenue := range g.ledger.revenue {
-		if revenue <= ceiling && g.weight[w] > 0 {
+	for i, level := range levels {
+		if level > ceiling {
+			continue
+		}
+		w, weight := i, g.weight[i] // under a focus all weights are equal
+		if f != nil {
+			w = int(f.index[i])
+		}
+		if weight > 0 {
 			b := &g.buckets[w%n]
-			b.members, b.excess = append(b.members, int32(w)), b.excess+g.weight[w]*(valueAtRisk-revenue)
+			b.members, b.excess = append(b.members, int32(i)), b.excess+weight*(valueAtRisk-revenues[i])
 		}
 	}
 	for i, b := range g.buckets {
-		if b.excess > b.weight*g.tolerance(negligible, 0) && !slices.ContainsFunc(g.rows, func(r *row) bool {
-			return r.kind == tailRow && slices.Equal(r.members, b.members)
-		}) {
-			rows = append(rows, g.newTailRow(i, b.weight, slices.Clone(b.members)))
+		if !(b.excess > b.weight*g.tolerance(negligible, 0)) {
+			continue
+		}
+		r, prices := &row{kind: tailRow, bucket: i, members: slices.Clone(b.members), scale: 1 / b.weight, upper: math.Inf(1)}, g.Prices
+		if f != nil {
+			r.near, prices = slices.Clone(b.members), f.near.Prices
+			for k, member := range r.near {
+				r.members[k] = f.index[member]
+			}
+		}
+		if !slices.ContainsFunc(g.rows, func(old *row) bool { return old.kind == tailRow && slices.Equal(old.members, r.members) }) {
+			g.copyPrices(r, prices, b.members)
+			rows = append(rows, r)
 		}
 	}
 	// Ties can put every scenario at the VaR at once.

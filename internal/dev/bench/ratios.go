@@ -79,6 +79,16 @@ func scalingCases(w io.Writer) error {
 	return nil
 }
 
+// millionCase measures the last step of growth apart, since its heap would slow the smaller cases.
+func millionCase(w io.Writer) error {
+	defer oneThread()()
+	t, err := medianTimes([]setup{riskAverse(100_000), riskAverse(1_000_000)})
+	if err == nil {
+		fmt.Fprintf(w, "| 100,000 → 1,000,000 scenarios, the paper's hours, expected charge, θ = 0.7 | at most 20× | %.1f× (%s, %s) |\n", t[1]/t[0], clock(t[0]), clock(t[1]))
+	}
+	return err
+}
+
 // peakMiB returns the peak resident memory of a process that does nothing but one solve.
 func peakMiB(scenarios int) (float64, error) {
 	self, err := os.Executable()
