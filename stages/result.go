@@ -50,15 +50,15 @@ type bidRow struct {
 	*bidding.StepValue
 }
 
-// reserveRow is an award, which may be 0 MW, and its least price if that was sought.
+// reserveRow is an award, which may be 0 MW, its least price if that was sought, and what storage clearing takes of it.
 type reserveRow struct {
 	bidding.Award
-	LeastPrice *float64
+	LeastPrice, Cleared *float64
 }
 
-func reserveRows(awards []bidding.Award, prices []bidding.LeastPrice) (rows []reserveRow) {
+func reserveRows(awards, cleared []bidding.Award, prices []bidding.LeastPrice) (rows []reserveRow) {
 	for _, p := range prices {
-		row := reserveRow{bidding.Award{Interval: p.Interval, Name: p.Name}, &p.Price}
+		row := reserveRow{Award: bidding.Award{Interval: p.Interval, Name: p.Name}, LeastPrice: &p.Price}
 		if len(awards) > 0 && awards[0].Interval == p.Interval && awards[0].Name == p.Name {
 			row.Award = shift(&awards, 1)[0]
 		}
@@ -66,6 +66,9 @@ func reserveRows(awards []bidding.Award, prices []bidding.LeastPrice) (rows []re
 	}
 	for _, a := range awards {
 		rows = append(rows, reserveRow{Award: a})
+		if len(cleared) > 0 && cleared[0].Interval == a.Interval && cleared[0].Name == a.Name {
+			rows[len(rows)-1].Cleared = &shift(&cleared, 1)[0].MW
+		}
 	}
 	return rows
 }
@@ -122,7 +125,7 @@ func (t *resultTables) add(r *bidding.Result) {
 		t.bids = append(t.bids, bidRow{bid, at(duals.Steps, i)})
 		steps[bid.Interval]++
 	}
-	reserves := reserveRows(r.Awards, duals.LeastPrices)
+	reserves := reserveRows(r.Awards, r.Cleared, duals.LeastPrices)
 	summary.MostSteps, summary.Reserves, t.reserves = slices.Max(steps), len(reserves), append(t.reserves, reserves...)
 	t.summaries = append(t.summaries, summary)
 	t.revenue = append(t.revenue, r.Revenues...)
@@ -206,6 +209,9 @@ func (t *resultTables) take(s Summary) *bidding.Result {
 		}
 	}
 	for _, row := range shift(&t.reserves, s.Reserves) {
+		if row.Cleared != nil {
+			r.Cleared = append(r.Cleared, bidding.Award{Interval: row.Interval, Name: row.Name, MW: *row.Cleared})
+		}
 		if row.MW > 0 {
 			r.Awards = append(r.Awards, row.Award)
 		}

@@ -32,6 +32,12 @@ func TestResultsSurviveTheirTables(t *testing.T) {
 		}
 		want = append(want, result)
 	}
+	stored := bidding.NewProblem(bidding.PaperBattery(), prices)
+	stored.Clearing, stored.Reserves = bidding.ClearStorage, []bidding.Reserve{{Name: "up", Direction: bidding.Up, Hours: 1, Prices: []float64{9, 30, 0}}}
+	cleared, err := bidding.Solve(context.Background(), stored, bidding.Options{})
+	if want = append(want, cleared); err != nil || len(cleared.Cleared) == 0 {
+		t.Fatal(cleared, err)
+	}
 	withoutDuals, withoutBids := *want[0], *want[0]
 	withoutDuals.Duals, withoutBids.Duals, withoutBids.Bids = nil, nil, nil
 	want = append(want, nil, &withoutDuals, &withoutBids)

@@ -79,7 +79,7 @@ func TestBadReservesAreExplained(t *testing.T) {
 		{1, " --initial-soc-mwh 0 --hold 1=2", "--hold is 2 MWh at interval 1, but charging whenever the modes allow reaches only 1 MWh"},
 		{1, " --hold 00:30=1", "name the start or end of one"},
 		{2, " --hold evening", "as in 18=24"},
-		{2, " --reserve name=spin,direction=up", "needs a name, a direction and hours"},
+		{1, " --reserve name=spin,direction=up", "give it a direction and hours"},
 		{2, product + ",deployed=15", "deployed is 15; it must be between 0 and 1"},
 	} {
 		_, message := d.run(c.status, "bid"+reserveBattery+c.flags)

@@ -49,6 +49,7 @@ var dependents = []dependent{
 
 // resolve gives each dependent key that was not set its default.
 func (s *Settings) resolve() {
+	s.completeProducts()
 	for _, d := range dependents {
 		if !s.Given(d.key.path) {
 			d.key.in(s).Set(reflect.ValueOf(d.value(s)))

@@ -17,7 +17,7 @@ import (
 
 // Reserves is the section of what the battery sells and owes beside energy.
 type Reserves struct {
-	Reserve          []Product `json:"reserve" repeat:"true" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none)."`
+	Reserve          []Product `json:"reserve" repeat:"true" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none). A market's design knows its products by name, so regup,max_mw=4 is enough."`
 	ReservePrices    []Path    `json:"reserve_prices" repeat:"true" doc:"Reserve prices per MW and hour. Beside scenarios, a file with a column for each product and a row for each interval. Beside a history, price files in which each product is a node or column."`
 	FlatReservePrice *float64  `json:"flat_reserve_price" range:"[-1000000,1000000]" doc:"One price for every product and interval, in place of reserve_prices."`
 	Hold             []Hold    `json:"hold" repeat:"true" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh."`
@@ -48,24 +48,28 @@ func productNode(node *yaml.Node) *yaml.Node {
 	return textNode(strings.Join(parts, ","))
 }
 
-func (p Product) parse() (r bidding.Reserve, err error) {
+// parse also says which keys the text gives. A first part without a key is the name.
+func (p Product) parse() (r bidding.Reserve, given map[string]bool, err error) {
 	const example = "as in name=regup,direction=up,hours=1"
-	given := map[string]bool{}
+	given, r.Direction = map[string]bool{}, bidding.Up
 	for part := range strings.SplitSeq(string(p), ",") {
-		key, value, _ := strings.Cut(part, "=")
+		key, value, keyed := strings.Cut(part, "=")
+		if !keyed && len(given) == 0 {
+			key, value = "name", part
+		}
 		key, value = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(key)), "-", "_"), strings.TrimSpace(value)
 		number, bad := strconv.ParseFloat(value, 64)
 		switch {
 		case !slices.Contains(productKeys, key):
-			return r, fmt.Errorf("%s is not %s; give each a value, %s", quote(key), orList(productKeys), example)
+			return r, given, fmt.Errorf("%s is not %s; give each a value, %s", quote(key), orList(productKeys), example)
 		case given[key]:
-			return r, fmt.Errorf("it gives %s twice; define each product on its own", key)
+			return r, given, fmt.Errorf("it gives %s twice; define each product on its own", key)
 		case key == "name":
 			r.Name = value
 		case key == "direction":
 			r.Direction = bidding.Direction(strings.ToLower(value))
 		case bad != nil:
-			return r, fmt.Errorf("its %s must be a number", key)
+			return r, given, fmt.Errorf("its %s must be a number", key)
 		case key == "hours":
 			r.Hours = number
 		case key == "deployed":
@@ -75,17 +79,17 @@ func (p Product) parse() (r bidding.Reserve, err error) {
 		}
 		given[key] = true
 	}
-	if !given["name"] || !given["direction"] || !given["hours"] {
-		return r, errors.New("it needs a name, a direction and hours, " + example)
+	if !given["name"] {
+		return r, given, errors.New("it needs a name, " + example)
 	}
 	if !productName.MatchString(r.Name) {
-		return r, errors.New("its name must start with a letter or digit, and go on with those, spaces, _, . or -")
+		return r, given, errors.New("its name must start with a letter or digit, and go on with those, spaces, _, . or -")
 	}
-	return r, r.Validate()
+	return r, given, r.Validate()
 }
 
 func (p Product) check() error {
-	_, err := p.parse()
+	_, _, err := p.parse()
 	return err
 }
 
@@ -119,7 +123,7 @@ func (h Hold) check() error {
 // Products returns the reserves, without their prices.
 func (r Reserves) Products() (products []bidding.Reserve) {
 	for _, text := range r.Reserve {
-		product, _ := text.parse() // checked when it was read
+		product, _, _ := text.parse() // checked when it was read
 		products = append(products, product)
 	}
 	return products
@@ -154,6 +158,9 @@ func (r Reserves) Warnings() []string {
 }
 
 func checkReserves(s *Settings) error {
+	if err := checkProducts(s); err != nil {
+		return err
+	}
 	r := s.Reserves
 	switch priced := len(r.ReservePrices) > 0; {
 	case slices.Contains(r.Reserve, ""):

@@ -2,6 +2,7 @@
 package bidreport
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"math"
@@ -167,7 +168,7 @@ func (s *Setting) fields(o *bidding.Outcome) map[string]any {
 		tablefile.FormatKey: json.Number(tablefile.FormatVersion),
 		"objective":         number(o.Objective), "expected_revenue": number(o.ExpectedRevenue), "tail_revenue": number(o.TailRevenue),
 		"undeliverable_share": number(o.UndeliverableShare), "cycles": number(o.Cycles), "violations": append([]string{}, o.Violations...),
-		"reserve_revenue": number(o.ReserveRevenue), "terminal_value": p.TerminalValue,
+		"reserve_revenue": number(o.ReserveRevenue), "terminal_value": p.TerminalValue, "clearing": cmp.Or(p.Clearing, bidding.ClearInterval),
 		"currency": s.Currency, "scenarios": len(p.Prices), "interval_minutes": p.IntervalMinutes,
 		"theta": p.Theta, "alpha": p.Alpha, "soc": p.SoC, "warnings": append([]string{}, s.Warnings...),
 	}

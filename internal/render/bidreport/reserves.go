@@ -14,6 +14,8 @@ type award struct {
 	Name     string `json:"name"`
 	MW       number `json:"mw"`
 	Price    number `json:"price"`
+	// ExpectedMW is below MW only under storage clearing, where MW is an offer.
+	ExpectedMW number `json:"expected_mw"`
 }
 
 // leastPrice is a bidding.LeastPrice. It is null where the price does not decide.
@@ -33,7 +35,7 @@ func (s *Setting) product(name string) int {
 func (r *Report) awards() []award {
 	awards := make([]award, len(r.Result.Awards))
 	for i, a := range r.Result.Awards {
-		awards[i] = award{a.Interval, a.Name, number(a.MW), number(r.Problem.Reserves[r.product(a.Name)].Prices[a.Interval])}
+		awards[i] = award{a.Interval, a.Name, number(a.MW), number(r.Problem.Reserves[r.product(a.Name)].Prices[a.Interval]), r.expectedMW(a)}
 	}
 	return awards
 }
@@ -56,14 +58,21 @@ func (r *Report) ReserveTable() tabulate.Table {
 			"Never means that no award can be backed.",
 		Columns: []tabulate.Column{tabulate.Number("interval", "Interval"), tabulate.Number("start", "Start")},
 	}
+	second := tabulate.Number("_least_price", "Least price")
+	if r.clearsByStorage() {
+		t.Caption, second = "The MW offered of each product, and the MW that the market is expected to take together with the energy.", tabulate.Number("_expected_mw", "Expected")
+	}
 	for _, product := range r.Problem.Reserves {
-		t.Columns = append(t.Columns, tabulate.Number(product.Name+"_mw", product.Name+" MW"), tabulate.Number(product.Name+"_least_price", "Least price"))
+		t.Columns = append(t.Columns, tabulate.Number(product.Name+"_mw", product.Name+" MW"), tabulate.Number(product.Name+second.Key, second.Heading))
 	}
 	for i := range r.Result.Intervals {
 		t.Add(r.when(i, slices.Repeat([]string{tabulate.Fixed(0, 3), ""}, len(r.Problem.Reserves))...)...)
 	}
 	for _, a := range r.awards() {
-		t.Rows[a.Interval][2+2*r.product(a.Name)] = a.MW.fixed(3)
+		cells := t.Rows[a.Interval][2+2*r.product(a.Name):]
+		if cells[0] = a.MW.fixed(3); r.clearsByStorage() {
+			cells[1] = a.ExpectedMW.fixed(3)
+		}
 	}
 	for _, p := range r.leastPrices() {
 		text := p.Price.fixed(2)

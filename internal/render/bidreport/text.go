@@ -73,7 +73,7 @@ func (s *Setting) summary(o *bidding.Outcome) string {
 		reserves = ", of which " + s.money(o.ReserveRevenue) + " pays for reserve capacity"
 	}
 	if p.TerminalValue != 0 {
-		terminal = fmt.Sprintf(", with the %.2f MWh expected at the end valued at %v each", o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, p.TerminalValue)
+		terminal = fmt.Sprintf(", with the %.2f MWh expected at the end valued at %s each", o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, s.money(p.TerminalValue))
 	}
 	return line("Scenarios", fmt.Sprintf("%d, with %d × %d minutes each, %s", len(p.Prices), len(p.Prices[0]), p.IntervalMinutes, s.Source)) +
 		line("Expected revenue", s.money(o.ExpectedRevenue)+reserves) +
@@ -107,6 +107,8 @@ func (s *Setting) status(result *bidding.Result) string {
 		return "optimal"
 	case bidding.Compressed:
 		return fmt.Sprintf("compressed to the limit of steps an interval, %d; %s", s.Problem.Rules.MaxSegments, gap)
+	case bidding.Rounded:
+		return "moved to the market's tick, floor or cap; " + gap
 	case bidding.WithinGap:
 		return "stopped within --gap; " + gap
 	case bidding.NodeLimit:
@@ -122,7 +124,7 @@ func (r *Report) Cautions() (cautions []string) {
 	result := r.Result
 	if result.Status == bidding.TimeLimit && result.Gap == 0 && len(r.Problem.Reserves) > 0 {
 		cautions = append(cautions, "the bids are optimal, but --time-limit cut short the least reserve prices; raise it, or give --least-prices=false")
-	} else if result.Status != bidding.Optimal && result.Status != bidding.Compressed {
+	} else if result.Status != bidding.Optimal && result.Status != bidding.Compressed && result.Status != bidding.Rounded {
 		cautions = append(cautions, "the search did not finish: "+r.status(result))
 	}
 	if result.UndeliverableShare > 0 {
@@ -179,10 +181,11 @@ func (r *Report) Text() string {
 		headings = append(headings, "Reserve", "Duty")
 		caption += " Reserve and duty are what the step's power and energy are worth to the reserves sold, and to later holds."
 	}
+	rounding := ""
 	if !full {
-		caption += " Prices are rounded here; --csv and --json give them in full, and --price-tick 0.01 bids in cents."
+		rounding = " Prices are rounded here; --csv and --json give them in full, and --price-tick 0.01 bids in cents."
 	}
-	bids := newTable("Bids", caption, headings...)
+	bids := newTable("Bids", caption+rounding, headings...)
 	for _, s := range steps {
 		clears := ""
 		if !math.IsNaN(float64(s.Probability)) {
@@ -197,6 +200,8 @@ func (r *Report) Text() string {
 		text = "There are no energy bids.\n"
 	case len(steps) == 0:
 		text = "There are no bids: the battery stays idle.\n"
+	case r.clearsByStorage():
+		text = string(r.storageTable(decimals, rounding).Text())
 	}
 	if len(r.Problem.Reserves) > 0 {
 		text += "\n" + string(r.ReserveTable().Text())
