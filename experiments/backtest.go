@@ -11,10 +11,13 @@ import (
 
 // addBacktest adds the stages of point i of an experiment of the kind backtest.
 func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *pipeline.Node, err error) {
-	if !s.Prices.Given() {
+	if !s.HasHistory() {
 		return nil, fmt.Errorf("%s has no prices for the backtest %s; give --prices FILE, or set prices.files or prices.download", p.config.Name, e.Name)
 	}
 	if err := checkProblem(s); err != nil {
+		return nil, err
+	}
+	if _, _, err := s.Strategies(); err != nil {
 		return nil, err
 	}
 	var nodes [len(stages.History{})]*pipeline.Node

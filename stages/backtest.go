@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -14,24 +13,40 @@ import (
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
-const ledgerFile = "ledger.parquet"
+const ledgerFile, dispatchFile = "ledger.parquet", "dispatch.parquet"
 
 // History holds the series that bids are made from and settled at, in the order of [config.Settings.Series]. All but the first may be empty.
 type History [3]Prices
 
+// tradeOf returns where the settings trade, given that they do so in real time.
+func tradeOf(s *config.Settings) backtest.Trade {
+	switch {
+	case s.Blind():
+		return backtest.RealTimeBlind
+	case s.Market.Trade == "both":
+		return backtest.Both
+	}
+	return backtest.RealTime
+}
+
 // setup returns how the settings bid from the history.
-func (h History) setup(s *config.Settings) (setup backtest.Setup, err error) {
+func (h History) setup(s *config.Settings, trade backtest.Trade) (setup backtest.Setup, err error) {
 	prices, usersForecast := h[0].Series, h[1].Series
 	if usersForecast != nil && usersForecast.Currency != "" && prices.Currency != "" && usersForecast.Currency != prices.Currency {
 		return setup, s.Errorf("history.forecast", "is in %s, but the prices are in %s; bidcurve converts no currency", usersForecast.Currency, prices.Currency)
 	}
 	setup = backtest.Setup{
-		Prices: prices, Options: s.Options(),
+		Trade: trade, Prices: prices, RealTime: h[2].Series, Options: s.Options(), EstimateTerminal: s.Market.TerminalValue == nil,
 		Forecast: forecast.Options{
 			Source: forecast.Source(s.History.Source), Window: *cmp.Or(s.History.WindowDays, new(0)), Forecast: usersForecast,
 			Count: s.Scenarios.Count, Seed: uint64(s.Scenarios.Seed), Kappa: s.Scenarios.Kappa,
 		},
-		Ahead: time.Duration(s.History.LookAheadHours+s.Backtest.RecedingHours) * time.Hour, Receding: s.Backtest.RecedingHours > 0,
+		Ahead: time.Duration(s.History.LookAheadHours) * time.Hour, Horizon: time.Duration(s.Backtest.RecedingHours) * time.Hour,
+		Gate: time.Duration(s.Market.GateMinutes) * time.Minute, Period: time.Duration(s.Market.CurveMinutes) * time.Minute,
+	}
+	if s.Backtest.RealTimeNode != "" && setup.RealTime != nil { // the user vouches that it is the same node
+		renamed := *setup.RealTime
+		renamed.Node, setup.RealTime = prices.Node, &renamed
 	}
 	interval := max(prices.Interval, time.Minute)
 	setup.Problem, err = s.Problem([][]float64{make([]float64, day/interval)}, nil, config.Horizon{IntervalMinutes: int(interval.Minutes())})
@@ -42,18 +57,19 @@ func (h History) setup(s *config.Settings) (setup backtest.Setup, err error) {
 // Each day is bid in its own intervals, so where the market changed their length, one run goes on from another.
 func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, progress func(done, total int)) (*backtest.Report, error) {
 	trial := backtest.Trial{
-		Penalty: s.Backtest.ImbalancePenalty, Jobs: jobs, Progress: progress,
+		Penalty: s.Backtest.ImbalancePenalty, Show: string(s.Backtest.PlotDay), Jobs: jobs, Progress: progress,
 		Strict: s.Prices.From != "" && !s.Prices.Download, // a download starts at from, so its first days are the history
 	}
-	var warnings []string
-	for _, strategy := range backtest.Strategies {
-		switch chosen := s.Backtest.Strategies; {
-		case len(chosen) > 0 && !slices.Contains(chosen, string(strategy)):
-		case strategy == backtest.SDP && s.SDPObstacle() != "":
-			warnings = append(warnings, "the strategy sdp is left out, since its bids cannot keep "+s.SDPObstacle())
-		default:
-			trial.Strategies = append(trial.Strategies, strategy)
-		}
+	strategies, warnings, err := s.Strategies()
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range strategies {
+		trial.Strategies = append(trial.Strategies, backtest.Strategy(name))
+	}
+	trade := backtest.DayAhead
+	if s.InRealTime() {
+		trade = tradeOf(s)
 	}
 	var setup backtest.Setup
 	stretches := h[0].stretches(s.Prices.Period)
@@ -63,10 +79,10 @@ func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, prog
 		if err != nil {
 			return nil, err
 		}
-		if setup, err = own.setup(s); err != nil {
+		if setup, err = own.setup(s, trade); err != nil {
 			return nil, err
 		}
-		warnings, trial.RealTime = append(warnings, chosen...), own[2].Series
+		warnings = append(warnings, chosen...)
 		result, err := backtest.Run(ctx, setup, trial)
 		if errors.Is(err, forecast.ErrShortHistory) && !trial.Strict && i+1 < len(stretches) {
 			continue // these days are only the history of the next
@@ -74,6 +90,9 @@ func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, prog
 			return nil, s.Explain(err)
 		}
 		trial.After = result
+	}
+	if trial.Show != "" && trial.After.Shown == nil {
+		warnings = append(warnings, "there is no plot of "+trial.Show+", since the strategy bids did not trade on that day")
 	}
 	trial.After.Warnings = append(warnings, trial.After.Warnings...)
 	return trial.After.Report(setup, backtest.Strategy(s.Backtest.Baseline)), nil
@@ -89,6 +108,9 @@ func BacktestTask(name string, s *config.Settings, sources [len(History{})]*pipe
 		Backtest  config.Backtest  `json:"backtest"`
 	}{solveParamsOf(s), config.Prices{Download: s.Prices.Download, Period: s.Prices.Period}, s.Scenarios, s.History, s.Backtest}
 	params.Market, params.Market.Design = s.Market, "" // a design counts by the keys that it sets
+	if !s.InRealTime() {
+		params.Market.GateMinutes, params.Market.CurveMinutes = 0, 0
+	}
 	// Files count by their content, so only whether there are any is a parameter.
 	params.History.Forecast = make([]config.Path, min(len(s.History.Forecast), 1))
 	params.Backtest.RealTimePrices = make([]config.Path, min(len(s.Backtest.RealTimePrices), 1))
@@ -118,6 +140,12 @@ type ledgerRow struct {
 	Revenue float64
 }
 
+// dispatchRow is a row of its dispatch.
+type dispatchRow struct {
+	IntervalStartUTC string
+	backtest.Dispatch
+}
+
 // BacktestReport is the output of a BacktestTask.
 type BacktestReport struct {
 	backtest.Report
@@ -125,7 +153,7 @@ type BacktestReport struct {
 	Source string
 }
 
-// putBacktest stores the ledgers as a table, and the rest of the report as its description.
+// putBacktest stores the ledgers and any dispatch as tables, and the rest of the report as the description of the first.
 func putBacktest(job *pipeline.Job, r BacktestReport) error {
 	var rows []ledgerRow
 	for i, a := range r.Accounts {
@@ -134,10 +162,35 @@ func putBacktest(job *pipeline.Job, r BacktestReport) error {
 		}
 		r.Accounts[i].Ledger = nil
 	}
+	if r.Dispatch != nil {
+		dispatch := make([]dispatchRow, len(r.Dispatch))
+		for i, d := range r.Dispatch {
+			dispatch[i] = dispatchRow{d.Start.UTC().Format(time.RFC3339), d}
+		}
+		if err := job.PutFrame(dispatchFile, parquet.Of(dispatch)); err != nil {
+			return err
+		}
+		r.Dispatch = nil
+	}
 	return PutDescribed(job, ledgerFile, parquet.Of(rows), r)
 }
 
-// ReadBacktest returns the output of a BacktestTask.
+// readDispatch returns the dispatch of a BacktestTask that has one.
+func readDispatch(r Reader, n *pipeline.Node) ([]backtest.Dispatch, error) {
+	f, err := r.Frame(n, dispatchFile)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := parquet.Rows[dispatchRow](f)
+	dispatch := make([]backtest.Dispatch, len(rows))
+	for i := 0; i < len(rows) && err == nil; i++ {
+		dispatch[i] = rows[i].Dispatch
+		dispatch[i].Start, err = time.Parse(time.RFC3339, rows[i].IntervalStartUTC)
+	}
+	return dispatch, err
+}
+
+// ReadBacktest returns the output of a BacktestTask, without its dispatch.
 func ReadBacktest(r Reader, n *pipeline.Node) (*BacktestReport, error) {
 	report := &BacktestReport{}
 	f, err := ReadDescribed(r, n, ledgerFile, report)

@@ -19,7 +19,7 @@ func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Dat
 	if err != nil {
 		return nil, err
 	}
-	setup, err := h.setup(s)
+	setup, err := h.setup(s, backtest.DayAhead)
 	if err != nil {
 		return nil, err
 	}

@@ -8,18 +8,24 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
-// LedgerTask writes the ledger of a group's one backtest, which is too long for the report, straight to the output folder.
+// LedgerTask writes the ledger and any dispatch of a group's one backtest, which are too long for the report, straight to the output folder.
 func (e Experiment) LedgerTask(g Group) pipeline.Task {
 	name, node := g.name+"-ledger", e.Points[g.points[0]].Backtest
 	return pipeline.Task{
 		Stage: "export", Name: name, Params: map[string]string{"name": name}, Inputs: []*pipeline.Node{node}, Publish: true,
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			r, err := ReadBacktest(job, node)
-			if err == nil {
-				job.Put("tables/"+name+".csv", earnings.LedgerTable(&r.Report).CSV())
+			if err != nil {
+				return err
+			}
+			job.Put("tables/"+name+".csv", earnings.LedgerTable(&r.Report).CSV())
+			if slices.Contains(job.Outputs(node), dispatchFile) {
+				r.Dispatch, err = readDispatch(job, node)
+				job.Put("tables/"+g.name+"-dispatch.csv", earnings.DispatchTable(&r.Report).CSV())
 			}
 			return err
 		},
@@ -42,15 +48,21 @@ func (e Experiment) BacktestTablesTask(paragraphs ...string) pipeline.Task {
 	return e.task("table", e.Name, params, nodes, func(job *pipeline.Job) error {
 		var summary, calibration tabulate.Table
 		notes := Notes{Paragraphs: paragraphs}
+		reports, split := make([]*BacktestReport, len(nodes)), false
 		for i, node := range nodes {
-			if !job.Has(node) {
+			if job.Has(node) {
+				r, err := ReadBacktest(job, node)
+				if err != nil {
+					return err
+				}
+				reports[i], split = r, split || r.Trade != backtest.DayAhead
+			}
+		}
+		for i, r := range reports {
+			if r == nil {
 				continue
 			}
-			r, err := ReadBacktest(job, node)
-			if err != nil {
-				return err
-			}
-			e.appendRows(&summary, earnings.SummaryTable(&r.Report), cells[i])
+			e.appendRows(&summary, earnings.SummaryTable(&r.Report, split), cells[i])
 			e.appendRows(&calibration, earnings.CalibrationTable(&r.Report), cells[i])
 			notes.Sources = append(notes.Sources, fmt.Sprintf("Backtest on %s, from %s.", r.Scope(), r.Source))
 		}
@@ -58,7 +70,7 @@ func (e Experiment) BacktestTablesTask(paragraphs ...string) pipeline.Task {
 			return nil
 		}
 		if len(nodes) > 1 {
-			summary.Caption = "Money is in the currency of the prices. " + earnings.SummaryNote
+			summary.Caption = "Money is in the currency of the prices. " + earnings.SummaryNote(split)
 		}
 		summary.Title, notes.Sources = e.Heading(), Distinct(notes.Sources)
 		return errors.Join(PutTable(job, e.Name, summary), PutTable(job, e.Name+"-calibration", calibration), PutNotes(job, notes))

@@ -84,7 +84,7 @@ func (e Experiment) PlotSweepTask(layout Layout) pipeline.Task {
 	return e.overviewTask("plot", e.Name, func(o Overview) error { return PutFigure(o.job, e.Name, o.chart(layout), e.Formats) })
 }
 
-// PlotBacktestTask draws the revenue of a group's one backtest, to date and by month.
+// PlotBacktestTask draws the revenue of a group's one backtest, to date and by month, and one of its days in real time.
 func (e Experiment) PlotBacktestTask(g Group) pipeline.Task {
 	node := e.Points[g.points[0]].Backtest
 	return e.task("plot", g.name, map[string]any{"label": g.label}, []*pipeline.Node{node}, func(job *pipeline.Job) error {
@@ -95,8 +95,14 @@ func (e Experiment) PlotBacktestTask(g Group) pipeline.Task {
 		if err != nil {
 			return err
 		}
-		cumulative, monthly := earnings.Cumulative(&r.Report), earnings.Monthly(&r.Report)
-		cumulative.Title, monthly.Title = tabulate.Titled(cumulative.Title, g.label), tabulate.Titled(monthly.Title, g.label)
-		return errors.Join(PutFigure(job, g.name+"-cumulative", cumulative, e.Formats), PutFigure(job, g.name+"-monthly", monthly, e.Formats))
+		put := func(name string, f *figure.Figure) error {
+			f.Title = tabulate.Titled(f.Title, g.label)
+			return PutFigure(job, g.name+"-"+name, f, e.Formats)
+		}
+		err = errors.Join(put("cumulative", earnings.Cumulative(&r.Report)), put("monthly", earnings.Monthly(&r.Report)))
+		if r.Shown != nil {
+			err = errors.Join(err, put("day", earnings.Day(&r.Report)))
+		}
+		return err
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -20,9 +21,9 @@ func init() { register(backtestCommand) }
 
 type backtestFlags struct {
 	*session
-	json                      bool
-	jobs                      int
-	ledger, plot, monthlyPlot string
+	json                                         bool
+	jobs                                         int
+	ledger, dispatch, plot, monthlyPlot, dayPlot string
 }
 
 func backtestCommand() *cobra.Command {
@@ -32,16 +33,19 @@ func backtestCommand() *cobra.Command {
 		Long: `Walk through a history of prices. Each day, bid from the days before it, clear the
 bids against the real prices, and carry the battery's real charge into the next day.
 
-  perfect   each day solved with its true prices
-  schedule  quantities only, on the point forecast
-  bids      the bids of "bidcurve bid --prices", on the same forecast
-  paper     the paper's Gaussian process and expected charge
-  sdp       the dynamic program's bids
+  perfect            each day solved with its true prices
+  perfect-real-time  the whole period solved with its true real-time prices
+  schedule           quantities only, on the point forecast
+  bids               the bids of "bidcurve bid --date" and the curves of "bid --at"
+  paper              the paper's Gaussian process and expected charge
+  sdp                the dynamic program's bids
 
+With a market's --design and --real-time-prices, bids trades in both markets.
 Days before --from serve as history. At least 7 are needed.`,
 		Example: `  bidcurve backtest 2023.csv 2024.csv --node ZP-26 --from 2024-01-01
-  bidcurve backtest prices/ --imbalance-penalty 20 --ledger days.csv --plot revenue.svg
-  bidcurve backtest real_time.csv --receding-hours 12 --strategies perfect,schedule,bids`,
+  bidcurve backtest day-ahead/ --real-time-prices real-time/ --design caiso --day-plot day.svg
+  bidcurve backtest day-ahead/ --real-time-prices real-time/ --trade real-time --dispatch dispatch.csv
+  bidcurve backtest prices/ --imbalance-penalty 20 --ledger days.csv --plot revenue.svg`,
 	}
 	f, flags := &backtestFlags{}, cmd.Flags()
 	flags.BoolVar(&f.json, "json", false, "print JSON")
@@ -49,6 +53,8 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.ledger, "ledger", "", "write each day's energy and money to a CSV `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "plot cumulative revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.dispatch, "dispatch", "", "write each real-time interval of bids to a CSV `FILE`")
+	flags.StringVar(&f.dayPlot, "day-plot", "", "plot the prices, curves, award, dispatch and charge of --plot-day in a .svg, .pdf or .png `FILE`")
 	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "market", "rules",
 		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
@@ -58,7 +64,7 @@ Days before --from serve as history. At least 7 are needed.`,
 }
 
 func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
-	if err := f.startOnPrices(config.Inputs{Prices: files, OnHistory: true}); err != nil {
+	if err := f.start(config.Inputs{Prices: files, OnHistory: true}); err != nil {
 		return err
 	}
 	if err := f.check(); err != nil {
@@ -69,15 +75,21 @@ func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
 		return err
 	}
 	progress := newProgressLine(cmd.ErrOrStderr())
+	progress.log = cmd.ErrOrStderr()
 	report, err := stages.Backtest(cmd.Context(), f.settings, history, f.jobs, func(done, total int) { progress.show("days of all strategies", done, total) })
 	if err != nil {
 		progress.clear()
 		return err
 	}
 	printWarnings(cmd, report.Warnings...)
-	return errors.Join(
+	if f.dayPlot != "" && report.Shown == nil {
+		err, f.dayPlot = fmt.Errorf("--day-plot: %s was not traded; choose another --plot-day", f.settings.Backtest.PlotDay), ""
+	}
+	return errors.Join(err,
 		f.print(cmd, report),
 		saveFile(f.ledger, func(w io.Writer) error { _, err := w.Write(earnings.LedgerTable(report).CSV()); return err }),
+		saveFile(f.dispatch, func(w io.Writer) error { _, err := w.Write(earnings.DispatchTable(report).CSV()); return err }),
+		saveFigure(f.dayPlot, func() *figure.Figure { return earnings.Day(report) }),
 		saveFigure(f.plot, func() *figure.Figure { return earnings.Cumulative(report) }),
 		saveFigure(f.monthlyPlot, func() *figure.Figure { return earnings.Monthly(report) }),
 	)
@@ -85,16 +97,39 @@ func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
 
 // check refuses bad outputs before any work is done.
 func (f *backtestFlags) check() error {
-	switch parquet, err := isParquet(f.ledger); {
+	strategies, _, err := f.settings.Strategies()
+	switch {
+	case !f.settings.HasHistory():
+		return usagef("name at least one price file")
 	case f.jobs < 1:
 		return usagef("--jobs is %d; it must be at least 1", f.jobs)
-	case parquet || err != nil:
-		return usagef("--ledger %s must end in .csv", f.ledger)
-	case f.plot != "" && f.plot == f.monthlyPlot:
-		return usagef("--plot and --monthly-plot are both %s; give each a file of its own", f.plot)
+	case err != nil:
+		return err
+	case f.dispatch+f.dayPlot != "" && (!f.settings.InRealTime() || !slices.Contains(strategies, string(backtest.Bids))):
+		return usagef("--dispatch and --day-plot show the strategy bids in real time; run it, with --real-time-prices and a --design or --trade")
 	}
-	inputs := f.inputs()
-	return errors.Join(checkOutput("--ledger", f.ledger, inputs...), checkFigure("--plot", f.plot, inputs...), checkFigure("--monthly-plot", f.monthlyPlot, inputs...))
+	inputs, flagOf := f.inputs(), map[string]string{}
+	for _, out := range []struct {
+		flag, path string
+		check      func(flag, path string, inputs ...string) error
+	}{
+		{"--ledger", f.ledger, checkCSV}, {"--dispatch", f.dispatch, checkCSV},
+		{"--plot", f.plot, checkFigure}, {"--monthly-plot", f.monthlyPlot, checkFigure}, {"--day-plot", f.dayPlot, checkFigure},
+	} {
+		if other := flagOf[out.path]; other != "" && out.path != "" {
+			return usagef("%s and %s are both %s; give each a file of its own", other, out.flag, out.path)
+		}
+		flagOf[out.path], err = out.flag, errors.Join(err, out.check(out.flag, out.path, inputs...))
+	}
+	return err
+}
+
+// checkCSV is checkOutput for a table that is written only as CSV.
+func checkCSV(flag, path string, inputs ...string) error {
+	if parquet, err := isParquet(path); parquet || err != nil {
+		return usagef("%s %s must end in .csv", flag, path)
+	}
+	return checkOutput(flag, path, inputs...)
 }
 
 // backtestJSON is the output of backtest --json.
@@ -112,7 +147,7 @@ type backtestJSON struct {
 
 func (f *backtestFlags) print(cmd *cobra.Command, r *backtest.Report) error {
 	if !f.json {
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", earnings.SummaryTable(r).Text(), earnings.CalibrationTable(r).Text())
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", earnings.SummaryTable(r, r.Trade != backtest.DayAhead).Text(), earnings.CalibrationTable(r).Text())
 		return err
 	}
 	out := backtestJSON{Node: r.Node, Currency: r.Currency, Baseline: r.Baseline, Calibration: r.Calibration,

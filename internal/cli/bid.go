@@ -23,9 +23,9 @@ func init() { register(bidCommand) }
 
 type bidFlags struct {
 	*session
-	prices                      []string
-	scenarios, date, plot, mps  string
-	json, csv, intervals, duals bool
+	prices                         []string
+	scenarios, date, at, plot, mps string
+	json, csv, intervals, duals    bool
 }
 
 func bidCommand() *cobra.Command {
@@ -43,12 +43,15 @@ defaults to the paper's, empty. Ctrl-C prints the best bids found so far.
 
 With --prices and --date, the scenarios are made from the days before that market
 day, and the bids are those that "bidcurve backtest" tests under the name bids.
-With --config, they are those that "bidcurve run" would solve for.`,
+With --at, it prints that strategy's real-time curve for the period that starts
+then, from what was known at its gate and the charge expected at its start.
+With --config, the bids are those that "bidcurve run" would solve for.`,
 		Example: `  bidcurve sample --out scenarios.csv
   bidcurve bid --scenarios scenarios.csv --capacity-mwh 400 --charge-mw 100 --discharge-mw 100
   bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv
   bidcurve bid --scenarios scenarios.csv --reserve name=regup,direction=up,hours=1,max_mw=4 --reserve-prices reserves.csv --hold 18=24
   bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8
+  bidcurve bid --prices day-ahead/ --real-time-prices real-time/ --design caiso --at 2024-06-01T18:00-07:00 --initial-soc-mwh 30
   bidcurve bid --config paper --theta 0.7 --fresh-scenarios 50000`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
@@ -57,6 +60,7 @@ With --config, they are those that "bidcurve run" would solve for.`,
 	addScenariosFlag(cmd, &f.scenarios)
 	flags.StringArrayVar(&f.prices, "prices", nil, "price `FILE`, glob or folder with the days before --date (repeatable)")
 	flags.StringVar(&f.date, "date", "", "the market `DAY` to bid for, as 2024-06-01")
+	flags.StringVar(&f.at, "at", "", "the start `TIME` of a real-time curve, as 2024-06-01T18:00-07:00")
 	flags.BoolVar(&f.json, "json", false, "print the whole result as JSON")
 	flags.BoolVar(&f.csv, "csv", false, "print the bids as CSV, and the summary on standard error")
 	flags.BoolVar(&f.intervals, "intervals", false, "also print each interval's energy and its worth")
@@ -66,8 +70,8 @@ With --config, they are those that "bidcurve run" would solve for.`,
 	for _, table := range []string{"intervals", "duals"} {
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
-	f.session = bindSession(cmd, biddingKeys, historyKeys, []string{"reserves"}, []string{"validation.fresh_scenarios"})
-	leadWith(cmd, "scenarios", "prices", "node", "date", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
+	f.session = bindSession(cmd, biddingKeys, historyKeys, realTimeKeys, []string{"reserves", "validation.fresh_scenarios"})
+	leadWith(cmd, "scenarios", "prices", "node", "date", "at", "real-time-prices", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
 
@@ -85,7 +89,9 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 	case f.settings.Validation.FreshScenarios > 0 && f.date != "":
 		return usagef("--fresh-scenarios needs scenarios that --config draws; bidcurve backtest scores a history's bids on days that they have not seen")
 	case f.date == "" && len(f.prices) > 0:
-		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01")
+		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01, or --at for a real-time curve")
+	case f.date == "" && cmd.Flags().Changed("real-time-prices"):
+		return usagef("--real-time-prices needs --at, the start of a real-time curve, as 2024-06-01T18:00-07:00")
 	case f.date != "" && badDate != nil:
 		return usagef("--date is %q; it must be a date such as 2024-06-01", f.date)
 	case f.date != "" && !f.settings.Prices.Given():
@@ -96,10 +102,10 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 	return errors.Join(checkFigure("--plot", f.plot, f.inputs()...), checkOutput("--mps", f.mps, f.inputs()...))
 }
 
-// historyFlagGiven returns the name of a flag that was given and that only historyKeys bind, or "".
+// historyFlagGiven returns the name of a flag that was given and that only a history uses, or "".
 func historyFlagGiven(cmd *cobra.Command) (name string) {
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if config.Binds(flag, historyKeys) && !config.Binds(flag, biddingKeys) {
+		if config.Binds(flag, slices.Concat(historyKeys, realTimeKeys)) && !config.Binds(flag, biddingKeys) {
 			name = flag.Name
 		}
 	})
@@ -120,8 +126,11 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date != ""}); err != nil {
+	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date+f.at != ""}); err != nil {
 		return err
+	}
+	if f.at != "" {
+		return f.runCurve(cmd)
 	}
 	if err := f.check(cmd); err != nil {
 		return err

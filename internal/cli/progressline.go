@@ -10,10 +10,13 @@ import (
 	"golang.org/x/term"
 )
 
-// progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing.
+// progressLine redraws one line of progress on a terminal. Elsewhere it writes nothing, unless it has a log.
 type progressLine struct {
 	w            io.Writer // nil unless it is a terminal
 	start, drawn time.Time
+	// log, unless nil, gets a plain line now and then where there is no terminal.
+	log    io.Writer
+	logged time.Duration
 }
 
 func newProgressLine(w io.Writer) *progressLine {
@@ -25,7 +28,11 @@ func newProgressLine(w io.Writer) *progressLine {
 
 // show draws the line, and clears it once all is done.
 func (p *progressLine) show(label string, done, total int) {
-	const width, redraw = 24, 100 * time.Millisecond
+	const width, redraw, logEvery = 24, 100 * time.Millisecond, 5 * time.Second
+	if spent := time.Since(p.start); p.w == nil && p.log != nil && spent >= p.logged+logEvery && done < total {
+		p.logged = spent
+		fmt.Fprintf(p.log, "progress: %d/%d %s, %v\n", done, total, label, spent.Round(time.Second))
+	}
 	if done == total {
 		p.clear()
 		return

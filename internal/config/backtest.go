@@ -18,15 +18,24 @@ var defaultHistory = History{Source: "errors"}
 
 // Backtest is the section that says which strategies walk through the history, and how they are settled.
 type Backtest struct {
-	Strategies       []string `json:"strategies" enum:"perfect|schedule|bids|paper|sdp" doc:"The strategies to compare. Without it, all."`
-	Baseline         string   `json:"baseline" enum:"perfect|schedule|bids|paper|sdp" doc:"The strategy that the others' gains and confidence intervals refer to."`
-	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1000000000]" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb."`
-	RealTimePrices   []Path   `json:"real_time_prices" doc:"Price files at which such energy is settled. Without them, it is the price that cleared it."`
+	Strategies       []string `json:"strategies" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategies to compare. Without it, all that apply. Trading in real time adds perfect-real-time."`
+	Baseline         string   `json:"baseline" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
+	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1000000000]" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
+	RealTimePrices   []Path   `json:"real_time_prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
 	RealTimeMarket   string   `json:"real_time_market" doc:"The market to read from those files, where they hold several."`
-	RecedingHours    int      `json:"receding_hours" range:"[0,48]" doc:"Bid in real time: solve this many hours ahead at each interval, and act on the first. At 0, bid once a day."`
+	RealTimeNode     string   `json:"real_time_node" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
+	RecedingHours    int      `json:"receding_hours" range:"[0,48]" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
+	PlotDay          Date     `json:"plot_day" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
 }
 
 var defaultBacktest = Backtest{Baseline: "schedule"}
+
+func (s *Settings) usualBaseline() string {
+	if s.Market.Trade == "both" {
+		return "perfect"
+	}
+	return defaultBacktest.Baseline
+}
 
 func checkBacktest(s *Settings) error {
 	h, b := s.History, s.Backtest
@@ -41,29 +50,91 @@ func checkBacktest(s *Settings) error {
 		return s.Errorf("history.forecast_column", "needs forecast, the files that hold that column")
 	case b.RealTimeMarket != "" && len(b.RealTimePrices) == 0:
 		return s.Errorf("backtest.real_time_market", "needs real_time_prices, the files that hold that market")
-	case h.LookAheadHours > 0 && b.RecedingHours > 0:
-		return s.Errorf("history.look_ahead_hours", "is for bids made once a day; receding_hours sets its own horizon, so leave one out")
-	case s.Battery.MaxCycles != nil && h.LookAheadHours+b.RecedingHours > 0:
-		return s.Errorf("battery.max_cycles", "limits one day, which a look-ahead or a receding horizon does not keep apart; use cycle_cost")
-	case s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh && b.RecedingHours > 0:
-		return s.Errorf("battery.final_soc_mwh", "has no meaning for a receding horizon, whose end never comes; use min_soc_mwh")
-	case len(b.Strategies) > 0 && b.Baseline != defaultBacktest.Baseline && !slices.Contains(b.Strategies, b.Baseline):
-		return s.Errorf("backtest.baseline", "is %s, which is not among the strategies; add it to them", b.Baseline)
-	case s.SDPObstacle() != "" && (slices.Contains(b.Strategies, "sdp") || b.Baseline == "sdp"):
-		return s.Errorf(s.SDPObstacle(), "cannot be kept by the strategy sdp; leave one of them out")
+	case b.RealTimeNode != "" && len(b.RealTimePrices) == 0:
+		return s.Errorf("backtest.real_time_node", "needs real_time_prices, the files that hold that node")
+	case s.Battery.MaxCycles != nil && h.LookAheadHours > 0:
+		return s.Errorf("battery.max_cycles", "limits one day, which a look-ahead does not keep apart; use cycle_cost")
+	case s.onHistory && h.LookAheadHours > 0 && s.Market.Clearing == "storage":
+		return s.Errorf("history.look_ahead_hours", "does not apply to storage clearing, which ends at midnight; terminal_value stands for the hours after it")
 	}
 	return nil
 }
 
-// SDPObstacle returns the key of a limit that the dynamic program's bids cannot keep, if one is set.
-func (s *Settings) SDPObstacle() string {
-	switch {
+// HasHistory reports whether the settings name prices of either market.
+func (s *Settings) HasHistory() bool { return s.Prices.Given() || len(s.Backtest.RealTimePrices) > 0 }
+
+// InRealTime reports whether a backtest trades in real time.
+func (s *Settings) InRealTime() bool {
+	return s.Market.Trade != "day-ahead" || s.Backtest.RecedingHours > 0
+}
+
+// Blind reports whether real-time curves have no day-ahead prices, since the first of the [Settings.Series] is the real-time market's.
+func (s *Settings) Blind() bool {
+	return len(s.Backtest.RealTimePrices) == 0 || !s.Prices.Given() || s.Market.Trade == "day-ahead" && s.Backtest.RecedingHours > 0
+}
+
+// CheckRealTime refuses the settings that real-time curves cannot keep.
+func (s *Settings) CheckRealTime() error {
+	switch minutes := s.Market.CurveMinutes; {
+	case s.Market.Trade == "both" && s.Blind():
+		return s.Errorf("market.trade", "is both, which needs the day-ahead prices and real_time_prices")
+	case minutes > 0 && minutesPerDay%minutes != 0:
+		return s.Errorf("market.curve_minutes", "is %d; it must divide a day, as 15 and 60 do", minutes)
+	case s.Risk.Theta < 1:
+		return s.Errorf("risk.theta", "is %v, but real-time curves are risk neutral; set it to 1, or trade day-ahead alone", s.Risk.Theta)
 	case s.Battery.MaxCycles != nil:
-		return "battery.max_cycles"
+		return s.Errorf("battery.max_cycles", "limits one day, which real-time curves do not keep apart; use cycle_cost")
 	case s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh:
-		return "battery.final_soc_mwh"
+		return s.Errorf("battery.final_soc_mwh", "has no meaning for real-time curves, whose end never comes; use min_soc_mwh")
+	case s.History.LookAheadHours > 0 && s.Market.Trade != "both":
+		return s.Errorf("history.look_ahead_hours", "is for bids made once a day; receding_hours sets the horizon in real time")
+	}
+	return nil
+}
+
+// obstacle says why a strategy cannot run, or returns "" if it can.
+func (s *Settings) obstacle(strategy string) string {
+	switch {
+	case strategy == "perfect-real-time" && !s.InRealTime():
+		return "needs trade to be real-time or both"
+	case strategy == "sdp" && s.Battery.MaxCycles != nil:
+		return "cannot keep battery.max_cycles"
+	case strategy == "sdp" && s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh:
+		return "cannot keep battery.final_soc_mwh"
+	case strategy == "paper" && s.InRealTime() && s.Market.Trade != "both" && (!s.Blind() || s.Market.GateMinutes+s.Market.CurveMinutes > 0):
+		return "bids once a day, so in real time alone it takes no day-ahead prices, gate_minutes or curve_minutes"
 	}
 	return ""
+}
+
+// Strategies returns those that a backtest runs, and warns of any that a limit on the battery rules out.
+// It fails if the settings cannot be backtested.
+func (s *Settings) Strategies() (chosen, warnings []string, err error) {
+	b := s.Backtest
+	if s.InRealTime() {
+		if err := s.CheckRealTime(); err != nil {
+			return nil, nil, err
+		}
+	} else if b.PlotDay != "" {
+		return nil, nil, s.Errorf("backtest.plot_day", "needs trade to be real-time or both")
+	}
+	for _, name := range settingKeys.byPath["backtest.baseline"].enum {
+		named, obstacle := slices.Contains(b.Strategies, name), s.obstacle(name)
+		switch {
+		case obstacle != "" && named:
+			return nil, nil, s.Errorf("backtest.strategies", "has %s, which %s; leave one of them out", name, obstacle)
+		case obstacle != "" && name == b.Baseline:
+			return nil, nil, s.Errorf("backtest.baseline", "is %s, which %s; choose another", name, obstacle)
+		case obstacle == "" && (named || len(b.Strategies) == 0 || name == "perfect-real-time"):
+			chosen = append(chosen, name)
+		case name == "sdp" && len(b.Strategies) == 0:
+			warnings = append(warnings, "the strategy sdp is left out, since it "+obstacle)
+		}
+	}
+	if b.Baseline != s.usualBaseline() && !slices.Contains(chosen, b.Baseline) {
+		return nil, nil, s.Errorf("backtest.baseline", "is %s, which is not among the strategies; add it to them", b.Baseline)
+	}
+	return chosen, warnings, nil
 }
 
 // A Series is the key that names some prices' files, and the settings that read them, which are nil if there are none.
@@ -73,18 +144,20 @@ type Series struct {
 }
 
 // Series returns the prices, the user's forecast and the real-time prices. The last two are read as the first is.
+// Real-time prices that stand alone come first.
 func (s *Settings) Series() [3]Series {
-	reading := func(files []Path, marketName, column string) *Settings {
+	reading := func(files []Path, marketName, node, column string) *Settings {
 		if len(files) == 0 {
 			return nil
 		}
 		other := *s
 		other.Prices.Files, other.Prices.Download, other.Prices.Market = files, false, marketName
-		other.Prices.PriceColumn = cmp.Or(column, s.Prices.PriceColumn)
+		other.Prices.Node, other.Prices.PriceColumn = cmp.Or(node, s.Prices.Node), cmp.Or(column, s.Prices.PriceColumn)
 		return &other
 	}
-	return [...]Series{
-		{"prices.files", s}, {"history.forecast", reading(s.History.Forecast, "", s.History.ForecastColumn)},
-		{"backtest.real_time_prices", reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, "")},
+	prices, realTime := Series{"prices.files", s}, Series{Key: "backtest.real_time_prices"}
+	if realTime.Settings = reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, s.Backtest.RealTimeNode, ""); !s.Prices.Given() && realTime.Settings != nil {
+		prices, realTime.Settings = realTime, nil
 	}
+	return [...]Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
 }

@@ -3,8 +3,6 @@ package config
 import (
 	"reflect"
 	"slices"
-
-	"github.com/bidcurve/bidcurve/bidding"
 )
 
 // historyNodeLimit limits a search that is repeated for every day of a history.
@@ -28,17 +26,15 @@ var dependents = []dependent{
 	dependsOn("market.curve_minutes", func(s *Settings) int { return s.design().curveMinutes }),
 	dependsOn("rules.preset", func(s *Settings) string { return s.design().preset }),
 	dependsOn("market.trade", func(s *Settings) string {
-		if s.Market.Design != defaultMarket.Design && len(s.Backtest.RealTimePrices) > 0 {
+		switch realTime := len(s.Backtest.RealTimePrices) > 0; {
+		case realTime && !s.Prices.Given():
+			return "real-time"
+		case realTime && s.Market.Design != defaultMarket.Design:
 			return "both"
 		}
 		return defaultMarket.Trade
 	}),
-	dependsOn("solve.soc", func(s *Settings) bidding.SoC {
-		if s.onHistory && s.Backtest.RecedingHours > 0 {
-			return bidding.Expected // later intervals will be bid again, from their real charge
-		}
-		return defaultSolve.SoC
-	}),
+	dependsOn("backtest.baseline", (*Settings).usualBaseline),
 	dependsOn("solve.node_limit", func(s *Settings) int {
 		if s.onHistory {
 			return historyNodeLimit

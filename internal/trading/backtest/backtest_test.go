@@ -16,6 +16,9 @@ import (
 	"github.com/bidcurve/bidcurve/market"
 )
 
+// daily are the strategies that bid once a day.
+var daily = []Strategy{Perfect, Schedule, Bids, Paper, SDP}
+
 func setupOf(prices *market.Series) Setup {
 	return Setup{Prices: prices, Problem: bidding.NewProblem(bidding.PaperBattery(), nil), Forecast: forecast.Options{Source: forecast.Errors, Count: 20, Kappa: 1}}
 }
@@ -54,13 +57,11 @@ func TestBidsNeverSeeTheirOwnPricesOrLaterOnes(t *testing.T) {
 		"gaussian":        func(s *Setup) { s.Forecast.Source = forecast.Gaussian },
 		"look-ahead":      func(s *Setup) { s.Ahead = 30 * time.Hour },
 		"user's forecast": func(s *Setup) { s.Forecast.Forecast, s.Ahead = ft.Prices("2023-10-20", 20, time.Hour, 2), 12*time.Hour },
-		"receding":        func(s *Setup) { s.Receding, s.Ahead, s.Problem.SoC = true, 12*time.Hour, bidding.Expected },
+		"storage":         func(s *Setup) { s.Problem.Clearing, s.EstimateTerminal = bidding.ClearStorage, true },
 	} {
 		t.Run(name, func(t *testing.T) {
 			setup, at := setupOf(prices), ft.Date("2023-11-05")
-			if vary(&setup); setup.Receding {
-				at = at.Add(13 * time.Hour)
-			}
+			vary(&setup)
 			bidsWith := func(strategy Strategy, changed func(start time.Time) bool) []bidding.Bid {
 				other := setup
 				other.Prices = ft.Changed(prices, func(start time.Time, price float64) float64 {
@@ -71,7 +72,7 @@ func TestBidsNeverSeeTheirOwnPricesOrLaterOnes(t *testing.T) {
 				})
 				return bidsAt(t, other, strategy, at)
 			}
-			for _, strategy := range Strategies {
+			for _, strategy := range daily {
 				want := bidsAt(t, setup, strategy, at)
 				if same := slices.Equal(want, bidsWith(strategy, func(start time.Time) bool { return !start.Before(at) })); same == (strategy == Perfect) {
 					t.Errorf("%s: with later prices changed, the bids being the same is %v", strategy, same)
@@ -126,16 +127,16 @@ func TestRepeatingPricesAreForeseen(t *testing.T) {
 		return map[bool]float64{true: 10, false: 90}[at.Hour() < 16]
 	})
 	setup, eta := setupOf(prices), math.Sqrt(0.85)
-	daily := 32*eta*90 - 32/eta*10
-	report := mustRun(t, setup, Trial{Strategies: Strategies}).Report(setup, Schedule)
+	earned := 32*eta*90 - 32/eta*10
+	report := mustRun(t, setup, Trial{Strategies: daily}).Report(setup, Schedule)
 	for i, s := range report.Summaries {
-		if Strategies[i] == SDP {
+		if daily[i] == SDP {
 			continue // which is indifferent at its break-even prices
 		}
 		got := []float64{s.Revenue, *s.PerKWYear, *s.ShareOfPerfect, s.TailRevenue, s.Cycles, s.ClearedMWh, s.UndeliveredMWh}
-		for j, want := range []float64{13 * daily, 365 * daily / 8000, 1, daily, 13, 13 * 32 * (eta + 1/eta), 0} {
+		for j, want := range []float64{13 * earned, 365 * earned / 8000, 1, earned, 13, 13 * 32 * (eta + 1/eta), 0} {
 			if math.Abs(got[j]-want) > 1e-6 {
-				t.Errorf("%s: figure %d is %v, want %v", Strategies[i], j, got[j], want)
+				t.Errorf("%s: figure %d is %v, want %v", daily[i], j, got[j], want)
 			}
 		}
 	}
@@ -145,14 +146,40 @@ func TestLookAheadCarriesEnergyOverMidnight(t *testing.T) {
 	prices := ft.Changed(ft.Prices("2023-05-01", 20, time.Hour, 1), func(at time.Time, _ float64) float64 {
 		return map[bool]float64{true: 90, false: 10}[at.Hour() < 12]
 	})
-	for _, receding := range []bool{false, true} {
-		setup, trial := setupOf(prices), Trial{Strategies: []Strategy{Perfect, Schedule, Bids}}
-		blind := mustRun(t, setup, trial)
-		setup.Ahead, setup.Receding = 12*time.Hour, receding
-		for i, a := range mustRun(t, setup, trial).Accounts {
-			if e := a.Ledger[5]; blind.Accounts[i].Ledger[5].Revenue() != 0 || e.EndSoCMWh != 32 || e.Revenue() < 2300 {
-				t.Errorf("%s, receding %v: %+v", a.Strategy, receding, e)
+	setup, trial := setupOf(prices), Trial{Strategies: []Strategy{Perfect, Schedule, Bids}}
+	short := mustRun(t, setup, trial)
+	for name, vary := range map[string]func(*Setup){
+		"look-ahead": func(s *Setup) { s.Ahead = 12 * time.Hour },
+		"real time":  func(s *Setup) { s.Trade = RealTimeBlind },
+		"storage":    func(s *Setup) { s.Problem.Clearing, s.Problem.TerminalValue = bidding.ClearStorage, 50 },
+	} {
+		varied := setup
+		vary(&varied)
+		for i, a := range mustRun(t, varied, trial).Accounts {
+			if e := a.Ledger[5]; short.Accounts[i].Ledger[5].Revenue() != 0 || e.EndSoCMWh != 32 || e.Revenue() < 2300 {
+				t.Errorf("%s, %s: %+v", a.Strategy, name, e)
 			}
+		}
+	}
+
+	// The last MWh of a full battery sells at 90 in the morning. Bids alone is told so.
+	setup.Problem.Clearing, setup.EstimateTerminal = bidding.ClearStorage, true
+	day, err := NewDay(t.Context(), setup, ft.Date("2023-05-15"))
+	if err != nil || math.Abs(day.Problem().TerminalValue-90*math.Sqrt(0.85)) > 0.005 {
+		t.Fatalf("the terminal value is %v, %v", day.Problem().TerminalValue, err)
+	}
+	if a := mustRun(t, setup, trial).Accounts; a[0].Ledger[5].EndSoCMWh != 0 || a[2].Ledger[5].EndSoCMWh != 32 {
+		t.Errorf("perfect has %+v, and bids %+v", a[0].Ledger[5], a[2].Ledger[5])
+	}
+}
+
+func TestStorageClearingDeliversAllAndBidsEarnForesight(t *testing.T) {
+	setup := setupOf(ft.Prices("2023-10-25", 16, time.Hour, 5))
+	setup.Problem.Clearing, setup.Problem.Theta = bidding.ClearStorage, 0.5
+	s := mustRun(t, setup, Trial{Strategies: daily}).Report(setup, Perfect).Summaries
+	for i, own := range s {
+		if share := *own.ShareOfPerfect; own.UndeliveredMWh > 0 || own.ClearedMWh == 0 || share > 1+1e-6 || (share > 1-1e-6) != (daily[i] == Perfect || daily[i] == Bids) {
+			t.Errorf("%s earns %v of perfect, and leaves %v of %v MWh undelivered", daily[i], share, own.UndeliveredMWh, own.ClearedMWh)
 		}
 	}
 }
@@ -162,7 +189,7 @@ func TestRealTimePricesSettleWhatIsNotDelivered(t *testing.T) {
 	realTime := ft.Changed(ft.Prices("2023-05-01", 19, 15*time.Minute, 1), func(at time.Time, _ float64) float64 { return 70 + float64(at.Minute()) })
 	trial := Trial{Strategies: []Strategy{Paper}, Penalty: 5}
 	plain := mustRun(t, setup, trial).Accounts[0].Ledger
-	trial.RealTime = realTime
+	setup.RealTime = realTime
 	r, undelivered := mustRun(t, setup, trial), 0.0
 	for i, e := range r.Accounts[0].Ledger {
 		want := 92.5 * (e.BoughtMWh - e.ChargedMWh - e.SoldMWh + e.DischargedMWh)
@@ -177,14 +204,17 @@ func TestRealTimePricesSettleWhatIsNotDelivered(t *testing.T) {
 		t.Errorf("%v MWh undelivered, and warnings %q", undelivered, r.Warnings)
 	}
 
-	inEuros := *realTime
-	inEuros.Currency = "EUR"
+	inEuros, elsewhere := *realTime, *realTime
+	inEuros.Currency, elsewhere.Node = "EUR", "OTHER"
 	for want, series := range map[string]*market.Series{
 		"cover none": ft.Prices("2022-05-01", 3, time.Hour, 1), "does not divide": ft.Prices("2023-05-01", 20, 2*time.Hour, 1), "no currency": &inEuros,
+		"node OTHER, but the others are of TEST": &elsewhere,
 	} {
-		trial.RealTime = series
-		if _, err := Run(t.Context(), setup, trial); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
+		setup.RealTime = series
+		for _, setup.Trade = range []Trade{DayAhead, Both, RealTime} {
+			if _, err := Run(t.Context(), setup, trial); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("got %v, want %q", err, want)
+			}
 		}
 	}
 }
@@ -209,8 +239,8 @@ func TestDaysLeftOutAreReported(t *testing.T) {
 
 func TestJobsDoNotMatterAndStoppingIsPrompt(t *testing.T) {
 	setup, calls := setupOf(ft.Prices("2023-05-01", 20, time.Hour, 1)), 0
-	one := mustRun(t, setup, Trial{Strategies: Strategies, Jobs: 1})
-	many := mustRun(t, setup, Trial{Strategies: Strategies, Jobs: 6, Progress: func(done, total int) {
+	one := mustRun(t, setup, Trial{Strategies: daily, Jobs: 1})
+	many := mustRun(t, setup, Trial{Strategies: daily, Jobs: 6, Progress: func(done, total int) {
 		if calls++; done != calls || total != 65 {
 			t.Errorf("call %d reports %d of %d", calls, done, total)
 		}
@@ -222,7 +252,7 @@ func TestJobsDoNotMatterAndStoppingIsPrompt(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	calls = 0
-	r, err := Run(ctx, setup, Trial{Strategies: Strategies, Progress: func(int, int) { calls++; stop() }})
+	r, err := Run(ctx, setup, Trial{Strategies: daily, Progress: func(int, int) { calls++; stop() }})
 	if r != nil || !errors.Is(err, context.Canceled) || calls != 1 {
 		t.Errorf("got %v after %d days", err, calls)
 	}

@@ -11,19 +11,24 @@ import (
 type Entry struct {
 	Day                    time.Time
 	StartSoCMWh, EndSoCMWh float64
-	// BoughtMWh and SoldMWh cleared in the market. ChargedMWh and DischargedMWh are the parts that the battery moved.
+	// BoughtMWh and SoldMWh are what the last market that the strategy bid in asked of the battery.
+	// ChargedMWh and DischargedMWh are the parts that it moved.
 	BoughtMWh, SoldMWh        float64
 	ChargedMWh, DischargedMWh float64
-	// Market is the pay for all that cleared, at its price.
-	Market float64
-	// Imbalance comes from selling back what was not absorbed and buying back what was not delivered.
+	// Market is the pay for all that cleared in the first market that the strategy bid in.
+	// DayAhead is the same if that is the day-ahead market, and else 0.
+	Market, DayAhead float64
+	// Imbalance is the pay for the difference between that energy and what the battery moved.
 	Imbalance float64
-	// Penalty is the charge on that energy, and Wear the cycle cost of what was discharged.
+	// Penalty is the charge on undelivered energy, and Wear the cycle cost of what was discharged.
 	Penalty, Wear float64
 }
 
 // Revenue is the day's net result.
 func (e Entry) Revenue() float64 { return e.Market + e.Imbalance - e.Penalty - e.Wear }
+
+// RealTime is the revenue less the pay for the day-ahead award. It bears the wear, which comes of what the battery really does.
+func (e Entry) RealTime() float64 { return e.Revenue() - e.DayAhead }
 
 // UndeliveredMWh is the cleared energy that the battery could not absorb or deliver.
 func (e Entry) UndeliveredMWh() float64 {
@@ -33,19 +38,10 @@ func (e Entry) UndeliveredMWh() float64 {
 // dust is the share of the capacity by which rounding may carry a trade past a storage bound.
 const dust = 1e-9
 
-// settle clears one interval's bids at price, and moves the battery as far as
+// settle books one interval's net sale at price, and moves the battery as far as
 // it can follow. The rest is traded back at imbalancePrice and pays penalty per MWh.
-func (e *Entry) settle(b bidding.Battery, bids []bidding.Bid, price, imbalancePrice, penalty float64) {
-	var bought, sold float64 // bids do not cross, so one of them stays 0
-	for _, bid := range bids {
-		switch {
-		case !bid.Clears(price):
-		case bid.Side == bidding.Buy:
-			bought += bid.QuantityMWh
-		default:
-			sold += bid.QuantityMWh
-		}
-	}
+func (e *Entry) settle(b bidding.Battery, mwh, price, imbalancePrice, penalty float64) {
+	bought, sold := max(-mwh, 0), max(mwh, 0)
 	within := func(mwh, most float64) float64 {
 		if mwh <= most+dust*b.CapacityMWh {
 			return mwh

@@ -19,9 +19,9 @@ func TestSettlementByHand(t *testing.T) {
 	b := bidding.Battery{CapacityMWh: 10, MinSoCMWh: 2, ChargeEfficiency: 0.8, DischargeEfficiency: 0.5, CycleCost: 1}
 	e := Entry{StartSoCMWh: 6, EndSoCMWh: 6}
 	// 8 MWh clear at 20, and 5 fit. The other 3 are sold back at 15.
-	e.settle(b, []bidding.Bid{{Side: bidding.Buy, Price: 19, QuantityMWh: 1}, {Side: bidding.Buy, Price: 20, QuantityMWh: 8}}, 20, 15, 2)
+	e.settle(b, -8, 20, 15, 2)
 	// 6 MWh clear at 100, and 4 can be delivered. The other 2 are bought back at 130.
-	e.settle(b, []bidding.Bid{{Side: bidding.Sell, Price: 100, QuantityMWh: 6}, {Side: bidding.Sell, Price: 101, QuantityMWh: 1}}, 100, 130, 2)
+	e.settle(b, 6, 100, 130, 2)
 	want := Entry{StartSoCMWh: 6, EndSoCMWh: 2, BoughtMWh: 8, SoldMWh: 6, ChargedMWh: 5, DischargedMWh: 4, Market: 440, Imbalance: -215, Penalty: 10, Wear: 4}
 	if e != want || e.Revenue() != 211 || e.UndeliveredMWh() != 5 {
 		t.Errorf("got %+v, want %+v", e, want)
@@ -51,25 +51,22 @@ func TestLedgerBalances(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		seed, lower := rapid.Uint64().Draw(rt, "seed"), rapid.SampledFrom([]float64{0, 25}).Draw(rt, "lower")
 		prices := ft.Changed(ft.Prices("2023-10-28", 11, time.Hour, seed), func(_ time.Time, p float64) float64 { return math.Round(p - lower) })
-		setup, strategy := setupOf(ft.Without(prices, "2023-11-06")), rapid.SampledFrom(Strategies).Draw(rt, "strategy")
+		setup, strategy := setupOf(ft.Without(prices, "2023-11-06")), rapid.SampledFrom(daily).Draw(rt, "strategy")
 		b := drawBattery(rt)
 		setup.Problem.Battery, setup.Problem.Rules = b, drawRules(rt)
 		setup.Problem.SoC = rapid.SampledFrom([]bidding.SoC{bidding.EveryScenario, bidding.Expected}).Draw(rt, "soc")
 		setup.Problem.Theta = rapid.SampledFrom([]float64{1, 0.5}).Draw(rt, "theta")
 		setup.Forecast.Source = rapid.SampledFrom([]forecast.Source{forecast.Errors, forecast.ModelledErrors, forecast.Days, forecast.Gaussian}).Draw(rt, "source")
 		setup.Ahead, setup.Options.NodeLimit = rapid.SampledFrom([]time.Duration{0, 6 * time.Hour}).Draw(rt, "ahead"), 3
-		setup.Receding = setup.Ahead > 0 && rapid.Bool().Draw(rt, "receding")
-		trial := Trial{Strategies: []Strategy{strategy}, Penalty: rapid.SampledFrom([]float64{0, 15}).Draw(rt, "penalty"), RealTime: prices}
+		setup.RealTime = prices
+		trial := Trial{Strategies: []Strategy{strategy}, Penalty: rapid.SampledFrom([]float64{0, 15}).Draw(rt, "penalty")}
 		if rapid.Bool().Draw(rt, "real time") {
-			trial.RealTime = ft.Prices("2023-10-28", 11, time.Hour, seed+1)
+			setup.RealTime = ft.Prices("2023-10-28", 11, time.Hour, seed+1)
 		}
 
 		soc, money, missed := b.InitialSoCMWh, 0.0, 0.0
 		trial.observe = func(start time.Time, bids []bidding.Bid) {
 			end := forecast.AddDays(start, 1)
-			if setup.Receding {
-				end = start.Add(time.Hour)
-			}
 			for t, price := range prices.Between(start, end).Prices {
 				sold := 0.0
 				for _, bid := range bids {
@@ -82,7 +79,7 @@ func TestLedgerBalances(t *testing.T) {
 				}
 				moved := min(max(sold, (soc-b.CapacityMWh)/b.ChargeEfficiency), (soc-b.MinSoCMWh)*b.DischargeEfficiency)
 				soc -= max(moved, 0)/b.DischargeEfficiency + min(moved, 0)*b.ChargeEfficiency
-				money += moved*price + (sold-moved)*(price-trial.RealTime.Between(start, end).Prices[t]) - math.Abs(sold-moved)*trial.Penalty - max(moved, 0)*b.CycleCost
+				money += moved*price + (sold-moved)*(price-setup.RealTime.Between(start, end).Prices[t]) - math.Abs(sold-moved)*trial.Penalty - max(moved, 0)*b.CycleCost
 				missed += math.Abs(sold - moved)
 			}
 		}
@@ -103,7 +100,7 @@ func TestLedgerBalances(t *testing.T) {
 		if !near(carried, soc) || !near(s.Revenue/100, money/100) || !near(s.UndeliveredMWh, missed) {
 			rt.Fatalf("the ledger has %v MWh left, %v earned and %v undelivered; the bids give %v, %v and %v", carried, s.Revenue, s.UndeliveredMWh, soc, money, missed)
 		}
-		promised := strategy == Perfect || strategy == Schedule || strategy == Bids && (setup.Receding || setup.Problem.SoC == bidding.EveryScenario)
+		promised := strategy == Perfect || strategy == Schedule || strategy == Bids && setup.Problem.SoC == bidding.EveryScenario
 		if promised && !near(missed, 0) {
 			rt.Fatalf("%s left %v MWh undelivered", strategy, missed)
 		}
@@ -164,13 +161,5 @@ func TestIntervalAllowsForSerialCorrelation(t *testing.T) {
 	}
 	if _, ok := marginOfSum(slices.Repeat([]float64{1}, fewestDays-1)); ok {
 		t.Error("too few days got an interval")
-	}
-}
-
-func TestSpreadKeepsTheRules(t *testing.T) {
-	curve := []bidding.Bid{{Side: bidding.Buy, Price: 5}, {Side: bidding.Buy, Price: 30}, {Side: bidding.Sell, Price: 50}, {Side: bidding.Sell, Price: 90}}
-	got := spread(curve, 40.2, bidding.Rules{PriceFloor: new(0.0), PriceCap: new(100.0), PriceTick: 1})
-	if want := []bidding.Bid{{Side: bidding.Buy, Price: 19}, {Side: bidding.Sell, Price: 60}}; !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
 	}
 }

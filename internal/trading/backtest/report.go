@@ -1,6 +1,10 @@
 package backtest
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
 
 // Report is a result and its summaries.
 type Report struct {
@@ -11,11 +15,12 @@ type Report struct {
 	// Alpha sets the tail. Node and Currency may be empty.
 	Alpha          float64
 	Node, Currency string
+	Battery        bidding.Battery
 }
 
 // Report summarizes the result of a setup, with gains over the baseline.
 func (r *Result) Report(s Setup, baseline Strategy) *Report {
-	return &Report{r, r.summaries(s.Problem.Battery, s.Problem.Alpha, baseline), baseline, s.Problem.Alpha, s.Prices.Node, s.Prices.Currency}
+	return &Report{r, r.summaries(s.Problem.Battery, s.Problem.Alpha, baseline), baseline, s.Problem.Alpha, s.Prices.Node, s.Prices.Currency, s.Problem.Battery}
 }
 
 // Period returns the first and last days traded, and how many there were.

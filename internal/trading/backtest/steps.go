@@ -15,7 +15,8 @@ func withinLimits(paths [][]float64, rules bidding.Rules) [][]float64 {
 	if rules.PriceFloor == nil && rules.PriceCap == nil {
 		return paths
 	}
-	low, high := -allowed(math.Inf(1), -1, rules.PriceFloor, rules.PriceTick), allowed(math.Inf(1), 1, rules.PriceCap, rules.PriceTick)
+	low, _ := rules.Admit(bidding.Sell, math.Inf(-1))
+	high, _ := rules.Admit(bidding.Buy, math.Inf(1))
 	cut := make([][]float64, len(paths))
 	for w, path := range paths {
 		for _, price := range path {
@@ -65,10 +66,9 @@ func placeSteps(p bidding.Problem, bids []bidding.Bid) {
 		}
 	}
 	for i := range bids {
-		b, even := &bids[i], 0.0
-		sign, eager, _ := sideOf(*b, p.Rules)
+		b, sign, even := &bids[i], 1.0, 0.0 // times sign, a step of either side clears at and below its own price
 		if b.Side == bidding.Sell {
-			even = -p.Battery.CycleCost
+			sign, even = -1, -p.Battery.CycleCost
 		}
 		own, last, next := sign*b.Price, math.Inf(-1), math.Inf(1)
 		for _, path := range p.Prices {
@@ -84,8 +84,8 @@ func placeSteps(p bidding.Problem, bids []bidding.Bid) {
 		} else if last <= even && even < next {
 			moved = even
 		}
-		if moved = allowed(moved, sign, eager, p.Rules.PriceTick); moved > own && !blocked(bids, i, sign*moved) {
-			b.Price = sign*moved + 0 // adding 0 turns −0 into 0
+		if price, _ := p.Rules.Admit(b.Side, sign*moved); sign*price > own && !blocked(bids, i, price) {
+			b.Price = price + 0 // adding 0 turns −0 into 0
 		}
 	}
 }
@@ -96,29 +96,4 @@ func blocked(bids []bidding.Bid, i int, price float64) bool {
 	t := bids[i].Interval
 	return i > 0 && bids[i-1].Interval == t && price <= bids[i-1].Price ||
 		i+1 < len(bids) && bids[i+1].Interval == t && price >= bids[i+1].Price
-}
-
-// sideOf returns the sign by which a step of either side clears at and below its
-// own price, and the rules' limits in the directions in which it clears more and less often.
-func sideOf(b bidding.Bid, rules bidding.Rules) (sign float64, eager, shy *float64) {
-	if b.Side == bidding.Sell {
-		return -1, rules.PriceFloor, rules.PriceCap
-	}
-	return 1, rules.PriceCap, rules.PriceFloor
-}
-
-// allowed lowers a price, which is times sign, to within the eager limit and onto a tick.
-func allowed(price, sign float64, eager *float64, tick float64) float64 {
-	if eager != nil {
-		price = min(price, sign**eager)
-	}
-	if tick == 0 {
-		return price
-	}
-	onTick := func(n float64) float64 { return math.Round(n*tick*1e9) / 1e9 } // the decimal that a person would write
-	n := math.Round(price / tick)
-	if onTick(n) > price {
-		n--
-	}
-	return onTick(n)
 }

@@ -14,20 +14,22 @@ import (
 type Strategy string
 
 const (
-	// Perfect solves with the true prices.
+	// Perfect solves each day with its true prices. Without day-ahead prices, it is PerfectRealTime.
 	Perfect Strategy = "perfect"
+	// PerfectRealTime trades in real time alone, and knows the prices of the whole period.
+	PerfectRealTime Strategy = "perfect-real-time"
 	// Schedule offers the best quantities for the point forecast, at any price.
 	Schedule Strategy = "schedule"
-	// Bids solves for the scenarios around the same forecast, with the user's settings.
+	// Bids solves for the scenarios around the same forecast, with the user's settings, and bids sloped curves in real time.
 	Bids Strategy = "bids"
-	// Paper is the paper's recipe: its Gaussian process, its hours, and bounds on the expected charge alone.
+	// Paper is the paper's recipe, once a day: its Gaussian process, its hours, and bounds on the expected charge alone.
 	Paper Strategy = "paper"
-	// SDP bids the dynamic program's curves for the scenarios of Bids.
+	// SDP bids the curves of a dynamic program that takes the intervals to be independent, for the forecast of Bids.
 	SDP Strategy = "sdp"
 )
 
 // Strategies lists them all, in the order of a report.
-var Strategies = []Strategy{Perfect, Schedule, Bids, Paper, SDP}
+var Strategies = []Strategy{Perfect, PerfectRealTime, Schedule, Bids, Paper, SDP}
 
 // paperScenarios is the paper's number of scenarios.
 const paperScenarios = 200
@@ -35,6 +37,7 @@ const paperScenarios = 200
 // bidder turns a Setup into bids. It is safe for concurrent use.
 type bidder struct {
 	Setup
+	calendar     market.Calendar
 	model, paper *forecast.Model
 	// ahead is Ahead in intervals.
 	ahead int
@@ -43,7 +46,10 @@ type bidder struct {
 func newBidder(ctx context.Context, s Setup, strategies []Strategy) (b *bidder, err error) {
 	const day = 23 * time.Hour // the shortest
 	s.Forecast.DaysAhead = int((s.Ahead + day - 1) / day)
-	b = &bidder{Setup: s}
+	b = &bidder{Setup: s, calendar: s.Prices.Days(nil)}
+	if s.Trade == RealTime || s.Trade == RealTimeBlind { // no strategy needs more than the calendar of this model
+		s.Forecast = forecast.Options{Source: forecast.Days, Window: forecast.MinDays, Kappa: 1, Seed: s.Forecast.Seed}
+	}
 	if b.model, err = forecast.New(ctx, s.Prices, s.Forecast); err != nil {
 		return nil, err
 	}
@@ -55,33 +61,20 @@ func newBidder(ctx context.Context, s Setup, strategies []Strategy) (b *bidder, 
 	return b, err
 }
 
-// outlooks calls decide with what a strategy knows at each of a day's decisions,
-// and the first of the intervals that the decision commits. There is one a day, or one an interval.
-func (b *bidder) outlooks(strategy Strategy, d market.Day, decide func(first int, s *forecast.Scenarios) error) error {
+// scenarios returns what a strategy knows when it bids for a day.
+func (b *bidder) scenarios(strategy Strategy, date time.Time) (*forecast.Scenarios, error) {
 	model := b.model
 	if strategy == Paper {
 		model = b.paper
 	}
-	day, err := model.Day(d.Date)
+	s, err := model.Day(date)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	known := func(s *forecast.Scenarios) *forecast.Scenarios {
-		if strategy == Perfect {
-			return b.truth(s)
-		}
-		return s
+	if s = s.Head(s.InDay + b.ahead); strategy == Perfect {
+		return b.truth(s), nil
 	}
-	if !b.Receding {
-		return decide(0, known(day.Head(day.InDay+b.ahead)))
-	}
-	renewal := forecast.NewRenewal(day, b.ahead)
-	for t := range d.Prices {
-		if err := decide(t, known(renewal.After(d.Prices[:t:t]))); err != nil {
-			return err
-		}
-	}
-	return nil
+	return s, nil
 }
 
 // truth replaces scenarios with the real prices, as far as those go without a gap.
@@ -99,15 +92,18 @@ func (b *bidder) truth(s *forecast.Scenarios) *forecast.Scenarios {
 type plan struct {
 	problem bidding.Problem
 	options bidding.Options
-	// firstOnly keeps only the first interval's bids, and of those what the battery can deliver.
-	firstOnly bool
-	// pivot, unless nil, is the forecast from which those bids' prices are spread.
-	pivot *float64
 }
 
-// plan poses a strategy's problem from a state of charge.
+// plan poses a strategy's problem from a state of charge. Only Bids knows how the market clears.
 func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) plan {
 	p, options := b.problem(s, soc), b.Options
+	if strategy == Bids && p.Clearing == bidding.ClearStorage {
+		if b.EstimateTerminal {
+			p.TerminalValue = b.terminalValue(s.Starts[0])
+		}
+		return plan{p, options}
+	}
+	p.Clearing = bidding.ClearInterval
 	switch strategy {
 	case Perfect, Schedule:
 		p.Prices, p.Theta, options.Method = [][]float64{s.Point}, 1, bidding.Schedule
@@ -120,18 +116,14 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 	case SDP:
 		p.SoC, p.Theta, options.Method = bidding.Expected, 1, bidding.SDP // trimmed to every scenario, it would hardly sell
 	}
-	var pivot *float64
-	if b.Receding && strategy == Bids && options.Method != bidding.SDP {
-		p.Prices, pivot = firstUncertain(s), &s.Point[0]
-	}
-	if !b.Receding && options.Method == bidding.Schedule { // one path a day is quick to prove
+	if options.Method == bidding.Schedule { // one path a day is quick to prove
 		options.NodeLimit = max(options.NodeLimit, bidding.DefaultNodeLimit)
 	}
 	if p.SoC == bidding.EveryScenario && len(p.Prices) > 1 {
 		p.Prices = withinLimits(p.Prices, p.Rules)
 		addExtremes(&p)
 	}
-	return plan{p, options, b.Receding && strategy != Paper, pivot}
+	return plan{p, options}
 }
 
 // solve returns the plan's result, with its bids as they go to the market.
@@ -140,14 +132,8 @@ func (p plan) solve(ctx context.Context) (*bidding.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.options.Method != bidding.SDP { // whose prices are break-even points, not samples
+	if p.options.Method != bidding.SDP && p.problem.Clearing != bidding.ClearStorage { // whose prices are break-even points, not samples
 		placeSteps(p.problem, result.Bids)
-	}
-	if p.firstOnly {
-		result.Bids = deliverable(p.problem.Battery, bidsOf(result.Bids, 0))
-	}
-	if p.pivot != nil {
-		result.Bids = spread(result.Bids, *p.pivot, p.problem.Rules)
 	}
 	return result, nil
 }

@@ -13,6 +13,10 @@ import (
 // Summary is one strategy's result over all days. A figure that has no meaning for the run is nil.
 type Summary struct {
 	Revenue float64 `json:"revenue"`
+	// DayAhead and RealTime sum to Revenue. They and ShareOfRealTime are left out unless the run trades in real time.
+	DayAhead        *float64 `json:"day_ahead_revenue,omitempty"`
+	RealTime        *float64 `json:"real_time_revenue,omitempty"`
+	ShareOfRealTime *float64 `json:"share_of_perfect_real_time,omitempty"`
 	// PerKWYear is the revenue per kW of discharge power and 365 traded days.
 	PerKWYear      *float64 `json:"revenue_per_kw_year"`
 	ShareOfPerfect *float64 `json:"share_of_perfect"`
@@ -63,12 +67,20 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 		if perfect := r.Account(Perfect); perfect != nil {
 			s.ShareOfPerfect = ratio(s.Revenue, floats.Sum(perfect.revenues()))
 		}
+		if perfect := r.Account(PerfectRealTime); perfect != nil {
+			s.ShareOfRealTime = ratio(s.Revenue, floats.Sum(perfect.revenues()))
+		}
+		dayAhead := 0.0
 		for _, e := range a.Ledger {
+			dayAhead += e.DayAhead
 			s.ClearedMWh += e.BoughtMWh + e.SoldMWh
 			s.UndeliveredMWh += e.UndeliveredMWh()
 			if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {
 				s.Cycles += e.DischargedMWh / b.DischargeEfficiency / usable
 			}
+		}
+		if r.Trade != DayAhead {
+			s.DayAhead, s.RealTime = new(dayAhead), new(s.Revenue-dayAhead)
 		}
 		if base := r.Account(baseline); base != nil && a.Strategy != baseline {
 			floats.Sub(daily, base.revenues())

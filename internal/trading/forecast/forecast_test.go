@@ -189,8 +189,7 @@ func TestFlatAndWildPricesStayFinite(t *testing.T) {
 		prices := ft.Changed(base, change)
 		for _, source := range sources {
 			s := scenariosOf(t, prices, options(source), "2023-05-31")
-			renewed := NewRenewal(s, 6).After(prices.Prices[:5])
-			if all := slices.Concat(slices.Concat(s.Paths...), renewed.Point); floats.HasNaN(all) || floats.Norm(all, math.Inf(1)) > 1e8 {
+			if all := slices.Concat(s.Paths...); floats.HasNaN(all) || floats.Norm(all, math.Inf(1)) > 1e8 {
 				t.Errorf("%s, %s: prices reach %g", name, source, floats.Norm(all, math.Inf(1)))
 			}
 			if flat := prices.Prices[0]; (name == "zero" || name == "flat") && math.Abs(s.Point[19]-flat) > 1e-9 {
@@ -216,25 +215,4 @@ func TestCRPSMatchesItsDefinition(t *testing.T) {
 			t.Fatalf("got %g, want %g", got, want)
 		}
 	})
-}
-
-func TestRenewalGivesTheConditionalNormal(t *testing.T) {
-	const mean, sigma, beta, seen = 1000, 10, 0.2, 1020
-	process := scenario.Model{Mean: slices.Repeat([]float64{mean}, 24), Sigma: slices.Repeat([]float64{sigma}, 24), Beta: beta, Interval: time.Hour}
-	paths, err := process.Sample(5000, 1, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	day := &Scenarios{Starts: ft.Prices("2023-05-01", 1, time.Hour, 1).Starts, Slots: make([]int, 24), Paths: paths, InDay: 24, frame: frame{mean, 1e4}}
-	s := NewRenewal(day, 4).After([]float64{990, 970, seen})
-	for k := range 4 {
-		var column []float64
-		for _, path := range s.Paths {
-			column = append(column, path[k])
-		}
-		kept := math.Exp(-beta * float64(k+1))
-		if math.Abs(s.Point[k]-(mean+kept*(seen-mean))) > 0.6 || math.Abs(stat.StdDev(column, nil)-sigma*math.Sqrt(1-kept*kept)) > 0.3 {
-			t.Errorf("%d hours on, the mean is %g and sigma %g", k+1, s.Point[k], stat.StdDev(column, nil))
-		}
-	}
 }

@@ -109,10 +109,19 @@ func New(ctx context.Context, prices *market.Series, options Options) (*Model, e
 
 func (s Source) usesForecast() bool { return s == Errors || s == ModelledErrors }
 
+// CheckInterval refuses a length of interval that cannot be bid.
+func CheckInterval(interval time.Duration) error {
+	if interval < 5*time.Minute || time.Hour%interval != 0 || interval%time.Minute != 0 {
+		return fmt.Errorf("the prices come every %g minutes; bids need intervals of 5 to 60 minutes that divide an hour, so average finer prices with --average-minutes", interval.Minutes())
+	}
+	return nil
+}
+
 func (o Options) validate(prices *market.Series) error {
-	switch minutes := prices.Interval.Minutes(); {
-	case minutes < 5 || time.Hour%prices.Interval != 0 || prices.Interval%time.Minute != 0:
-		return fmt.Errorf("the prices come every %g minutes; bids need intervals of 5 to 60 minutes that divide an hour, so average finer prices with --average-minutes", minutes)
+	if err := CheckInterval(prices.Interval); err != nil {
+		return err
+	}
+	switch {
 	case defaultWindows[o.Source] == 0:
 		return fmt.Errorf("the source of scenarios is %q; it must be errors, modelled-errors, days or gaussian", o.Source)
 	case o.Window != 0 && o.Window < MinDays:
@@ -124,7 +133,7 @@ func (o Options) validate(prices *market.Series) error {
 	case !o.Source.usesForecast():
 		return fmt.Errorf("source %s uses no forecast; choose errors or modelled-errors, or leave the forecast out", o.Source)
 	case o.Forecast.Interval != prices.Interval:
-		return fmt.Errorf("the forecast comes every %g minutes and the prices every %g; give both at one length", o.Forecast.Interval.Minutes(), minutes)
+		return fmt.Errorf("the forecast comes every %g minutes and the prices every %g; give both at one length", o.Forecast.Interval.Minutes(), prices.Interval.Minutes())
 	}
 	return nil
 }

@@ -4,8 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bidcurve/bidcurve/internal/trading/ridge"
 )
 
 // How the regression learns. A strength is in observations of unit size.
@@ -21,47 +22,11 @@ const (
 	shapeOutlier, levelOutlier = 0.15, 0.4
 )
 
-// ridge accumulates the normal equations of a weighted least-squares problem.
-type ridge struct {
-	xx *mat.SymDense
-	xy *mat.VecDense
-}
-
-func newRidge(n int) ridge { return ridge{mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)} }
-
-func (r ridge) add(weight float64, x []float64, y float64) {
-	v := mat.NewVecDense(len(x), x)
-	r.xx.SymRankOne(r.xx, weight, v)
-	r.xy.AddScaledVec(r.xy, weight*y, v)
-}
-
-func (r ridge) age() {
-	kept := decay(1, learningHalfLife)
-	r.xx.ScaleSym(kept, r.xx)
-	r.xy.ScaleVec(kept, r.xy)
-}
-
-// solve returns the coefficients that minimize the squared misses plus strength × their squared distance from prior.
-func (r ridge) solve(prior []float64, strength float64) []float64 {
-	n := len(prior)
-	a, b := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
-	a.CopySym(r.xx)
-	for i := range n {
-		a.SetSym(i, i, a.At(i, i)+strength)
-	}
-	b.AddScaledVec(r.xy, strength, mat.NewVecDense(n, prior))
-	var factor mat.Cholesky
-	if !factor.Factorize(a) || factor.SolveVecTo(b, b) != nil {
-		return prior
-	}
-	return b.RawVector().Data
-}
-
 // regression is the built-in forecast. It predicts a day's level and its shape
 // apart, since a battery lives on the shape, and learns from each day in turn.
 type regression struct {
-	level, pooled ridge
-	hours         [24]ridge
+	level, pooled ridge.Regression
+	hours         [24]ridge.Regression
 }
 
 // coefficients are a regression as fitted on the days so far.
@@ -71,18 +36,18 @@ type coefficients struct {
 }
 
 func newRegression() *regression {
-	r := &regression{level: newRidge(len(levelPrior)), pooled: newRidge(len(shapePrior))}
+	r := &regression{level: ridge.New(len(levelPrior)), pooled: ridge.New(len(shapePrior))}
 	for h := range r.hours {
-		r.hours[h] = newRidge(len(shapePrior))
+		r.hours[h] = ridge.New(len(shapePrior))
 	}
 	return r
 }
 
 func (r *regression) fit() *coefficients {
-	c := &coefficients{level: r.level.solve(levelPrior, levelStrength)}
-	pooled := r.pooled.solve(shapePrior, pooledStrength)
+	c := &coefficients{level: r.level.Solve(levelPrior, levelStrength)}
+	pooled := r.pooled.Solve(shapePrior, pooledStrength)
 	for h, hour := range r.hours {
-		c.hours[h] = hour.solve(pooled, hourStrength)
+		c.hours[h] = hour.Solve(pooled, hourStrength)
 	}
 	return c
 }
@@ -99,16 +64,17 @@ func (c *coefficients) predict(x regressors) []float64 {
 
 // learn adds a day, weighted by how far c, which has not seen it, missed.
 func (r *regression) learn(c *coefficients, x regressors, actual pattern) {
-	r.level.age()
-	r.pooled.age()
+	kept := decay(1, learningHalfLife)
+	r.level.Age(kept)
+	r.pooled.Age(kept)
 	for _, hour := range r.hours {
-		hour.age()
+		hour.Age(kept)
 	}
-	r.level.add(min(1, levelOutlier/math.Abs(actual.level-floats.Dot(c.level, x.level))), x.level, actual.level)
+	r.level.Add(min(1, levelOutlier/math.Abs(actual.level-floats.Dot(c.level, x.level))), x.level, actual.level)
 	for s, row := range x.shape {
 		h, y := s*24/len(x.shape), actual.shape[s]-x.base[s]
 		weight := min(1, shapeOutlier/math.Abs(y-floats.Dot(c.hours[h], row))) * 24 / float64(len(x.shape))
-		r.pooled.add(weight, row, y)
-		r.hours[h].add(weight, row, y)
+		r.pooled.Add(weight, row, y)
+		r.hours[h].Add(weight, row, y)
 	}
 }

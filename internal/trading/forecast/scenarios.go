@@ -24,8 +24,6 @@ type Scenarios struct {
 	InDay int
 	// Basis describes the days that the scenarios rest on.
 	Basis Basis
-
-	frame frame
 }
 
 // Basis is the window of history behind a set of scenarios.
@@ -45,7 +43,7 @@ func (m *Model) Day(date time.Time) (*Scenarios, error) {
 	}
 	d := newDay(date)
 	known, _ := m.find(d.number)
-	s := &Scenarios{frame: frameOf(recent(m.days[:known], memoryDays))}
+	s := &Scenarios{}
 
 	var grid [][]float64 // a row for each scenario, with the slots of one day after another
 	var err error

@@ -1,0 +1,40 @@
+package backtest
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/trading/foresight"
+	"github.com/bidcurve/bidcurve/internal/trading/realtime"
+	"github.com/bidcurve/bidcurve/market"
+)
+
+// The terminal value is the least that the top terminalShare of the battery was worth on the last terminalDays.
+// It prices every MWh alike, and one that is too high makes the battery sit out an evening's peak, which costs far more than one that is too low.
+const terminalDays, terminalShare = 14, 0.1
+
+// terminalValue estimates the worth of each MWh left at the end of a market day from the complete days before it:
+// how much more each of them would have earned, with foresight, from a full battery than from one that is nearly so.
+func (b *bidder) terminalValue(date time.Time) float64 {
+	known, _ := slices.BinarySearchFunc(b.calendar.Complete, date, func(d market.Day, date time.Time) int { return d.Date.Compare(date) })
+	battery, least := b.Problem.Battery, math.Inf(1)
+	top := terminalShare * (battery.CapacityMWh - battery.MinSoCMWh)
+	if known == 0 || top <= 0 {
+		return 0
+	}
+	for _, d := range b.calendar.Complete[max(known-terminalDays, 0):known] {
+		least = min(least, foresight.Worth(battery, b.intervalsOf(d, b.Prices.Interval), battery.CapacityMWh-top)/top)
+	}
+	return math.Round(100*max(least, 0)) / 100
+}
+
+// intervalsOf returns a day's prices with what the power and the modes let the battery trade at each.
+func (s *Setup) intervalsOf(d market.Day, length time.Duration) []foresight.Interval {
+	intervals := make([]foresight.Interval, len(d.Prices))
+	for t, price := range d.Prices {
+		buy, sell := realtime.Power(s.Problem.Battery, s.Problem.Modes, d.Starts[t].In(d.Date.Location()))
+		intervals[t] = foresight.Interval{Price: price, BuyMWh: buy * length.Hours(), SellMWh: sell * length.Hours()}
+	}
+	return intervals
+}

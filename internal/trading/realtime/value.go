@@ -1,0 +1,127 @@
+package realtime
+
+import (
+	"math"
+
+	"github.com/bidcurve/bidcurve/bidding"
+)
+
+// nCells is the number of equal parts into which the usable capacity is divided.
+const nCells = 24
+
+// cells has the marginal value of stored energy in each part, from empty to full.
+type cells [nCells]float64
+
+// stage is one interval of the dynamic program.
+type stage struct {
+	*point
+	limits
+	into transitions
+	// value is that at the interval's end, by the trend before it and its own knot.
+	value [nTrends][nKnots]cells
+}
+
+// cellOf places a charge among the cells' midpoints, or at the nearer end.
+func cellOf(b *bidding.Battery, soc float64) place {
+	x := min(max((soc-b.MinSoCMWh)/(b.CapacityMWh-b.MinSoCMWh)*nCells-0.5, 0), nCells-1)
+	i := min(int(x), nCells-2)
+	return place{i, x - float64(i)}
+}
+
+// dutyDeviation is the deviation at whose price energy that a duty needs is valued, and room at as much below the centre.
+const dutyDeviation = 20
+
+// solve runs the dynamic program backwards over the stages, from a constant marginal value at their end.
+func (e *Engine) solve(stages []stage, last float64) {
+	b, hours := &e.Battery, e.interval.Hours()
+	perMWh := nCells / (b.CapacityMWh - b.MinSoCMWh)
+	var after [nTrends][nKnots]cells // by the trend after the interval
+	for l := range after {
+		for k := range after[l] {
+			for s := range nCells {
+				after[l][k][s] = last
+			}
+		}
+	}
+	var before [nCells]row
+	for t := len(stages) - 1; t >= 0; t-- {
+		st := &stages[t]
+		up, down := split(st.chargeMW*hours*b.ChargeEfficiency*perMWh), split(st.dischargeMW*hours/b.DischargeEfficiency*perMWh)
+		kept, free := int(math.Round((st.least-b.MinSoCMWh)*perMWh)), int(math.Round((b.CapacityMWh-st.most)*perMWh))
+		for l := range trends {
+			for k := range knots {
+				to := e.chain.drift[k][l]
+				low, high, v := &after[to.index][k], &after[to.index+1][k], &st.value[l][k]
+				for s := range v {
+					v[s] = low[s] + to.share*(high[s]-low[s])
+				}
+				for s := range min(kept, nCells) {
+					v[s] = max(v[s], st.price(dutyDeviation))
+				}
+				for s := max(nCells-free, 0); s < nCells; s++ {
+					v[s] = min(v[s], st.price(-dutyDeviation))
+				}
+			}
+		}
+		for l := range trends {
+			for k, x := range knots {
+				price := st.price(x)
+				trade(&before, k, &st.value[l][k], price/b.ChargeEfficiency, (price-b.CycleCost)*b.DischargeEfficiency, up, down)
+			}
+			expect(&after[l], &st.into[l], &before)
+		}
+	}
+}
+
+// split divides a move into whole cells and the rest.
+func split(move float64) place {
+	whole, rest := math.Modf(min(move, nCells))
+	return place{int(whole), rest}
+}
+
+// trade sets column k of out to the marginal value before an interval's best trade, given v after it.
+// Storing a MWh costs buy and drawing one earns sell, and the charge can move up or down by so many cells.
+// A part of a cell counts as the chance of moving a whole one.
+func trade(out *[nCells]row, k int, v *cells, buy, sell float64, up, down place) {
+	sell = min(sell, buy) // at negative prices, losses would otherwise pay for buying and selling at once
+	for s, here := range v {
+		switch {
+		case here > buy:
+			near, far := buy, buy
+			if j := s + up.index; j < nCells && v[j] > buy {
+				if near = v[j]; j+1 < nCells && v[j+1] > buy {
+					far = v[j+1]
+				}
+			}
+			here = near + up.share*(far-near)
+		case here < sell:
+			near, far := sell, sell
+			if j := s - down.index; j >= 0 && v[j] < sell {
+				if near = v[j]; j > 0 && v[j-1] < sell {
+					far = v[j-1]
+				}
+			}
+			here = near + down.share*(far-near)
+		}
+		out[s][k] = here
+	}
+}
+
+// expect sets out to the mean of next over the next knot, from each knot.
+// The engine spends more time here than anywhere, so six sums at a time stay in registers.
+func expect(out *[nKnots]cells, p *[nKnots]row, next *[nCells]row) {
+	for k := 0; k < nKnots; k += 2 {
+		p0, p1 := &p[k], &p[k+1]
+		for s := 0; s < nCells; s += 3 {
+			u, v, w := &next[s], &next[s+1], &next[s+2]
+			var u0, v0, w0, u1, v1, w1 float64
+			for to := range nKnots {
+				a, b := p0[to], p1[to]
+				u0, v0, w0 = u0+a*u[to], v0+a*v[to], w0+a*w[to]
+				u1, v1, w1 = u1+b*u[to], v1+b*v[to], w1+b*w[to]
+			}
+			out[k][s], out[k][s+1], out[k][s+2] = u0, v0, w0
+			out[k+1][s], out[k+1][s+1], out[k+1][s+2] = u1, v1, w1
+		}
+	}
+}

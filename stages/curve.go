@@ -1,0 +1,52 @@
+package stages
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+)
+
+// Curve returns the real-time curve of the period that begins at start, as the backtest's strategy bids makes it.
+// The battery's initial charge is that expected then.
+func Curve(ctx context.Context, s *config.Settings, h History, start time.Time) (*bidreport.Curve, error) {
+	if err := s.CheckRealTime(); err != nil {
+		return nil, err
+	}
+	h, warnings, err := h.until(start, stretch{from: start.Add(-day), to: start}.holds, h[0].intervalOn(start))
+	if err != nil {
+		return nil, err
+	}
+	setup, err := h.setup(s, tradeOf(s))
+	if err != nil {
+		return nil, err
+	}
+	engine, err := setup.Engine()
+	if err != nil {
+		return nil, err
+	}
+	outlook, err := engine.Outlook(ctx, start)
+	if err != nil {
+		return nil, err
+	}
+	report := bidreport.NewCurve(outlook, outlook.Curve(setup.Problem.Battery.InitialSoCMWh), setup.Problem.Battery, h[0].Currency)
+	report.Gate = outlook.Start.Add(-setup.Gate)
+
+	const layout = "2006-01-02 15:04 MST"
+	known := engine.RealTime.Between(time.Time{}, outlook.Known).Starts
+	last := known[len(known)-1].Add(engine.RealTime.Interval).In(outlook.Start.Location())
+	report.Source = "real-time prices until " + last.Format(layout)
+	if last.Before(outlook.Known) {
+		warnings = append(warnings, fmt.Sprintf("the real-time prices end at %s, before the gate at %s; newer prices would give a better curve", last.Format(layout), report.Gate.Format(layout)))
+	}
+	switch {
+	case engine.DayAhead == nil:
+		report.Source += ", without day-ahead prices"
+	case !outlook.Guided():
+		warnings = append(warnings, "the day-ahead prices lack this period, so its forecast rests on real-time prices alone")
+	}
+	report.Warnings = append(warnings, setup.Doubts()...)
+	return report, nil
+}
