@@ -2,17 +2,17 @@ package experiments
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -37,7 +37,7 @@ func (p *Plan) Check(ctx context.Context, results string, progress func(stage st
 	var stored published.Tables
 	if results != "" {
 		stored, err = sims.tables(func(_ int, name string) (tabulate.Table, error) {
-			return readCSV(filepath.Join(results, "tables", name+".csv"))
+			return readCSV(ctx, filepath.Join(results, "tables", name+".csv"))
 		})
 		if err != nil {
 			return nil, fmt.Errorf("%w; --results needs a folder that a run of %s wrote, with its tables as CSV", err, p.config.Name)
@@ -54,24 +54,24 @@ func (p *Plan) Check(ctx context.Context, results string, progress func(stage st
 	return c, err
 }
 
-func readCSV(path string) (t tabulate.Table, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return t, err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		return t, fmt.Errorf("%s: %w", path, err)
-	}
-	if len(records) == 0 {
-		return t, fmt.Errorf("%s is empty", path)
-	}
-	for _, key := range records[0] {
-		t.Columns = append(t.Columns, tabulate.Column{Key: key})
-	}
-	t.Rows = records[1:]
-	return t, nil
+// readCSV reads a table that a run wrote, or that a spreadsheet saved again.
+func readCSV(ctx context.Context, path string) (t tabulate.Table, err error) {
+	err = tablefile.Walk(ctx, path, tablefile.Options{}, func(file *tablefile.Table) error {
+		for row, err := range file.Rows(0) {
+			if err != nil {
+				return err
+			}
+			if t.Columns != nil {
+				t.Add(slices.Clone(row.Cells)...)
+				continue
+			}
+			for _, key := range row.Cells {
+				t.Columns = append(t.Columns, tabulate.Column{Key: strings.ToLower(strings.TrimSpace(key))})
+			}
+		}
+		return nil
+	})
+	return t, err
 }
 
 // simulations are a config's first experiments of the kinds simulation1, simulation2 and simulation3.

@@ -48,7 +48,7 @@ func TestThePaper(t *testing.T) {
 			t.Error("it does not open with the verdict")
 		}
 		for text, want := range map[string]int{
-			"<figcaption>": len(figures), "A Gaussian process with": 1, "overfill or overdraw": 1, `id="warnings"`: 0, "a conjecture, made after the fact": 1,
+			"<figcaption>": len(figures), "A Gaussian process with": 1, "overfill or overdraw": 1, `id="warnings"`: 0, "A conjecture, made after the fact": 1,
 		} {
 			if got := strings.Count(report, text); got != want {
 				t.Errorf("%q appears %d times, want %d", text, got, want)
@@ -65,7 +65,7 @@ func TestThePaper(t *testing.T) {
 		d.must(os.CopyFS(filepath.Join(d.dir, "edited"), os.DirFS(filepath.Join(d.dir, "out"))))
 		d.write("edited/tables/simulation1-table2.csv", strings.Replace(d.output("tables/simulation1-table2.csv"), "\n1.25,", "\n1.25,1", 1))
 		d.contains(d.check(1, "paper", "--results", filepath.Join(d.dir, "edited")), "Failed: λ_opp, κ = 1.25, 8 MWh: the folder", "outside our band")
-		d.contains(d.check(1, "paper", "--results", d.dir), "simulation1-table2.csv: no such file", "--results needs a folder")
+		d.contains(d.check(1, "paper", "--results", d.dir), "simulation1-table2.csv", "--results needs a folder")
 	})
 	t.Run("the conjecture has the errors that were computed independently", func(t *testing.T) {
 		// Over 2,000 other seeds. The tolerance is about three standard errors of a cell's mean.

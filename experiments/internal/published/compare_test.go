@@ -151,7 +151,7 @@ func TestARunIsHeldToTheBands(t *testing.T) {
 		{"tail/0.7", 2.5, ""},
 		{"tail/0.7", 2.7, "Tail revenue, θ = 0.7: this run has 535.84, outside our band of 533.14 ± 2.59"},
 		{"table2/1.25/16", -2.7, "λ_opp, κ = 1.25, 16 MWh: this run has 60.62"},
-		{"expected/1", math.NaN(), "Expected revenue, θ = 1: it is missing from the tables of this run"},
+		{"expected/1", math.NaN(), "Expected revenue, θ = 1: the tables of this run lack it"},
 	} {
 		own := tablesAt(func(id string) float64 { return printed()[id] + map[string]float64{c.id: c.by}[id] })
 		got, err := r.compare(pricesAt("", 0, 0, 0), nil, agreeing(), own)

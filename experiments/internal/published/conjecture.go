@@ -124,14 +124,14 @@ func Conjecture(units Units, observations []Observation) Study {
 		rows = append(rows, row)
 	}
 
-	outcome := "The deviation of Table 2 vanishes"
+	outcome := "the deviation of Table 2 vanishes"
 	if limit := reach(len(seeds)); !(guessed.distance <= limit && math.Abs(guessed.growth.distance(values[growthID])) <= limit) {
 		outcome = "Table 2 lies outside our bands"
 	}
 	return Study{
-		Conclusion: fmt.Sprintf("%s if its rows are κ = %s and its values λ_opp/η: the error is %.2f per MWh, against %.2f as printed.",
+		Conclusion: fmt.Sprintf("A conjecture, made after the fact: %s if its rows are κ = %s and its values λ_opp/η. The error is %.2f per MWh, against %.2f as printed.",
 			outcome, rowsOf(ways[len(ways)-1]), guessed.error, asPrinted.error),
-		Paragraphs: []string{"This is a conjecture, made after the fact by looking at the table. The authors have not confirmed it, and it changes no verdict."},
+		Paragraphs: []string{"It was found by looking at the table. The authors have not confirmed it, and it changes no verdict."},
 		Tables:     []NamedTable{{"readings", summary}, {"cells", cells}},
 		Figure: figure.Bands(figure.About{Title: "Two readings of Table 2", Source: units.Source},
 			fmt.Sprintf("The published cells lie up to %.1f standard deviations from our means as printed (top), and up to %.1f under the conjecture (bottom).", asPrinted.distance, guessed.distance),

@@ -65,7 +65,7 @@ func (c *Comparison) Hold(name string, tables Tables) {
 	values, before := tables.values(), len(c.Failures)
 	for _, v := range paper().Values {
 		if x, b := values[v.ID], c.Bands[v.ID]; math.IsNaN(x) {
-			c.Failures = append(c.Failures, fmt.Sprintf("%s: it is missing from the tables of %s", v.Name, name))
+			c.Failures = append(c.Failures, fmt.Sprintf("%s: the tables of %s lack it, or its cell is not a plain number", v.Name, name))
 		} else if math.Abs(b.distance(x)) > reach(c.Seeds) {
 			c.Failures = append(c.Failures, fmt.Sprintf("%s: %s has %.2f, outside our band of %.2f ± %.2f", v.Name, name, x, b.Mean, reach(c.Seeds)*b.SD))
 		}

@@ -20,7 +20,8 @@ func (c *Comparison) Conclusion() string {
 	case c.Basis == OtherPrices:
 		return "The check passes, but these prices cannot confirm the paper's numbers."
 	case len(c.Deviations) > 0:
-		return fmt.Sprintf("The check passes: %d of %d published values and %d of %d findings reproduce. The others are known deviations.",
+		prices := map[Basis]string{StandIn: "a stand-in for the paper's prices", PaperPrices: "the paper's prices"}[c.Basis]
+		return fmt.Sprintf("The check passes: on %s, %d of %d published values and %d of %d findings reproduce. The others are known deviations.", prices,
 			len(withVerdict(c.Values, "consistent").Rows), len(c.Values.Rows), len(withVerdict(c.Findings, "holds").Rows), len(c.Findings.Rows))
 	}
 	return "The check passes."

@@ -21,7 +21,7 @@ import (
 func TestInstall(t *testing.T) {
 	onlyThrough(t, "test-install")
 	f, root := newFolder(t), testenv.Root(t)
-	f.run("paper", "--out=expected", "--cache=expected-cache")
+	f.run("paper", brief, "--out=expected", "--cache=expected-cache")
 	shell := func(script string, args ...string) {
 		folder{t, f.dir, "sh"}.ok(append([]string{"-ec", script, "sh"}, args...)...)
 	}
@@ -50,7 +50,7 @@ func TestInstall(t *testing.T) {
 
 	for _, name := range []string{"release", "installed"} {
 		f.program = f.path(name + "/bidcurve")
-		if o := f.run("paper", "--out="+name+"-out"); o.Cached != 0 {
+		if o := f.run("paper", brief, "--out="+name+"-out"); o.Cached != 0 {
 			t.Errorf("%s took %d of another build's results", name, o.Cached)
 		}
 		f.same("expected", name+"-out")

@@ -132,9 +132,9 @@ func TestSlurm(t *testing.T) {
 
 	t.Run("equals a local run", func(t *testing.T) {
 		f, cache := newFolder(t), "--cache=it's a $cache"
-		local := f.run("paper", "--out=local", "--cache=local-cache")
+		local := f.run("paper", brief, "--out=local", "--cache=local-cache")
 		// 105 solves make five jobs, and so two arrays.
-		p := f.wait(f.start("run", "paper", onSlurm, cache, "--out=out", "--set=slurm={tasks_per_job: 25, partition: main, account: lab, time: 10m, memory: 500M}"), 0)
+		p := f.wait(f.start("run", "paper", brief, onSlurm, cache, "--out=out", "--set=slurm={tasks_per_job: 25, partition: main, account: lab, time: 10m, memory: 500M}"), 0)
 		f.says(p, "105 tasks in 5 jobs")
 		f.says(p, fmt.Sprintf("%d tasks ran, 0 cached", local.Ran))
 		f.same("local", "out")
@@ -143,7 +143,7 @@ func TestSlurm(t *testing.T) {
 		if want := " main lab 10:00 500M COMPLETED"; strings.Count(jobs, want) != 5 || !strings.Contains(jobs, "one") || !strings.Contains(jobs, "two") {
 			t.Errorf("the jobs were\n%s", jobs)
 		}
-		if p := f.wait(f.start("run", "paper", onSlurm, cache), 0); strings.Contains(p.stderr.String(), "slurm:") {
+		if p := f.wait(f.start("run", "paper", brief, onSlurm, cache), 0); strings.Contains(p.stderr.String(), "slurm:") {
 			t.Errorf("a repeat submitted jobs:\n%s", &p.stderr)
 		}
 	})

@@ -54,7 +54,7 @@ type Table struct {
 
 const (
 	// maxOpenRows is the most rows of a table that is shown without a click.
-	maxOpenRows = 15
+	maxOpenRows = 17
 	// maxRows is the most rows of a table in the page. Its file has them all.
 	maxRows = 500
 	// maxListed is the most sources or warnings shown without a click.
