@@ -110,14 +110,16 @@ func (p *pricer) bestValue(t int, s side) *float64 {
 		p.ranked[iv.ranks()[w]] = p.dual.gamma[w]
 	}
 	var money, mass, bestMoney, bestMass float64
-	sign, counted := p.trade[s].sign, 0
-	for n := range iv.bid { // from the candidate that clears least
-		k := [2]int{n, len(iv.bid) - 1 - n}[s]
-		for from, to := p.clearing(candidate{t, s, k}); counted < to-from; counted++ {
-			i := [2]int{counted, to - 1 - counted}[s]
+	// Candidate k and the place i in the order start where the side clears least.
+	sign, gains, edge, k, i, stride := p.trade[s].sign, p.gain[s], iv.upTo, 0, 0, 1
+	if s == sell {
+		edge, k, i, stride = iv.below, len(gains)-1, len(iv.order)-1, -1
+	}
+	for ; 0 <= k && k < len(gains); k += stride {
+		for end := int(edge[k]) - int(s); i != end; i += stride {
 			money, mass = money+(p.Theta*iv.weight[i]+p.ranked[i])*iv.price[i], mass+iv.weight[i]
 		}
-		if (bestMass == 0 || sign*money*bestMass > sign*bestMoney*mass) && p.gain[s][k] > math.Inf(-1) {
+		if (bestMass == 0 || sign*money*bestMass > sign*bestMoney*mass) && gains[k] >= -math.MaxFloat64 {
 			bestMoney, bestMass = money, mass
 		}
 	}

@@ -3,6 +3,7 @@ package bidding
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,7 +26,8 @@ import (
 // the search resolves.
 type merger struct {
 	*model
-	runs []run
+	runs  []run
+	costs [2][]float64 // memory for costsOf
 }
 
 func (*merger) close()     {}
@@ -61,18 +63,10 @@ func (g *merger) build(t int, l limit) run {
 	r := run{sellFrom: l.sellFrom, buyBelow: l.buyBelow}
 	segments, sides := make([]segment, size), make([]sideSet, size)
 	in, out := g.reach(t)
-	buying, selling := g.trade[buy], g.trade[sell]
-	buyRate, sellRate := -1/buying.stored, -1/selling.stored // from revenue per MWh traded to cost per MWh stored
+	buyCosts, sellCosts := g.costsOf(buy, iv.bid[:l.buyBelow]), g.costsOf(sell, iv.bid)
 	n := 0
 	for b, s := 0, l.sellFrom; b < l.buyBelow || s < len(iv.bid); n++ {
-		buyCost, sellCost := math.Inf(1), math.Inf(1)
-		if b < l.buyBelow {
-			buyCost = buying.earned(iv.bid[b]) * buyRate
-		}
-		if s < len(iv.bid) {
-			sellCost = selling.earned(iv.bid[s]) * sellRate
-		}
-		switch {
+		switch buyCost, sellCost := buyCosts[b], sellCosts[s]; {
 		case sellCost <= buyCost:
 			segments[n], sides[n] = segment{sellCost, out * iv.mass(s)}, stopsSelling
 			s++
@@ -95,12 +89,26 @@ func (g *merger) build(t int, l limit) run {
 	return r
 }
 
+// costsOf returns what a stored MWh costs at each price, by buying it or by not selling it, and then +Inf.
+func (g *merger) costsOf(s side, prices []float64) []float64 {
+	x, costs := g.trade[s], slices.Grow(g.costs[s][:0], len(prices)+1)[:len(prices)]
+	rate := -1 / x.stored
+	for k, price := range prices {
+		costs[k] = x.earned(price) * rate
+	}
+	g.costs[s] = append(costs, math.Inf(1))
+	return g.costs[s]
+}
+
 // mass is the probability that the market price is candidate k.
-func (iv *interval) mass(k int) float64 {
+func (iv *interval) mass(k int) (sum float64) {
 	if iv.simple {
 		return iv.weight[k]
 	}
-	return floats.Sum(iv.weight[iv.below[k]:iv.upTo[k]])
+	for _, weight := range iv.weight[iv.below[k]:iv.upTo[k]] { // a call here would slow the loop of build
+		sum += weight
+	}
+	return sum
 }
 
 func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, error) {
