@@ -17,7 +17,6 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 		p.prices = []priceColumn{{column: column}}
 		return err
 	}
-	kinds := p.sortColumns()
 	if p.layout.wide != nil {
 		for column, name := range p.names {
 			if m := p.layout.wide.FindStringSubmatch(name); m != nil {
@@ -27,6 +26,7 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 	}
 	known := find(p.keys, p.layout.price)
 	if o.Node != "" && p.node < 0 && !slices.ContainsFunc(p.prices, func(c priceColumn) bool { return nodeKey(c.node) == nodeKey(o.Node) }) {
+		kinds := p.sortColumns()
 		candidates := slices.Concat(kinds.exact, kinds.priced, kinds.valued, kinds.numbers)
 		if named := p.columnsOfNode(o.Node, candidates); len(named) > 0 {
 			p.prices, p.impliedNode = named, ""
@@ -47,7 +47,7 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 			p.prices[0].node = tablefile.Row{Cells: p.names}.Cell(slices.IndexFunc(p.names, pattern.MatchString))
 		}
 	case p.prices == nil:
-		return p.findPlainPrices(t, kinds)
+		return p.findPlainPrices(t, p.sortColumns())
 	}
 	return nil
 }

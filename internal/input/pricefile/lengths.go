@@ -189,16 +189,15 @@ func (b *batch) evenOut(ends bool) (first int) {
 
 // phaseOf returns how far past a multiple of a length most of the intervals of that length start, among n. It is 0 if no half agree.
 func phaseOf(n int, length int64, interval func(i int) (start int64, length int32)) int64 {
-	var counts [secondsPerHour]int
-	total := 0
+	counts, total := make([]int32, min(max(length, 1), secondsPerHour)), int32(0)
 	for i := range n {
 		if start, own := interval(i); int64(own) == length && 0 < length && length <= secondsPerHour {
 			counts[(start%length+length)%length]++
 			total++
 		}
 	}
-	if most := slices.Max(counts[:]); most*2 >= total {
-		return int64(slices.Index(counts[:], most))
+	if most := slices.Max(counts); most*2 >= total {
+		return int64(slices.Index(counts, most))
 	}
 	return 0
 }

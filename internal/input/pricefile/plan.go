@@ -133,18 +133,17 @@ func (p *plan) findNode(t *tablefile.Table, o Options) (err error) {
 // splitBy returns the name of a column that tells apart two sample rows of one time and node, or "".
 // A file that gives several prices for an interval is likely to say so there.
 func (p *plan) splitBy(price int) string {
-	for i, a := range p.sample {
-		for _, b := range p.sample[:i] {
-			same := func(column int) bool { return a.Cell(column) == b.Cell(column) }
-			if !same(p.time) || !same(p.hour) || !same(p.node) || !same(p.market) || same(price) {
-				continue
-			}
+	seen := map[[4]string]tablefile.Row{}
+	for _, row := range p.sample {
+		key := [4]string{p.timeCell(row), row.Cell(p.hour), row.Cell(p.node), row.Cell(p.market)}
+		if other, ok := seen[key]; ok && other.Cell(price) != row.Cell(price) {
 			for column, name := range p.names {
-				if cell := a.Cell(column); column != price && !same(column) && !tablefile.IsIndex(name) && (!tablefile.IsNumber(cell) || len(cell) == 1) {
+				if cell := row.Cell(column); column != price && cell != other.Cell(column) && (len(cell) == 1 || !tablefile.IsNumber(cell)) && !tablefile.IsIndex(name) {
 					return name
 				}
 			}
 		}
+		seen[key] = row
 	}
 	return ""
 }

@@ -69,7 +69,9 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 	s.impliedMarket, s.cellKeys = cmp.Or(t.Metadata["market"], p.partitions["market"], p.partitions["marketrunid"], marketOf(p.title+" "+name)), map[string]string{}
 	s.units = t.Units(tablefile.Heading{Titles: p.titles, Names: p.names, Under: p.units}, p.sample, &r.options.Unit)
 	s.units.Columns = slices.DeleteFunc(s.units.Columns, func(i int) bool { return i == p.node })
-	b.splitBy = p.splitBy(s.price)
+	if p.keep == nil { // or else the rows of one time are the price's components
+		b.splitBy = p.splitBy(s.price)
+	}
 	if seconds, err := strconv.Atoi(t.Metadata["interval_seconds"]); err == nil && 0 < seconds && seconds <= secondsPerHour && seconds%60 == 0 {
 		s.length = int32(seconds)
 	}

@@ -48,6 +48,9 @@ func (t *Table) Units(heading Heading, sample []Row, given *string) *Units {
 		u.given, u.flagged = *given, true
 	}
 	for i, name := range heading.Names {
+		if isLabel(name) && len(sample) > 0 && IsNumber(sample[0].Cell(i)) {
+			continue
+		}
 		first := ""
 		for _, row := range sample {
 			first = cmp.Or(first, row.Cell(i))
@@ -143,8 +146,13 @@ type statement struct {
 	err  error
 }
 
+// isLabel reports whether a text is empty or like "t17" or "13:05", as thousands of a table's names may be.
+func isLabel(text string) bool {
+	return strings.Trim(strings.TrimPrefix(text, "t"), "0123456789:") == ""
+}
+
 func state(text string) statement {
-	if text == "" {
+	if isLabel(text) {
 		return statement{}
 	}
 	u, err := parseUnit(text)
@@ -201,7 +209,7 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 		if found.perMWh > 0 && !fits {
 			continue
 		}
-		if found.perMWh == 0 || found.parts == 0 {
+		if s.text != "" && (found.perMWh == 0 || found.parts == 0) {
 			currency = cmp.Or(currency, CurrencyOf(s.text))
 		}
 		before := found.unit

@@ -83,7 +83,13 @@ func (t *Table) delimitedRows(in io.Reader, sample string, cut bool) func() (Row
 
 // scanLine is a bufio.SplitFunc for lines that end in LF, CRLF or CR.
 func scanLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexAny(data, "\r\n")
+	const near = 1024 // searching for one byte is fast, but a file of CRs has no LF to find
+	end := bytes.IndexByte(data[:min(len(data), near)], '\n')
+	if end < 0 {
+		end = bytes.IndexAny(data, "\r\n")
+	} else if before := bytes.IndexByte(data[:end], '\r'); before >= 0 {
+		end = before
+	}
 	switch {
 	case end < 0 && atEOF && len(data) > 0:
 		return len(data), data, nil

@@ -220,6 +220,9 @@ func CheckUnit(text string) error {
 
 // HasPriceUnit reports whether a name states money per energy, as "North (EUR/MWh)" does.
 func HasPriceUnit(name string) bool {
+	if !strings.ContainsAny(name, "wW") {
+		return false
+	}
 	u, err := parseUnit(name)
 	return err == nil && u.priced() && (!u.power || u.per)
 }

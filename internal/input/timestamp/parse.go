@@ -61,6 +61,9 @@ func (s Stamp) Midnight(order Order) (int64, bool) {
 }
 
 func (s Stamp) possible() bool {
+	if year, month, day := s.date[0], s.date[1], s.date[2]; firstYear <= year && year <= lastYear && 1 <= month && month <= 12 && 1 <= day && day <= 28 {
+		return true
+	}
 	for _, order := range [...]Order{DayFirst, MonthFirst, YearFirst} {
 		if _, ok := s.Midnight(order); ok {
 			return true
@@ -87,13 +90,17 @@ func Parse(text string) (start, end Stamp, ok bool) {
 	if s.rest == "" {
 		return start, end, true
 	}
-	s.word("at")
-	s.word("-")
+	if !isDigit(s.rest[0]) {
+		s.word("at")
+		s.word("-")
+	}
 	if !s.clock(&start) {
 		return Stamp{}, Stamp{}, false
 	}
 	s.mark(&start)
-	s.zone(&start)
+	if s.zone(&start); s.rest == "" {
+		return start, end, true
+	}
 	if s.word("-") || s.word("to") || s.word("/") {
 		if whole := s; whole.date(&end) {
 			s = whole

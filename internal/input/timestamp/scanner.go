@@ -27,6 +27,12 @@ func (s *scanner) char(set string) byte {
 	return b
 }
 
+// startsWith reports whether what follows any spaces starts with one of a set of lower-case letters or marks, in either case.
+func (s *scanner) startsWith(set string) bool {
+	rest := strings.TrimLeft(s.rest, " ")
+	return rest != "" && strings.IndexByte(set, rest[0]|0x20) >= 0
+}
+
 // word consumes w, in either case, and the spaces round it.
 func (s *scanner) word(w string) bool {
 	t := *s
@@ -73,7 +79,7 @@ func abbreviates(word string, names []string) bool {
 }
 
 func (s *scanner) date(into *Stamp) bool {
-	if t := *s; abbreviates(t.letters(), weekdays) {
+	if t := *s; t.rest != "" && !isDigit(t.rest[0]) && abbreviates(t.letters(), weekdays) {
 		*s = t
 		s.skip(" ,.")
 	}
@@ -147,7 +153,7 @@ func (s *scanner) clock(into *Stamp) bool {
 		}
 		s.skip("0123456789")
 	}
-	if s.rest != "" {
+	if s.startsWith("apu") {
 		am := s.word("am") || s.word("a.m.")
 		if pm := !am && (s.word("pm") || s.word("p.m.")); am || pm {
 			if parts[0] > 12 {
@@ -166,10 +172,11 @@ func (s *scanner) clock(into *Stamp) bool {
 // mark consumes what tells the two runs of a repeated hour apart: "*", "X" or "B" for
 // the second, "A" for the first, or "DST", which publishers use for either.
 func (s *scanner) mark(into *Stamp) {
-	t := *s
-	if t.skip(" "); t.rest == "" {
+	if !s.startsWith("*xbad") {
 		return
 	}
+	t := *s
+	t.skip(" ")
 	if word := t.letters(); word == "" && t.char("*") != 0 || word == "x" || word == "b" {
 		*s, into.Repeated = t, true
 	} else if word == "a" || word == "dst" {
@@ -179,9 +186,15 @@ func (s *scanner) mark(into *Stamp) {
 
 // zone consumes what says a time's offset, if anything does: "Z", "-08:00", "UTC+1", "(CET)", "-0800 PST".
 func (s *scanner) zone(into *Stamp) {
+	if s.rest == "" || s.rest == "Z" { // most are
+		into.Zoned, s.rest = s.rest != "", ""
+		return
+	}
 	name := func() (offset int32, ok bool) {
 		t := *s
-		t.skip(" (")
+		if t.skip(" ("); t.rest == "" || !isLetter(t.rest[0]) {
+			return 0, false
+		}
 		if offset, ok = Abbreviation(t.letters()); ok {
 			t.skip(")")
 			*s = t
