@@ -15,17 +15,22 @@ import (
 // Analyze reads a solved problem's duals. One table holds each interval's multipliers
 // and both sides of Theorem 3.1, and the other the parts of each step's price. Without duals they have no rows.
 func Analyze(r *bidreport.Report) (intervals, steps tabulate.Table) {
+	const legend = "μ prices the storage bounds and ν the power limits. Charge is expected, in MWh at the interval's end."
 	duals, units := cmp.Or(r.Result.Duals, &bidding.Duals{}), source{currency: r.Currency}
 	intervals = tabulate.Table{
 		Title: "Duals by interval",
-		Caption: units.PerMWh("Theorem 3.1") + ": an interval bids its full power to sell where its best CEMV exceeds EMOC, and to buy where its best CEMC is below EMOV. " +
-			"μ prices the storage bounds and ν the power limits. Charge is expected, in MWh at the interval's end.",
+		Caption: units.PerMWh("Theorem 3.1") + ": an interval bids its full power to sell where its best CEMV exceeds EMOC, and to buy where its best CEMC is below EMOV. " + legend,
 		Columns: []tabulate.Column{
 			tabulate.Label("start", "Start"), tabulate.Number("expected_soc_mwh", "Charge"), tabulate.Number("opportunity_value", "λ_opp"),
 			tabulate.Number("mu_lower", "μ lower"), tabulate.Number("mu_upper", "μ upper"),
 			tabulate.Number("charge_value", "EMOV"), tabulate.Number("best_buy_cost", "CEMC"), tabulate.Number("nu_buy", "ν buy"),
 			tabulate.Number("discharge_cost", "EMOC"), tabulate.Number("best_sell_value", "CEMV"), tabulate.Number("nu_sell", "ν sell"),
 		},
+	}
+	if p := r.Problem; p.Clearing == bidding.ClearStorage {
+		intervals.Caption = units.PerMWh("The worth of stored energy") + ". Under storage clearing λ_opp is the terminal value, and μ and ν are left at 0, since the market keeps the bounds."
+	} else if p.SoC == bidding.EveryScenario {
+		intervals.Caption = units.PerMWh("Multipliers, summed over the scenarios") + ". Each scenario has a λ_opp of its own, so Theorem 3.1 holds step by step, and not between these columns. " + legend
 	}
 	for t, d := range duals.Intervals {
 		intervals.Add(cents([]string{r.Clock(t)}, r.Result.Intervals[t].ExpectedSoCMWh, d.OpportunityValue, d.MuLower, d.MuUpper,

@@ -155,4 +155,8 @@ func TestBidLeadsWithTheAnswer(t *testing.T) {
 	}
 	long, _ := d.run(0, "bid --intervals --duals"+deskBattery)
 	d.holds(strings.TrimPrefix(long, short), "Intervals", "Stored", "Duals by interval", "EMOC")
+	for flags, caption := range map[string]string{"--soc expected": "Theorem 3.1", "--soc every-scenario": "Multipliers, summed", "--clearing storage": "The worth of stored energy"} {
+		text, _ := d.run(0, "bid --duals"+deskBattery+" "+flags)
+		d.holds(text, "Duals by interval "+caption)
+	}
 }
