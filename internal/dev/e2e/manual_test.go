@@ -1,46 +1,89 @@
 package e2e
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 )
 
-// TestReadmeCommands runs the README's commands as typed, on made-up prices.
-// Its make targets build and test the checkout, so it checks that CI runs them.
-func TestReadmeCommands(t *testing.T) {
-	f, root := newFolder(t), folder{t, testenv.Root(t), ""}
-	program, err := exec.LookPath(f.program)
+// blocks returns the text of a page's fenced blocks in one language.
+func blocks(page, language string) (texts []string) {
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		texts = append(texts, match[1])
+	}
+	return texts
+}
+
+// newShell returns a shell in a folder with what the manual's commands use of a built checkout.
+func newShell(t *testing.T) folder {
+	f := folder{t, t.TempDir(), "sh"}
+	program, err := exec.LookPath("bidcurve")
 	f.must(err)
 	f.must(os.Mkdir(f.path("bin"), 0o755))
 	f.must(os.Symlink(program, f.path("bin/bidcurve")))
-	prices := "UTC Timestamp (Interval Ending),Local Timestamp Pacific Time (Interval Beginning),NP-15 LMP,ZP-26 LMP\n"
-	for hour := 8; hour < 8+20*24; hour++ {
-		start := time.Date(2024, 1, 1, hour, 0, 0, 0, time.UTC)
-		prices += fmt.Sprintf("%s,%s,1,%.2f\n", start.Add(time.Hour).Format(time.DateTime), start.Add(-8*time.Hour).Format(time.DateTime), madeUpPrice(hour))
-	}
-	f.write("prices.csv", prices)
+	f.must(os.Symlink(filepath.Join(testenv.Root(t), "market"), f.path("market")))
+	return f
+}
 
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(root.read("README.md"), -1) {
-		for line := range strings.Lines(block[1]) {
+// TestReadmeCommands runs the README's commands as typed.
+// Its make targets build and test the checkout, so it checks that CI runs them.
+func TestReadmeCommands(t *testing.T) {
+	shell, root := newShell(t), folder{t, testenv.Root(t), ""}
+	for _, block := range blocks(root.read("README.md"), "sh") {
+		for line := range strings.Lines(block) {
 			if words := strings.Fields(line); words[0] != "make" {
-				folder{t, f.dir, "sh"}.ok("-c", line)
+				shell.ok("-c", line)
 			} else if !strings.Contains(root.read(".ci/run"), "make "+words[1]) {
 				t.Errorf("CI does not run make %s", words[1])
 			}
 		}
 	}
-	for _, name := range []string{"bids.svg", "bids.csv", "out/zp26/report.html", "out/mine/report.html"} {
-		if f.read(name) == "" {
+	for _, name := range []string{"bids.svg", "out/made-up/report.html", "out/mine/report.html"} {
+		if shell.read(name) == "" {
 			t.Errorf("%s is empty", name)
 		}
+	}
+	earned := regexp.MustCompile(`earned.*`)
+	if shown, drawn := earned.FindString(root.read("docs/day.svg")), earned.FindString(shell.read("day.svg")); shown != drawn || drawn == "" {
+		t.Errorf("docs/day.svg says %q and the README's command %q; copy its day.svg", shown, drawn)
+	}
+}
+
+// TestManualTranscripts runs each page's console blocks in order, and compares what they print.
+// An ellipsis stands for any output. A YAML block that starts with a comment of a file's name is that file.
+func TestManualTranscripts(t *testing.T) {
+	root, command := folder{t, testenv.Root(t), ""}, regexp.MustCompile(`(?m)^\$ ((?:.*\\\n)*.*)\n`)
+	for _, path := range root.glob("docs/*.md") {
+		page := root.read("docs/" + filepath.Base(path))
+		transcript := strings.Join(blocks(page, "console"), "")
+		if transcript == "" || strings.Contains(transcript, "--executor slurm") {
+			continue
+		}
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			shell := newShell(t)
+			for _, block := range blocks(page, "yaml") {
+				if name := regexp.MustCompile(`^# (\S+\.yaml)\n`).FindStringSubmatch(block); name != nil {
+					shell.write(name[1], block)
+				}
+			}
+			outputs := command.Split(transcript, -1)[1:]
+			for i, line := range command.FindAllStringSubmatch(transcript, -1) {
+				p := shell.start("-c", "exec 2>&1; "+line[1])
+				if err := p.Wait(); (err != nil) != strings.HasPrefix(outputs[i], "bidcurve: ") {
+					t.Fatalf("%s: the error is %v\n%s", line[1], err, &p.stdout)
+				}
+				shown := strings.NewReplacer("…\n", ".*", "…", ".*").Replace(regexp.QuoteMeta(outputs[i]))
+				if !regexp.MustCompile("(?s)^" + shown + "$").MatchString(p.stdout.String()) {
+					t.Errorf("%s printed\n%s\nand the page shows\n%s", line[1], &p.stdout, outputs[i])
+				}
+			}
+		})
 	}
 }
 
