@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
@@ -24,11 +25,19 @@ func ReadReservePrices(ctx context.Context, path string, o Options, names []stri
 	return readOne(ctx, path, o, "prices", func(t *tablefile.Table) (*ReservePrices, error) { return readReservePrices(t, o, names) })
 }
 
-// placesOf returns the columns of a header that have a name.
+// placesOf returns the columns of a header that have a name, or else have it beside "price" and a unit.
 func placesOf(header []string, name string) (places []int) {
-	for i, cell := range header {
-		if tablefile.Key(cell) == tablefile.Key(name) {
-			places = append(places, i)
+	bare := func(cell string) string {
+		return strings.TrimPrefix(strings.TrimSuffix(tablefile.WithoutUnit(cell), "price"), "price")
+	}
+	for _, key := range []func(string) string{tablefile.Key, bare} {
+		for i, cell := range header {
+			if key(cell) == tablefile.Key(name) {
+				places = append(places, i)
+			}
+		}
+		if places != nil {
+			break
 		}
 	}
 	return places

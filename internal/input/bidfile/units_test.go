@@ -56,3 +56,10 @@ func TestBidUnits(t *testing.T) {
 		}
 	}
 }
+
+func TestReservePricesByLongerNames(t *testing.T) {
+	r, err := ReadReservePrices(t.Context(), fileOf(t, "Reg Up Price ($/kW),price_spin_usd_per_mw\n0.004,7"), Options{}, []string{"regup", "spin"})
+	if err != nil || r.Prices[0][0] != 4 || r.Prices[1][0] != 7 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}

@@ -1,11 +1,17 @@
 package pricefile
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
+
+// maxTrailer is the most rows of counts and checksums under a table. More may be prices whose times were not understood.
+const maxTrailer = 5
+
+var timeOfDay = regexp.MustCompile(`\d:\d`)
 
 // isAside reports whether a row is a remark, a row of totals, or one that counts the others.
 func (s *scanner) isAside(row tablefile.Row) bool {
@@ -22,9 +28,9 @@ func (s *scanner) notData(row tablefile.Row) error {
 	case slices.ContainsFunc(s.above, func(top tablefile.Row) bool { return slices.Equal(top.Cells, row.Cells) }): // files were joined
 	case s.isAside(row):
 		s.skip(row)
-	case !tablefile.IsNumber(row.Cell(s.price)) && s.price >= 0 && !strings.Contains(cell, ":"),
+	case !tablefile.IsNumber(row.Cell(s.price)) && s.price >= 0 && !timeOfDay.MatchString(cell),
 		row.Cell(0) != "" && !tablefile.IsNumber(row.Cell(0)) && (cell == "" && s.time != 0 && row.Width() < len(s.names) || cell != "" && (!strings.ContainsAny(cell, "0123456789") || isInteger(cell))):
-		s.trailer = &tablefile.Row{Line: row.Line, Cells: slices.Clone(row.Cells)}
+		s.trailer = append(s.trailer, tablefile.Row{Line: row.Line, Cells: slices.Clone(row.Cells)})
 	default:
 		return s.notTime(row)
 	}

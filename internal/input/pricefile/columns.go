@@ -33,7 +33,7 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 			return nil
 		}
 		// With nothing to choose from, or in a file named after it, the node is only a name for the prices.
-		labels := p.impliedNode != "" || strings.Contains(nodeKey(filepath.Base(t.Name)), nodeKey(o.Node))
+		labels := p.impliedNode != "" || strings.Contains("-"+nodeKey(filepath.Base(t.Name)), "-"+nodeKey(o.Node)+"-")
 		candidates = slices.DeleteFunc(candidates, func(i int) bool { return p.keys[i] == "energy" || hasWord(p.names[i], "component") })
 		if len(candidates) > 1 && len(kinds.plainest()) == 1 && !labels && known < 0 && p.prices == nil {
 			slices.Sort(candidates)
@@ -64,6 +64,10 @@ func (p *plan) columnsOfNode(node string, candidates []int) (columns []priceColu
 		func(i int) bool { return nodeKey(p.names[i]) == nodeKey(node) },
 		func(i int) bool { return namesNode(p.names[i], node) && !hasWord(p.names[i], componentWords+" energy") },
 		func(i int) bool { return namesNode(p.names[i], node) && !hasWord(p.names[i], componentWords) },
+		func(i int) bool { // "regup" for "Reg Up Price"
+			key := tablefile.Key(nodeOfColumn(p.names[i]))
+			return key != "" && key == tablefile.Key(node) && slices.Contains(candidates, i)
+		},
 		func(i int) bool {
 			rest, starts := strings.CutPrefix(nodeKey(p.names[i]), nodeKey(node))
 			// NO1 is not the start of NO10.

@@ -128,6 +128,9 @@ func findHeader(t *tablefile.Table, rows []tablefile.Row) (int, *layout) {
 		if l := findLayout(keys); l != plain {
 			return i, l
 		}
+		if row.Width() == 2 && find(keys[:1], zoneNames+" zeitzone") >= 0 { // a title that names the clock
+			continue
+		}
 		score := 0
 		for j, cell := range row.Cells {
 			switch _, _, dated := timestamp.Parse(cell); {

@@ -18,15 +18,15 @@ func hasWord(name, words string) bool { return find(tablefile.Words(name), words
 var timeVocabulary = regexp.MustCompile(`beginning|begin|starting|start|ending|end|timestamp|time|date|interval|period|hour|delivery|settlement|` +
 	`local|utc|gmt|cest|cet|eest|eet|ept|cpt|mpt|ppt|pacific|eastern|from`)
 
+var gluedUTC = regexp.MustCompile(`^(?:utc|gmt)(.*)|(.*)(?:utc|gmt)$`)
+
 // timeWords returns the words of a time column's name, even of "UTCTIME" and "gmtintervalend".
 func timeWords(name string) (words []string) {
-	for _, word := range tablefile.Words(name) {
+	for _, word := range tablefile.Words(strings.ReplaceAll(name, "U.T.C", "UTC")) {
 		if parts := timeVocabulary.FindAllString(word, -1); strings.Join(parts, "") == word {
 			words = append(words, parts...)
-		} else if stem, ok := strings.CutSuffix(word, "utc"); ok {
-			words = append(words, stem, "utc")
-		} else if stem, ok := strings.CutPrefix(word, "utc"); ok {
-			words = append(words, "utc", stem)
+		} else if m := gluedUTC.FindStringSubmatch(word); m != nil {
+			words = append(words, m[1]+m[2], "utc")
 		} else {
 			words = append(words, word)
 		}
@@ -39,19 +39,26 @@ func hasTimeWord(name, words string) bool { return find(timeWords(name), words) 
 // clockWords maps the words in a time column's name to its clock. PST and its
 // like are absent, since people write them for the clock with summer time too.
 var clockWords = []struct{ words, zone string }{
-	{"utc gmt", "UTC"}, {"cet cest mez mesz", europe}, {"eet eest", "Europe/Helsinki"}, {"wet", "Europe/Lisbon"},
+	{"utc gmt z zulu universal greenwich", "UTC"}, {"cet cest mez mesz", europe}, {"eet eest", "Europe/Helsinki"}, {"wet", "Europe/Lisbon"},
 	{"pacific ppt", pacific}, {"mountain mpt", "America/Denver"}, {"cpt", central}, {"eastern ept", eastern},
 }
 
 var (
 	namedClock = regexp.MustCompile(`(?i:UTC|GMT) ?[-+−]\d[\d:]*|(?:America|Europe|Australia|Asia|Africa|Pacific|US)/\w+`)
 	// titleClock matches a title's sentence on the clock of the table.
-	titleClock   = regexp.MustCompile(`(?i)\b(?:time ?zone|times?(?:tamps?)? (?:are |is )?(?:given |shown )?in)\b[ :=]*(\S+(?: (?:standard|time)\b)?)`)
-	centralClock = regexp.MustCompile(`(?i)central[ _]time`)
+	titleClock     = regexp.MustCompile(`(?i)\b(?:time ?zone|zeitzone|tz|(?:times|timestamps?|hours)(?: are| is)?(?: given| shown)?(?: in)?|time(?: is)?(?: given| shown)? in)\b[ :=]*(\S+(?: (?:standard|time)\b)?)`)
+	bracketedClock = regexp.MustCompile(`[(\[]([A-Z]{3,4}(?:[-+][\d:]+|/[A-Z]+)?)[)\]]`)
+	centralClock   = regexp.MustCompile(`(?i)central[ _]time`)
+	spelledSign    = regexp.MustCompile(`(?i)(utc|gmt)[ _]?(?:(plus)|minus)[ _]?`)
+	// looseClock matches "Eastern Standard", and "(ET)".
+	looseClock = regexp.MustCompile(`(?i:(e)astern|(c)entral|(m)ountain|(p)acific)[ _]?(?i:standard)|\(([ECMP])T\)`)
 )
 
 // clockOf returns the clock that a time column's name states, or nil.
 func clockOf(name string) *time.Location {
+	if m := spelledSign.FindStringSubmatch(name); m != nil {
+		name = strings.Replace(name, m[0], map[bool]string{true: "UTC+", false: "UTC-"}[m[2] != ""], 1)
+	}
 	zone := namedClock.FindString(name)
 	if zone == "" && centralClock.MatchString(name) {
 		zone = central
@@ -67,10 +74,38 @@ func clockOf(name string) *time.Location {
 
 // clockOfTitle returns the clock that a title gives the table's times, or nil.
 func clockOfTitle(title string) *time.Location {
-	if m := titleClock.FindStringSubmatch(title); m != nil {
-		return clockOf(m[1])
+	stated := titleClock.FindAllStringSubmatch(title, -1)
+	for line := range strings.Lines(title) {
+		if !timeOfDay.MatchString(tablefile.Stem(line)) { // or the clock may be that of the export's time
+			stated = append(stated, bracketedClock.FindAllStringSubmatch(line, -1)...)
+		}
+	}
+	for _, m := range stated {
+		if clock := clockOf(m[1]); clock != nil {
+			return clock
+		}
 	}
 	return nil
+}
+
+// contradicts reports whether a time column's name has an abbreviation, such as EST, that a clock never shows in a year.
+func contradicts(name string, clock *time.Location, year int) bool {
+	words := tablefile.Words(name)
+	if m := looseClock.FindStringSubmatch(name); m != nil {
+		words = append(words, strings.Join(m[1:], "")+"st")
+	}
+	january, winter := time.Date(year, time.January, 1, 0, 0, 0, 0, clock).Zone()
+	july, summer := time.Date(year, time.July, 1, 0, 0, 0, 0, clock).Zone()
+	named := false
+	for _, word := range words {
+		if offset, ok := timestamp.Abbreviation(word); ok && word != "west" {
+			if strings.EqualFold(word, january) || strings.EqualFold(word, july) || winter == summer && winter == int(offset) {
+				return false
+			}
+			named = true
+		}
+	}
+	return named
 }
 
 // marketOf returns "DAM" where a title or a price column's name says day-ahead, and otherwise "".

@@ -133,15 +133,16 @@ const (
 	otherNodeNames = "ptid pnodeid nodeid locationid settlementlocation " + tablefile.ListColumn
 	// lengthNames are those of a column that states the length of each interval.
 	lengthNames = "resolution resolutioncode intervalminutes durationminutes intervallength duration"
-	zoneNames   = "timezone tz"
+	zoneNames   = "timezone tz " + offsetNames
+	offsetNames = "utcoffset gmtoffset tzoffset timezoneoffset"
 	// dateWords are the words in the name of a column of times, and endWords in that of a column of interval ends.
 	dateWords  = "time timestamp datetime date day dt ts start end begin beginning ending interval period epoch unix utc gmt mtu datum zeit hour"
-	endWords   = "end ending ends endtime enddate he bis to until"
+	endWords   = "end ending ends endtime enddate he bis to until ende stop eind einde slut slutt"
 	startWords = "start starting begin beginning starttime startdate hb von from"
 	// otherWords are the words in the name of a column of numbers that are no energy price.
 	otherWords = "congestion loss losses mcc mlc mce ghg load demand volume generation mw quantity temperature shadow id"
 	// otherNames are the whole names of further such columns.
-	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid " + lengthNames
+	otherNames = "year month week day weekday dayofweek dayofyear hour minute interval version ptid " + lengthNames + " " + offsetNames
 )
 
 // findLayout returns the layout that a header's keys identify, or plain.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/text/currency"
 
@@ -109,6 +110,9 @@ func parseLength(cell string) int32 {
 	return int32(minutes) * 60
 }
 
+// bareOffset matches "-8", "+05:30" and "+0530", and no count of minutes.
+var bareOffset = regexp.MustCompile(`^([-+]?)(?:(0?\d|1[0-4])(?::([0-5]\d))?|(0\d|1[0-4])([03]0|45))$`)
+
 // describe notes what a row's columns say of its currency and its clock.
 func (s *scanner) describe(row tablefile.Row, r *record) error {
 	if cell := row.Cell(s.plan.currency); cell != "" && !strings.EqualFold(cell, s.batch.currency) {
@@ -124,9 +128,23 @@ func (s *scanner) describe(row tablefile.Row, r *record) error {
 	if name == "" || name == s.zoneName {
 		return nil
 	}
-	if offset, ok := timestamp.Abbreviation(name); ok && !r.at.Zoned {
+	offset, ok := timestamp.Abbreviation(name)
+	if m := bareOffset.FindStringSubmatch(name); m != nil {
+		hours, _ := strconv.Atoi(m[2] + m[4])
+		minutes, _ := strconv.Atoi(m[3] + m[5]) // 0 when absent
+		if offset, ok = int32(hours*60+minutes)*60, true; m[1] == "-" {
+			offset = -offset
+		}
+	}
+	switch own := r.at.Zoned || s.plan.clock == time.UTC; {
+	case ok && !own:
 		r.at.Offset, r.at.Zoned = offset, true
 		return nil
+	case find(s.keys[s.zone:s.zone+1], offsetNames) < 0:
+	case own:
+		return nil
+	default:
+		return s.table.Errorf(row.Line, "the offset from UTC is %q; write it in hours, as -8 or +05:30", tablefile.Printable(name))
 	}
 	clock, err := timestamp.ParseClock(name)
 	switch {

@@ -21,8 +21,8 @@ type scanner struct {
 	shape   tablefile.Shape
 	numbers *tablefile.Numbers
 	units   *tablefile.Units
-	// trailer is a row without a time that is an error unless it is the last.
-	trailer *tablefile.Row
+	// trailer holds rows without a time, which are an error unless they end the table.
+	trailer []tablefile.Row
 	// price is the chosen column, or -1 in a table with a row for each day.
 	price int
 	// zoneName is the clock that the zone column names.
@@ -87,8 +87,8 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 			return nil, err
 		}
 	}
-	if s.trailer != nil {
-		s.skip(*s.trailer)
+	for _, row := range s.trailer {
+		s.skip(row)
 	}
 	if len(b.records) == 0 && s.otherComponent != "" {
 		r.skipped = append(r.skipped, fmt.Errorf("%s holds components of the price, such as %s, but not the price itself; get the file with its LMP rows", t.Name, s.otherComponent))
@@ -98,8 +98,8 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 
 // row keeps a row's prices if they are of the chosen node and market.
 func (s *scanner) row(row tablefile.Row) error {
-	if s.trailer != nil {
-		return s.notTime(*s.trailer)
+	if s.trailer != nil && (len(s.trailer) == maxTrailer || isData(s.table, row)) {
+		return s.notTime(s.trailer[0])
 	}
 	misshapen := s.shape.Check(row)
 	if i := slices.IndexFunc(s.otherNodes, func(i int) bool { return strings.EqualFold(row.Cell(i), s.options.Node) }); i >= 0 && s.node >= 0 && s.node < len(row.Cells) {
@@ -114,6 +114,9 @@ func (s *scanner) row(row tablefile.Row) error {
 	}
 	if !ok {
 		return s.notData(row)
+	}
+	if s.trailer != nil {
+		return s.notTime(s.trailer[0])
 	}
 	if misshapen != nil {
 		return s.batch.putOff(at, misshapen)

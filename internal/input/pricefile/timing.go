@@ -33,6 +33,8 @@ type timing struct {
 	// clock is that of the times, where their column's name states it, and
 	// marketClock that of the market, where the layout or any column's name does.
 	clock, marketClock *time.Location
+	// timeName is the name of the columns that hold the times.
+	timeName string
 }
 
 type hourColumn struct {
@@ -77,7 +79,7 @@ func sideOf(name string) string {
 	case hasTimeWord(name, startWords):
 		return "start"
 	case hasTimeWord(name, endWords), strings.Contains(key, "endtime"), strings.HasSuffix(key, "ending"), strings.HasSuffix(key, "intervalend"),
-		key == "oprhr", strings.HasPrefix(key, "he") && isInteger(key[2:]):
+		find([]string{key}, "oprhr fin datedefin fechafin") >= 0, strings.HasPrefix(key, "he") && isInteger(key[2:]):
 		return "end"
 	}
 	return ""
@@ -119,8 +121,8 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 	if err := p.findHours(t, o); err != nil {
 		return err
 	}
-	if l.zone == "" {
-		p.clock = cmp.Or(p.clock, clockOfTitle(p.title))
+	if names := (tablefile.Row{Cells: p.names}); l.zone == "" {
+		p.clock, p.timeName = cmp.Or(p.clock, clockOfTitle(p.title)), strings.TrimSpace(names.Cell(p.time)+" "+names.Cell(p.hour))
 	}
 	if l.ends && p.side == "" {
 		p.side = "end"
@@ -242,7 +244,9 @@ func (p *plan) findHours(t *tablefile.Table, o Options) (err error) {
 			return err
 		}
 	} else if p.hour = find(p.keys, p.layout.hour); p.hour < 0 {
-		p.hour = p.chooseHour()
+		if p.hour = p.chooseHour(); p.hour < 0 && p.rank(t, p.time) == 0 {
+			p.hour = p.chooseCounter()
+		}
 	}
 	if p.hour >= 0 {
 		if part := find(p.keys, "interval quarter deliveryinterval oprinterval"); p.quarter < 0 && part != p.hour && find(p.keys, "minute") < 0 &&
@@ -273,6 +277,36 @@ func (p *plan) chooseHour() int {
 	}
 	if found == p.time {
 		return -1
+	}
+	return found
+}
+
+// chooseCounter returns the one column, of any name, that counts up from 0 or 1 through each date, or -1.
+func (p *plan) chooseCounter() int {
+	found := -1
+	for i, name := range p.names {
+		last, rises := 0, 0
+		for j, row := range p.sample {
+			n, err := strconv.Atoi(row.Cell(i))
+			fresh := j == 0 || p.timeCell(row) != p.timeCell(p.sample[j-1])
+			if err != nil || n < 0 || fresh && n > 1 || !fresh && n != last && n != last+1 {
+				break
+			}
+			if n > last && !fresh {
+				rises++
+			}
+			last = n
+		}
+		if rises < minHourColumns-1 || tablefile.IsIndex(name) || hasWord(name, priceNames) {
+			continue
+		}
+		if found >= 0 {
+			return -1
+		}
+		found = i
+	}
+	if found >= 0 {
+		p.notes = append(p.notes, fmt.Sprintf("took the column %q to number each day's intervals; --hour-column chooses another", p.names[found]))
 	}
 	return found
 }

@@ -166,8 +166,12 @@ var amountOrAddress = regexp.MustCompile(`(?:^|[\s$€£(:=-])(?:\d+[.,]\d+|\d{1
 func (u *Units) titleUnit() (found statement) {
 	for _, row := range u.Titles {
 		for _, cell := range row.Cells {
-			switch s := state(amountOrAddress.ReplaceAllString(cell, " ")); {
-			case s.err == nil && !s.priced() && s.parts != 100 && (s.perMWh == 0 || s.power || !strings.HasPrefix(Key(row.Cells[0]), "unit")):
+			s, labelled := state(amountOrAddress.ReplaceAllString(cell, " ")), strings.HasPrefix(Key(row.Cells[0]), "unit")
+			if labelled && s.perMWh == 0 && slices.ContainsFunc(Words(cell), func(word string) bool { return oneOf(word, otherMeasures) }) {
+				s.err = errUnit
+			}
+			switch {
+			case s.err == nil && !s.priced() && s.parts != 100 && (s.perMWh == 0 || s.power || !labelled):
 			case found.text == "", s.priced() && !found.priced():
 				found = s
 			case s.err == nil && s.priced() && s.scale() != found.scale():
@@ -244,7 +248,8 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 func (u *Units) ofQuantity(column int, s statement, hasQuantity bool) bool {
 	key := Key(u.Names[column])
 	hasQuantity = hasQuantity || slices.ContainsFunc(u.Names, func(name string) bool { return oneOf(Key(name), "quantity volume consumption load") })
-	return oneOf(strings.TrimSuffix(strings.TrimSuffix(key, "s"), "unit"), "quantity volume energy power") && !s.priced() ||
+	of := strings.TrimSuffix(strings.TrimSuffix(key, "s"), "unit")
+	return oneOf(of, "quantity volume energy power") && !s.priced() && (of != "energy" || hasQuantity || slices.ContainsFunc(u.Names, func(name string) bool { return Key(name) == of })) ||
 		hasQuantity && oneOf(key, unitKeys) && s.perMWh > 0 && !s.priced()
 }
 

@@ -162,7 +162,7 @@ func noMoreLines() (string, error) { return "", io.EOF }
 // it has opened a file with the wrong separator and saved it again.
 func unwrap(line string) string {
 	if strings.HasPrefix(line, `"`) {
-		if text, rest, err := unquote(line[1:], noMoreLines); err == nil && (rest == "" || strings.Trim(rest, separators) == "" && strings.Contains(text, `"`)) {
+		if text, rest, err := unquote(line[1:], noMoreLines); err == nil && strings.Trim(rest, separators) == "" {
 			return text
 		}
 	}

@@ -15,6 +15,8 @@ import (
 
 var jsonStart = regexp.MustCompile(`^(?://.*\s*)?(?:\{\s*["}]|\[\s*[{\[\]])`)
 
+var stringOrNaN = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN`)
+
 type object = map[string]any
 
 // jsonRows reads the table in a JSON document, or in one on each line, as a
@@ -26,6 +28,9 @@ func (t *Table) jsonRows(in io.Reader) (func() (Row, error), error) {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}
 	text := unfence(t.decode(data))
+	if strings.Contains(text, "NaN") { // as Python writes a missing number
+		text = stringOrNaN.ReplaceAllStringFunc(text, func(token string) string { return map[bool]string{true: "null", false: token}[token == "NaN"] })
+	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber() // a number keeps its digits
 	var values []any

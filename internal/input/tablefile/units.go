@@ -27,9 +27,9 @@ type unit struct {
 // The words of a unit, in lower case.
 const (
 	// Subunits can mean nothing else. Short ones may be part of a name, so they count only right before the energy.
-	subunits      = "cent cents eurocent eurocents centime centimes centavo centavos centimo centimos céntimos centesimi ¢ pence öre øre oere rappen grosz groszy paise paisa senttiä"
-	shortSubunits = "c ct cts p ore snt rp gr sen fen bani usc auc gbx ceur eurc cteur eurct eurocts"
-	mainUnits     = "$ € £ ¥ ₹ ₩ ₺ ₱ 円 元 euro euros dollar dollars pound pounds kr kroner kronor zł zl kč ft lei rs yen won yuan currency"
+	subunits      = "cent cents eurocent eurocents centime centimes centavo centavos centimo centimos céntimos centesimi ¢ pence öre øre oere rappen grosz groszy paise paisa senttiä senti fillér kuruş"
+	shortSubunits = "c ct cts p ore snt sent cént hal rp gr sen fen bani usc auc gbx ceur eurc cteur eurct eurocts"
+	mainUnits     = "$ € £ ¥ ₹ ₩ ₺ ₱ 円 元 원 руб грн euro euros dollar dollars pound pounds kr kroner kronor zł zl kč ft lei rs yen won yuan currency"
 	// otherMeasures are what other things than electricity are priced by, and factors what multiplies money.
 	otherMeasures = "therm therms mmbtu btu gj mj tonne ton barrel bbl mcf kg kvah"
 	factors       = "thousand thousands tsd million millions mio hundred hundreds hundredth hundredths tenth tenths 100 1000 000"
@@ -49,9 +49,10 @@ var (
 	piece = regexp.MustCompile(`(?i:[kmg]wh(?:rs?)?)|[kK]W|\p{Lu}?\p{Ll}+|\p{Lu}+|\d+|[^\s_.]`)
 )
 
-// gluedMoney spells out the forms of money in which letter case or a sign matters.
+// gluedMoney spells out the forms of money in which letter case or a sign matters, and energy in other scripts.
 var gluedMoney = strings.NewReplacer("c€", " cent ", "€c/", " cent/", "cEUR", " cent ", "ctEUR", " cent ", "EURct", " cent ", "EURc/", " cent/", "USc/", " cent/",
-	"GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ", "kEUR", " keur ", "per cent ", " percent ")
+	"GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ", "kEUR", " keur ", "per cent ", " percent ",
+	"кВт", " kWh ", "МВт", " MWh ", "千瓦时", " kWh ", "兆瓦时", " MWh ")
 
 func oneOf(word, words string) bool {
 	for have := range strings.FieldsSeq(words) {
@@ -120,6 +121,8 @@ func moneyParts(word string) float64 {
 	return 0
 }
 
+var powerOfTen = regexp.MustCompile(`(?:^|[\s(\[x×*])(?:0[.,]0*1|10(?:\^|⁻|[²³])\S*|1[eE][-+]?\d+) `)
+
 var errUnit = errors.New("the unit is not understood")
 
 // parseUnit reads the unit in a column's name, a title or a cell.
@@ -147,13 +150,13 @@ func parseUnit(text string) (u unit, err error) {
 		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
 			return u, errUnit // a price of capacity
 		}
-		if parts > 0 && oneOf(word(before-1), factors) {
+		if parts > 0 && (oneOf(word(before-1), factors) || powerOfTen.MatchString(text)) {
 			return u, errUnit
 		}
 		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
 		opens := before <= 0 || oneOf(word(before-1), "( [")
 		switch short := oneOf(word(before), shortSubunits+" mill mills"); {
-		case short && one.perMWh == 1 && (!opens || !per):
+		case short && one.perMWh == 1 && (!opens && !endsPriced(word(before-1)) || !per):
 			one.parts = 0 // "Zone C MWh"
 		case parts == 1 && oneOf(word(before-1), "ct cts") && one.perMWh != 1:
 			one.parts = 100 // "ct EUR/kWh"
