@@ -12,6 +12,7 @@ func TestBidUnderStorageClearing(t *testing.T) {
 	const flags = deskBattery + " --design caiso --terminal-value 30"
 	text, warnings := d.run(0, "bid --plot b.svg"+flags)
 	d.holds(text, "Expected revenue 35.00", "Objective 50.00", "0 00:00 30.00 1.000 30.00 1.000 0.50 0.00 0.50", "1 01:00 30.00 1.000 30.00 1.000 0.50 0.50 0.50")
+	d.holds(d.file("b.svg"), "Under storage clearing", "Offers to sell")
 	bids, _ := d.run(0, "bid --csv"+flags)
 	d.write("bids.csv", bids)
 	if got := d.json("evaluate bids.csv" + flags); got.ExpectedRevenue != 35 || got.Regret != 0 || len(got.Violations) > 0 || warnings != "" {

@@ -32,10 +32,10 @@ func Bids(about About, run Run, start time.Time) *Figure {
 	}
 	chargeAxis := numberAxis("State of charge (MWh)", charges)
 
-	f := about.figure(runs{run}.reading(priceAxis) + shadeReading)
+	f := about.figure(runs{run}.reading(priceAxis) + run.shadeReading())
 	f.Shows = "The prices at which the battery buys and sells in each interval, against the market's, and the charge that results."
 	bandPen, chargePen := pen{colour: softInk, width: 0.5}, pen{colour: palette[0], width: 1.5}
-	f.legend = slices.Concat(shadedKeys, []key{
+	f.legend = slices.Concat(run.shadedKeys(), []key{
 		meanKey, {name: bandName, pen: bandPen},
 		{name: "Expected charge and its range over scenarios", pen: chargePen, fill: bandFill}, {name: "Storage bounds", pen: limitPen},
 	})

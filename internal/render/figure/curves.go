@@ -97,13 +97,21 @@ func (rs runs) reading(price *axis) string {
 	return text
 }
 
-const shadeReading = " The shaded width at a price is the power that clears at that price."
-
 var meanKey = key{name: "Mean price", pen: meanPen}
 
-var shadedKeys = []key{
-	{name: "Buys at these prices", fill: buyFill},
-	{name: "Sells at these prices", fill: sellFill},
+// shadeReading explains in a caption what [Run.shade] draws.
+func (r Run) shadeReading() string {
+	if r.Problem.Clearing == bidding.ClearStorage {
+		return " Under storage clearing the market takes what the charge and the day's spreads allow, so it may leave a shaded step or take an unshaded one."
+	}
+	return " The shaded width at a price is the power that clears at that price."
+}
+
+func (r Run) shadedKeys() []key {
+	if r.Problem.Clearing == bidding.ClearStorage {
+		return []key{{name: "Bids to buy", fill: buyFill}, {name: "Offers to sell", fill: sellFill}}
+	}
+	return []key{{name: "Buys at these prices", fill: buyFill}, {name: "Sells at these prices", fill: sellFill}}
 }
 
 // shade fills the prices at which each curve clears, so that the width at a price is the power cleared there.

@@ -43,9 +43,9 @@ func TradingDay(about About, d Trading) *Figure {
 	priceAxis := numberAxis("Price ("+perMWh(about.Currency)+")", prices)
 
 	realTimePen, dayAheadPen := pen{colour: ink, width: 1.3}, pen{colour: palette[5], width: 1.5, dashes: []vg.Length{4, 2}}
-	f := about.figure(strings.Replace(runs{run}.reading(priceAxis), "interval", "period", 1) + shadeReading + " Sales are positive.")
+	f := about.figure(strings.Replace(runs{run}.reading(priceAxis), "interval", "period", 1) + run.shadeReading() + " Sales are positive.")
 	f.Shows = "Prices, bid curves, dispatch and state of charge through one day of real-time trading."
-	f.legend = append(slices.Clone(shadedKeys), key{name: "Real time", pen: realTimePen})
+	f.legend = append(run.shadedKeys(), key{name: "Real time", pen: realTimePen})
 	if d.DayAheadPrices != nil {
 		f.Shows = "Prices, bid curves, dispatch and state of charge through one day of real-time trading."
 	f.legend = append(f.legend, key{name: "Day ahead", pen: dayAheadPen})

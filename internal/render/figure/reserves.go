@@ -91,8 +91,8 @@ func (rs runs) byObligation(about About, title func(Run) string, units string) *
 		}
 	}
 	part, holdPen := numberAxis("Parts of the price ("+perMWh(about.Currency)+")", heights), markedPen(5)
-	f := about.figure(rs.reading(price) + shadeReading + " The bars split what a MWh that clears costs the battery, or is worth to it. The charge is expected." + units)
-	f.legend = append(slices.Clone(shadedKeys), meanKey)
+	f := about.figure(rs.reading(price) + rs[0].shadeReading() + " The bars split what a MWh that clears costs the battery, or is worth to it. The charge is expected." + units)
+	f.legend = append(rs[0].shadedKeys(), meanKey)
 	for i, k := range partKeys {
 		if used[i] {
 			f.legend = append(f.legend, k)

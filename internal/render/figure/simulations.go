@@ -207,7 +207,7 @@ func ByRisk(about About, all []Run) *Figure {
 	revenues.add(0)
 	revenue := numberAxis("Revenue ("+money(about.Currency)+")", revenues)
 
-	f := about.figure(rs.reading(price) + shadeReading + fmt.Sprintf(" Tail revenue is the mean of the worst %.4g%% of scenarios.", 100*(1-rs[0].Problem.Alpha)))
+	f := about.figure(rs.reading(price) + rs[0].shadeReading() + fmt.Sprintf(" Tail revenue is the mean of the worst %.4g%% of scenarios.", 100*(1-rs[0].Problem.Alpha)))
 	calm := rs.where(Run.kappa, rs.values(Run.kappa)[0])
 	means, tails := calm.trend(Run.theta, expected), calm.trend(Run.theta, tail)
 	last := len(means) - 1
@@ -215,7 +215,7 @@ func ByRisk(about About, all []Run) *Figure {
 		number(calm[0].initialSoC(), -1), kappaName(calm[0].Kappa), number(means[last].X, -1), number(means[0].X, -1),
 		number(tails[last].Y, 0), number(tails[0].Y, 0), money(about.Currency), number(means[last].Y, 0), number(means[0].Y, 0))
 	chargePen := pen{colour: softInk, width: 0.8}
-	f.legend = slices.Concat(shadedKeys, []key{
+	f.legend = slices.Concat(rs[0].shadedKeys(), []key{
 		meanKey, {name: "Expected revenue", pen: markedPen(0)}, {name: "Tail revenue", pen: markedPen(1)},
 	})
 	for kappas := range slices.Chunk(rs.values(Run.kappa), maxColumns/2) {
