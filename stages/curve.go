@@ -7,6 +7,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
 // Curve returns the real-time curve of the period that begins at start, as the backtest's strategy bids makes it.
@@ -37,7 +38,7 @@ func Curve(ctx context.Context, s *config.Settings, h History, start time.Time) 
 	const layout = "2006-01-02 15:04 MST"
 	known := engine.RealTime.Between(time.Time{}, outlook.Known).Starts
 	last := known[len(known)-1].Add(engine.RealTime.Interval).In(outlook.Start.Location())
-	report.Source = "real-time prices until " + last.Format(layout)
+	report.Source = tabulate.Titled("real-time prices", engine.RealTime.Node) + " until " + last.Format(layout)
 	if last.Before(outlook.Known) {
 		warnings = append(warnings, fmt.Sprintf("the real-time prices end at %s, before the gate at %s; newer prices would give a better curve", last.Format(layout), report.Gate.Format(layout)))
 	}

@@ -19,6 +19,9 @@ func TestDemoWritesALabelledHistory(t *testing.T) {
 			t.Errorf("%s: %s", file, about)
 		}
 	}
+	curve, _ := d.run(0, "bid --real-time-prices made-up/real-time.csv --at 2024-01-10T18:00-08:00 --plot curve.svg")
+	d.holds(curve, "USD/MWh, from real-time prices (MADE-UP)")
+	d.holds(d.file("curve.svg"), "Price (USD/MWh)", "MADE-UP")
 	_, message := d.run(1, "demo --seed 2")
 	d.holds(message, "day-ahead.csv exists")
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -57,11 +58,13 @@ func (c *Curve) period() string {
 	return fmt.Sprintf("%s to %s", c.Starts[0].Format("2006-01-02 15:04"), c.end.Format("15:04 MST"))
 }
 
+func (c *Curve) priceUnit() string { return strings.TrimPrefix(c.perMWh(), "in ") }
+
 // Summary says what the curve is for and what it rests on, a line each.
 func (c *Curve) Summary() string {
 	return line("Period", c.period()+", fixed at "+c.Gate.Format("15:04 MST")) +
 		line("Expected charge", tabulate.Fixed(c.Problem.Battery.InitialSoCMWh, 2)+" MWh at its start") +
-		line("Expected price", tabulate.Fixed(stat.Mean(c.forecast, nil), 2)+" "+c.perMWh()+", from "+c.Source)
+		line("Expected price", tabulate.Fixed(stat.Mean(c.forecast, nil), 2)+" "+c.priceUnit()+", from "+c.Source)
 }
 
 // Text returns the readable report.
@@ -82,7 +85,7 @@ func (c *Curve) Text() string {
 
 // Figure draws each side's staircase of price against power.
 func (c *Curve) Figure() *figure.Figure {
-	steps, panel := c.steps(), figure.Panel{YLabel: "Price " + c.perMWh()}
+	steps, panel := c.steps(), figure.Panel{YLabel: "Price (" + c.priceUnit() + ")"}
 	for _, side := range []bidding.Side{bidding.Buy, bidding.Sell} {
 		own := slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.Side != side })
 		if side == bidding.Buy {
