@@ -117,6 +117,7 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 	if f.date == "" {
 		return f.pose(ctx)
 	}
+	f.Warn(f.settings.UnusedByDay()...)
 	f.settings.Backtest.RealTimePrices = nil // a day's bids do not read them
 	history, err := f.History(ctx, f.settings)
 	if err != nil {

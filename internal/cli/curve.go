@@ -41,6 +41,7 @@ func (f *bidFlags) runCurve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	f.Warn(f.settings.UnusedByCurve()...)
 	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err
