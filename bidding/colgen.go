@@ -73,6 +73,7 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 	b, unit, last := m.Battery, m.energyUnit, len(m.intervals)-1
 	if len(m.intervals) > denseIntervals {
 		g.moveToHiGHS()
+		g.near = &neighbours{map[int][]int{}, map[int][]int{}}
 	}
 	for t, iv := range m.intervals {
 		if m.allows(t, buy) {
@@ -113,6 +114,7 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 		g.startTail(dearest*float64(last+1)*(m.trade[buy].power+m.trade[sell].power+unit)/unit + total)
 	}
 	g.seed(ctx)
+	g.near = nil
 	return g
 }
 

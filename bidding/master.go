@@ -32,6 +32,25 @@ type master struct {
 	entries linear.Vector
 	// denseLimit, if set, replaces the constant of that name.
 	denseLimit int
+	// near is set while a long master is first written.
+	near *neighbours
+}
+
+// neighbours holds the numbers of a master's rows and columns by interval. Until rows of single scenarios
+// are added, a row has entries only in the columns of its interval and the one before, or is the cycle limit.
+// Looking no further keeps the time to write a week's master, which no limit can cut short, linear.
+type neighbours struct{ rows, columns map[int][]int }
+
+// everyInterval is where neighbours keeps the cycle limit, which is added before any column.
+const everyInterval = -2
+
+// among returns the numbers under some intervals, in order.
+func among(numbers map[int][]int, intervals ...int) (found []int) {
+	for _, t := range intervals {
+		found = append(found, numbers[t]...)
+	}
+	slices.Sort(found)
+	return found
 }
 
 type columnKind int
@@ -219,8 +238,15 @@ func (m *master) copyPrices(r *row, prices [][]float64, members []int32) {
 
 func (m *master) addColumn(c *column) {
 	m.entries.Reset()
-	for i, r := range m.rows {
-		m.entries.Add(i, m.entry(r, c))
+	if near := m.near; near != nil {
+		for _, i := range among(near.rows, everyInterval, c.t, c.t+1) {
+			m.entries.Add(i, m.entry(m.rows[i], c))
+		}
+		near.columns[c.t] = append(near.columns[c.t], len(m.columns))
+	} else {
+		for i, r := range m.rows {
+			m.entries.Add(i, m.entry(r, c))
+		}
 	}
 	m.solver.AddColumn(c.cost, c.lower, c.upper, m.entries)
 	m.columns = append(m.columns, c)
@@ -229,8 +255,22 @@ func (m *master) addColumn(c *column) {
 
 func (m *master) addRow(r *row) {
 	m.entries.Reset()
-	for j, c := range m.columns {
-		m.entries.Add(j, m.entry(r, c))
+	if near := m.near; near != nil {
+		t := r.t
+		switch r.kind {
+		case backingRow:
+			t = r.k
+		case cycleRow:
+			t = everyInterval
+		}
+		for _, j := range among(near.columns, t-1, t) {
+			m.entries.Add(j, m.entry(r, m.columns[j]))
+		}
+		near.rows[t] = append(near.rows[t], len(m.rows))
+	} else {
+		for j, c := range m.columns {
+			m.entries.Add(j, m.entry(r, c))
+		}
 	}
 	m.solver.AddRow(r.lower, r.upper, m.entries)
 	m.rows = append(m.rows, r)

@@ -2,6 +2,7 @@ package bidding
 
 import (
 	"context"
+	"slices"
 	"testing"
 )
 
@@ -20,5 +21,23 @@ func TestStoppedSolveWritesNoProgram(t *testing.T) {
 		if err != nil || r.Status != Interrupted || method == MILP && r.Size.Binaries > 2*(len(p.Prices)+1) {
 			t.Errorf("%s gives %+v, %v", method, r, err)
 		}
+	}
+}
+
+func TestALongMasterIsWrittenFromNeighboursAlone(t *testing.T) {
+	p := day(5, 2*denseIntervals, 40)
+	prices := slices.Repeat([]float64{5}, len(p.Prices[0]))
+	p.Theta, p.Battery.MaxCycles, p.Battery.FinalSoCMWh = 0.7, new(1.0), 8
+	p.Reserves = []Reserve{{Name: "up", Direction: Up, Hours: 1, Deployed: 0.1, Prices: prices}, {Name: "down", Direction: Down, Hours: 1, Deployed: 0.1, Prices: prices}}
+	g := newModel(p).newGenerator(t.Context())
+	defer g.close()
+	want := 0
+	for _, r := range g.rows {
+		for _, c := range g.columns {
+			want += oneIf(g.entry(r, c) != 0)
+		}
+	}
+	if g.largest.Nonzeros != want {
+		t.Errorf("the master has %d nonzeros, want %d", g.largest.Nonzeros, want)
 	}
 }

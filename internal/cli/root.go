@@ -26,6 +26,9 @@ func (e usageError) Unwrap() error { return e.error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// plainWords puts Go's messages for an ended context in a user's terms.
+var plainWords = strings.NewReplacer(context.Canceled.Error(), "interrupted", context.DeadlineExceeded.Error(), "out of time")
+
 // Main runs the command line and returns its exit status: 0 on success, 2 for wrong usage, 1 otherwise.
 // The first interrupt cancels the command's context, and a second one ends the process.
 func Main(args []string, stdout, stderr io.Writer) int {
@@ -61,7 +64,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(stderr, "bidcurve: %v\n", strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
+	fmt.Fprintf(stderr, "bidcurve: %v\n", plainWords.Replace(err.Error()))
 	if !started || errors.As(err, new(usageError)) {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return 2
