@@ -205,6 +205,7 @@ var moreRefusals = []readCase{
 	{text: "time,price (EUR/MWh)" + rows("1", "2"), options: Options{Timezone: "UTC", Unit: "ct/kWh"}, want: "leave the flag out"},
 	{text: "time,DA Price,Reg Up Price" + rows("1,1", "2,2"), options: withNode("Spin"), want: `no node or column "Spin"`},
 	{text: "time,Reg Up Price,Reg Down Price" + rows("1,1", "2,2"), options: withNode("Reg"), want: "two columns for Reg"},
+	{text: "time,[A],[B]" + rows("1.5,9", "2.5,9"), options: inUTC, want: "holds 2 nodes"},
 	{text: "time,NO10,NO2" + rows("1,1", "2,2"), options: withNode("NO1"), want: `no node "NO1"`},
 	{text: "Interval,GMTIntervalEnd,LMP\n2031-05-26 08:40,2031-05-26 13:40,1", options: inUTC, want: "does not show the length"},
 	{text: "start,end,price\n2031-05-26 00:00,2031-05-27 00:00,1", options: inUTC, want: "longer than an hour"},

@@ -26,6 +26,16 @@ func TestParquetFromDuckDB(t *testing.T) {
 	}
 }
 
+// The files hold the prices of twoHours, as pandas and pyarrow write them: at node B of a pivoted
+// table, in half precision with a unit noted on the column, and with one in the frame's attrs.
+func TestParquetFromPandas(t *testing.T) {
+	for name, node := range map[string]string{"pivot": "B", "field_unit": "", "attrs": ""} {
+		if got := brief(t, must(Read(t.Context(), []string{"testdata/pandas_" + name + ".parquet"}, withNode(node)))); got != twoHours {
+			t.Errorf("%s gives %s", name, got)
+		}
+	}
+}
+
 func TestINT96IsUTC(t *testing.T) {
 	const julianDay = 2440588 + 1937520000/secondsPerDay // 2031-05-26
 	times := make([]parquet.Int96, 2)

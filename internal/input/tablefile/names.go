@@ -51,7 +51,9 @@ var (
 )
 
 // IsIndex reports whether a column's name is that of a row counter, as pandas and R write one.
-func IsIndex(name string) bool { return indexKey.MatchString(Key(name)) }
+func IsIndex(name string) bool {
+	return indexKey.MatchString(Key(name)) && (Key(name) != "" || len(Words(name)) == 0)
+}
 
 // IsTotal reports whether a cell labels a row or column of totals.
 func IsTotal(cell string) bool { return totalKey.MatchString(Key(cell)) }

@@ -2,6 +2,7 @@ package tablefile
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/apache/arrow/go/v17/arrow/float16"
 	"github.com/apache/arrow/go/v17/parquet"
 	pqfile "github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
@@ -61,20 +63,26 @@ func (p *parquetRows) open(t *Table, in *io.SectionReader) (err error) {
 		t.Metadata[pair.Key] = pair.GetValue()
 	}
 	p.wall = map[string]bool{}
-	for name, zone := range arrowZones(t.Metadata["ARROW:schema"]) {
-		if p.wall[name] = zone == ""; t.Zone == "" && !isUTC(zone) {
-			t.Zone = zone
+	units := map[string]string{}
+	for field := range arrowFields(t.Metadata["ARROW:schema"]) {
+		if p.wall[field.name] = field.timed && field.zone == ""; t.Zone == "" && !isUTC(field.zone) {
+			t.Zone = field.zone
+		}
+		if field.unit != "" {
+			units[field.name] = " (" + field.unit + ")"
 		}
 	}
 	if m := pandasZone.FindStringSubmatch(t.Metadata["pandas"]); m != nil && t.Zone == "" && !isUTC(m[1]) {
 		t.Zone = m[1]
 	}
+	var attrs object
+	_ = json.Unmarshal([]byte(t.Metadata["PANDAS_ATTRS"]), &attrs) // most files have none
 	for _, key := range []string{"unit", "units"} {
-		t.Remarks = append(t.Remarks, Row{Cells: []string{t.Metadata[key]}})
+		t.Remarks = append(t.Remarks, Row{Cells: []string{t.Metadata[key], jsonText(attrs[key])}})
 	}
 	for i := range meta.Schema.NumColumns() {
 		if column := meta.Schema.Column(i); column.MaxRepetitionLevel() == 0 {
-			p.flat, p.cells = append(p.flat, i), append(p.cells, column.Path())
+			p.flat, p.cells = append(p.flat, i), append(p.cells, pandasLevels.ReplaceAllString(column.Path(), "$1 $2")+units[column.Path()])
 		}
 	}
 	if len(p.flat) == 0 {
@@ -208,6 +216,9 @@ func unitTime(v int64, unit schema.TimeUnitType) time.Time {
 }
 
 func bytesText(v []byte, logical schema.LogicalType) string {
+	if _, half := logical.(schema.Float16LogicalType); half && len(v) == 2 {
+		return strconv.FormatFloat(float64(float16.FromLEBytes(v).Float32()), 'g', -1, 32)
+	}
 	decimal, ok := logical.(*schema.DecimalLogicalType)
 	if !ok || len(v) == 0 {
 		return string(v)

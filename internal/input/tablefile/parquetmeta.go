@@ -22,17 +22,26 @@ func isUTC(zone string) bool {
 	return slices.Contains([]string{"", "UTC", "GMT", "Z", "+00:00"}, strings.TrimPrefix(strings.ToUpper(zone), "ETC/"))
 }
 
-// arrowZones yields the name and the zone, or "", of each column of times in the schema that
-// Arrow's writers keep in a Parquet file. Parquet's own types know only UTC.
+// pandasLevels matches the name that pandas gives a column under two headers, as pivot makes them.
+var pandasLevels = regexp.MustCompile(`^\('([^']*)', '?([^']*)'?\)$`)
+
+// arrowField is what Arrow knows of a column and Parquet does not, whose own times are UTC or nothing.
+type arrowField struct {
+	name, zone, unit string
+	timed            bool
+}
+
+// arrowFields yields the columns of the schema that Arrow's writers keep in a Parquet file.
 //
 // The schema is a Message of Arrow's Message.fbs. It is read in place, because
 // Arrow's reader allocates whatever a damaged length asks for.
-func arrowZones(encoded string) iter.Seq2[string, string] {
+func arrowFields(encoded string) iter.Seq[arrowField] {
 	const (
 		// The places of fields in their tables, and the number of Timestamp among the types.
 		messageHeader, schemaFields           = 2, 1
 		fieldName, fieldTypeNumber, fieldType = 0, 2, 3
 		timestampZone, timestampType          = 1, 10
+		fieldNotes, noteKey, noteValue        = 6, 0, 1
 	)
 	slot := func(t flatbuffers.Table, place flatbuffers.VOffsetT) flatbuffers.UOffsetT {
 		return flatbuffers.UOffsetT(t.Offset(4 + 2*place))
@@ -46,7 +55,7 @@ func arrowZones(encoded string) iter.Seq2[string, string] {
 		}
 		return string(t.ByteVector(t.Pos + slot(t, place)))
 	}
-	return func(yield func(name, zone string) bool) {
+	return func(yield func(arrowField) bool) {
 		data, err := base64.StdEncoding.DecodeString(encoded)
 		if data = bytes.TrimPrefix(data, []byte("\xff\xff\xff\xff")); err != nil || len(data) < 8 {
 			return
@@ -56,8 +65,16 @@ func arrowZones(encoded string) iter.Seq2[string, string] {
 		fields := slot(schema, schemaFields)
 		for i := range min(schema.VectorLen(fields), maxColumns) {
 			field := inner(schema, schema.Vector(fields)+flatbuffers.UOffsetT(4*i))
-			if field.GetByte(field.Pos+slot(field, fieldTypeNumber)) == timestampType &&
-				!yield(text(field, fieldName), text(inner(field, field.Pos+slot(field, fieldType)), timestampZone)) {
+			f := arrowField{name: text(field, fieldName), timed: field.GetByte(field.Pos+slot(field, fieldTypeNumber)) == timestampType}
+			if f.timed {
+				f.zone = text(inner(field, field.Pos+slot(field, fieldType)), timestampZone)
+			}
+			for j, notes := 0, slot(field, fieldNotes); notes != 0 && j < min(field.VectorLen(notes), maxRemarks); j++ {
+				if note := inner(field, field.Vector(notes)+flatbuffers.UOffsetT(4*j)); oneOf(Key(text(note, noteKey)), unitKeys) {
+					f.unit = text(note, noteValue)
+				}
+			}
+			if !yield(f) {
 				return
 			}
 		}
