@@ -286,7 +286,7 @@ func (iv *interval) sums(from, to int) (weight, prices float64) {
 	for n := len(iv.blocks) * sumBlock; n+sumBlock <= len(iv.price); n += sumBlock {
 		iv.blocks = append(iv.blocks, direct(n, n+sumBlock))
 	}
-	for end := from; from < to; from = end {
+	for end := 0; from < to; from = end {
 		var part [2]float64
 		if end = min((from/sumBlock+1)*sumBlock, to); end-from == sumBlock {
 			part = iv.blocks[from/sumBlock]

@@ -18,7 +18,7 @@ func Analyze(r *bidreport.Report) (intervals, steps tabulate.Table) {
 	const legend = "μ prices the storage bounds and ν the power limits. Charge is expected, in MWh at the interval's end."
 	duals, units := cmp.Or(r.Result.Duals, &bidding.Duals{}), source{currency: r.Currency}
 	intervals = tabulate.Table{
-		Title: "Duals by interval",
+		Title:   "Duals by interval",
 		Caption: units.PerMWh("Theorem 3.1") + ": an interval bids its full power to sell where its best CEMV exceeds EMOC, and to buy where its best CEMC is below EMOV. " + legend,
 		Columns: []tabulate.Column{
 			tabulate.Label("start", "Start"), tabulate.Number("expected_soc_mwh", "Charge"), tabulate.Number("opportunity_value", "λ_opp"),

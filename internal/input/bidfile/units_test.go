@@ -22,6 +22,8 @@ func TestScenarioUnits(t *testing.T) {
 		"weight,t0_eur_per_kwh,t1_eur_per_mwh\n1,0.01,20",
 		"scenario,weight,t0,t1\n,,öre/kWh,öre/kWh\na,1,1,2",
 		"Scenarios in p/kWh\nweight,t0,t1\n1,1,2",
+		"Scenario (ct/kWh),weight,t0,t1\n7,1,1,2",
+		"scenario,weight,t0,t1\nct/kWh,,,\na,1,1,2",
 		"unit,weight,t0,t1\n$/kWh,1,0.01,0.02",
 		`{"unit":"ct/kWh","scenarios":[{"weight":1,"t0":1,"t1":2}]}`,
 	} {
@@ -33,6 +35,9 @@ func TestScenarioUnits(t *testing.T) {
 	if _, err := ReadScenarios(t.Context(), fileOf(t, "t0,t1\n$/MMBtu,$/MMBtu\n1,2"), Options{}); err == nil || !strings.Contains(err.Error(), "not understood") {
 		t.Errorf("a price of gas gives %v", err)
 	}
+	if _, err := ReadScenarios(t.Context(), fileOf(t, "t0,t1\n$/kWh,\n1,2"), Options{}); err == nil || !strings.Contains(err.Error(), `"t1" states no unit`) {
+		t.Errorf("a unit over one column gives %v", err)
+	}
 }
 
 func TestBidUnits(t *testing.T) {
@@ -40,12 +45,17 @@ func TestBidUnits(t *testing.T) {
 		"price (ct/kWh),quantity_kwh\n0,buy,4,2000",
 		"PriceEurPerKWh,PowerKW\n0,buy,0.04,4000",
 		"price,Quantity (MW)\n0,buy,40,4",
+		"priceUSDperKWh,energy_wh\n0,buy,0.04,2000000",
+		"Prices in ct/kWh and power in kW|price,power\n0,buy,4,4000",
+		"Quantities in kWh|price,quantity\n0,buy,40,2000",
+		"Bids of a 100 kW power bank|price,quantity\n0,buy,40,2",
 		"price,kW\n0,buy,40,4000",
 		"price,quantity\n,,ct/kWh,kW\n0,buy,4,4000",
 		"price,quantity,unit\n0,buy,40,2000,kWh",
 		"price,price_unit,quantity,quantity_unit\n0,buy,4,ct/kWh,0.002,GWh",
 	} {
-		bids, err := ReadBids(t.Context(), fileOf(t, "interval,side,"+text), Options{}, 1, 30)
+		header := strings.Index(text, "|") + 1 // after a title
+		bids, err := ReadBids(t.Context(), fileOf(t, strings.Replace(text[:header], "|", "\n", 1)+"interval,side,"+text[header:]), Options{}, 1, 30)
 		if err != nil || len(bids.Steps) != 1 || math.Abs(bids.Steps[0].Price-40)+math.Abs(bids.Steps[0].QuantityMWh-2) > 1e-12 {
 			t.Errorf("%q gives %+v, %v", text, bids, err)
 		}

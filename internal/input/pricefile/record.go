@@ -136,7 +136,7 @@ func (s *scanner) describe(row tablefile.Row, r *record) error {
 			offset = -offset
 		}
 	}
-	switch own := r.at.Zoned || s.plan.clock == time.UTC; {
+	switch own := r.at.Zoned || s.clock == time.UTC; {
 	case ok && !own:
 		r.at.Offset, r.at.Zoned = offset, true
 		return nil

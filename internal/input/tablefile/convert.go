@@ -44,6 +44,14 @@ const unitKeys = "unit units uom unitofmeasure measureunit measurementunit einhe
 func (t *Table) Units(heading Heading, sample []Row, given *string) *Units {
 	u := &Units{table: t, Heading: heading}
 	u.Titles = slices.Concat(t.Remarks, heading.Titles)
+	// A unit over a first column of labels is that of the whole table.
+	if name := (Row{Cells: heading.Names}).Cell(0); len(sample) > 0 && (Key(name) == "scenario" || !IsNumber(sample[0].Cell(0)) && !IsMissing(sample[0].Cell(0))) {
+		for _, corner := range []string{name, heading.Under.Cell(0)} {
+			if HasPriceUnit(corner) {
+				u.Titles = slices.Insert(u.Titles, 0, Row{Cells: []string{corner}})
+			}
+		}
+	}
 	if given != nil && t.Metadata[FormatKey] == "" && !slices.Contains(heading.Names, FormatKey) { // our own files are per MWh
 		u.given, u.flagged = *given, true
 	}
@@ -117,7 +125,7 @@ func (u *Units) each(values []float64, place int, convert func(unitRun) (float64
 // come from, with -1 for one that is no price. Quantity is the column of quantities, or -1.
 // It returns the currency, if one is stated, and a warning if prices were changed.
 func (u *Units) Prices(values []float64, columns []int, quantity int) (currency, warning string, err error) {
-	title := u.titleUnit()
+	title, bare := u.titleUnit(), -1
 	for place, column := range columns {
 		if column < 0 {
 			continue
@@ -127,6 +135,9 @@ func (u *Units) Prices(values []float64, columns []int, quantity int) (currency,
 			if currency = cmp.Or(currency, code); code != "" && code != currency {
 				return 0, u.table.Errorf(run.line, "the currency changes from %s to %s; keep the prices of one", currency, code)
 			}
+			if stated.unit == (unit{}) {
+				bare = column
+			}
 			if stated.scale() != 1 && warning == "" {
 				warning = fmt.Sprintf("the prices are in %q, and were multiplied by %g to give the currency per MWh", Printable(stated.text), stated.scale())
 			}
@@ -135,6 +146,9 @@ func (u *Units) Prices(values []float64, columns []int, quantity int) (currency,
 		if err != nil {
 			return "", "", err
 		}
+	}
+	if warning != "" && bare >= 0 && len(u.runs) == 1 {
+		return "", "", fmt.Errorf("%s: the column %q states no unit, and others are not per MWh; give each column its unit, or one for all in a title", u.table.Name, Printable(Row{Cells: u.Names}.Cell(bare)))
 	}
 	return currency, warning, nil
 }
@@ -253,6 +267,26 @@ func (u *Units) ofQuantity(column int, s statement, hasQuantity bool) bool {
 		hasQuantity && oneOf(key, unitKeys) && s.perMWh > 0 && !s.priced()
 }
 
+var clauseBreak = regexp.MustCompile(`[,;]| and `)
+
+// titleQuantity returns the unit that a title gives the quantities, if any.
+func (u *Units) titleQuantity() unit {
+	for _, row := range u.Titles {
+		line := strings.Join(row.Cells, ",")
+		if slices.ContainsFunc(row.Cells, IsNumber) || !slices.ContainsFunc(Words(line), func(word string) bool {
+			return oneOf(word, "quantity quantities volume volumes energy power unit units")
+		}) {
+			continue
+		}
+		for _, clause := range clauseBreak.Split(line, -1) {
+			if s := state(clause); s.err == nil && s.perMWh > 0 && !s.priced() {
+				return s.unit
+			}
+		}
+	}
+	return unit{}
+}
+
 // Quantities turns the numbers at one place of each row of values into MWh. They come
 // from a column of energy, or of power held for so many hours; power says which, if no unit does.
 func (u *Units) Quantities(values []float64, place, column int, power bool, hours float64) error {
@@ -263,9 +297,12 @@ func (u *Units) Quantities(values []float64, place, column int, power bool, hour
 				texts = append(texts, run.cells[i])
 			}
 		}
-		found := unit{perMWh: 1, power: power}
+		found := cmp.Or(u.titleQuantity(), unit{perMWh: 1, power: power})
 		for i, text := range texts {
 			s := state(text)
+			if words := Words(text); s.perMWh == 0 && len(words) > 0 && oneOf(words[len(words)-1], "w wh") { // too short to be a unit elsewhere
+				s.unit = unit{perMWh: energies[""], power: words[len(words)-1] == "w"}
+			}
 			if s.perMWh > 0 && s.err == nil && !s.priced() {
 				found = s.unit
 				break

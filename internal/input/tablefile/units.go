@@ -42,7 +42,8 @@ var (
 	energies = map[string]float64{"": 1e6, "k": 1e3, "kilo": 1e3, "m": 1, "mega": 1, "g": 1e-3, "giga": 1e-3, "t": 1e-6}
 	spelled  = regexp.MustCompile(`(?i)(kilo|mega|giga)watts?[ _-]?(h(?:ou)?rs?|stunden?)?|([kmg])w ?[·*.-]h\b`)
 	// parted matches a unit that was taken for two words, as R's janitor makes "k_wh" of "kWh".
-	parted = regexp.MustCompile(`(?i)(^|[^\pL])([kmg])[ _.](w(?:hr?)?(?:[^\pL]|$))`)
+	parted  = regexp.MustCompile(`(?i)(^|[^\pL])([kmg])[ _.](w(?:hr?)?(?:[^\pL]|$))`)
+	codePer = regexp.MustCompile(`([A-Z]{3})per`)
 	// energyWord matches a word that ends in a unit of energy or power.
 	energyWord = regexp.MustCompile(`^(.*?)(?:([kmgt]?)w(h)(?:rs?|s)?|([kmg])w)$`)
 	// The pieces of a text: a word, up to a capital that starts the next; a number; any other mark.
@@ -69,7 +70,7 @@ func unitWords(text string) (words []string) {
 		m := spelled.FindStringSubmatch(name)
 		return " " + strings.ToLower(name[:1]) + "w" + map[bool]string{true: "h"}[m[2]+m[3] != ""] + " "
 	})
-	text = gluedMoney.Replace(text)
+	text = gluedMoney.Replace(codePer.ReplaceAllString(text, "$1 per "))
 	for _, word := range piece.FindAllString(acronymBreak.ReplaceAllString(text, "$1 $2"), -1) {
 		word = strings.ToLower(word)
 		m := energyWord.FindStringSubmatch(word)
