@@ -20,8 +20,9 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 	if _, _, err := s.Strategies(); err != nil {
 		return nil, err
 	}
-	var nodes [len(stages.History{})]*pipeline.Node
-	for j, source := range s.Series() {
+	series := s.Series()
+	nodes := make([]*pipeline.Node, len(series))
+	for j, source := range series {
 		if source.Settings == nil {
 			continue
 		}
@@ -29,6 +30,9 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 		name := e.Label(i, "prices", section)
 		if j > 0 {
 			name += ":" + source.Key
+		}
+		if section == "reserves" {
+			name += ":" + source.Settings.Prices.Node
 		}
 		if nodes[j], err = p.addPrices(name, source.Key, source.Settings); err != nil {
 			return nil, err

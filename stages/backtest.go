@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -15,8 +17,11 @@ import (
 
 const ledgerFile, dispatchFile = "ledger.parquet", "dispatch.parquet"
 
-// History holds the series that bids are made from and settled at, in the order of [config.Settings.Series]. All but the first may be empty.
-type History [3]Prices
+// History holds the series that bids are made from and settled at, in the order of [config.Settings.Series]. The second and third may be empty.
+type History []Prices
+
+// firstReserve is the place in a History of the first reserve's prices.
+const firstReserve = 3
 
 // tradeOf returns where the settings trade, given that they do so in real time.
 func tradeOf(s *config.Settings) backtest.Trade {
@@ -48,8 +53,15 @@ func (h History) setup(s *config.Settings, trade backtest.Trade) (setup backtest
 		renamed := *setup.RealTime
 		renamed.Node, setup.RealTime = prices.Node, &renamed
 	}
+	for _, own := range h[firstReserve:] {
+		setup.ReservePrices = append(setup.ReservePrices, own.Series)
+	}
 	interval := max(prices.Interval, time.Minute)
 	setup.Problem, err = s.Problem([][]float64{make([]float64, day/interval)}, nil, config.Horizon{IntervalMinutes: int(interval.Minutes())})
+	if daily := setup.Problem; err == nil && daily.Holds != nil { // a day's own problem would never come to a hold past its end
+		daily.Reserves = nil
+		err = s.Explain(daily.Validate())
+	}
 	return setup, err
 }
 
@@ -94,12 +106,12 @@ func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, prog
 	if trial.Show != "" && trial.After.Shown == nil {
 		warnings = append(warnings, "there is no plot of "+trial.Show+", since the strategy bids did not trade on that day")
 	}
-	trial.After.Warnings = append(warnings, trial.After.Warnings...)
+	trial.After.Warnings = slices.Concat(s.Reserves.Warnings(), warnings, trial.After.Warnings)
 	return trial.After.Report(setup, backtest.Strategy(s.Backtest.Baseline)), nil
 }
 
 // BacktestTask is the task of [Backtest]. It reads the IngestTask of each of the [config.Settings.Series] that there is, and keeps the daily ledger.
-func BacktestTask(name string, s *config.Settings, sources [len(History{})]*pipeline.Node) pipeline.Task {
+func BacktestTask(name string, s *config.Settings, sources []*pipeline.Node) pipeline.Task {
 	params := struct {
 		*solveParams
 		Prices    config.Prices    `json:"prices"`
@@ -111,13 +123,14 @@ func BacktestTask(name string, s *config.Settings, sources [len(History{})]*pipe
 	if !s.InRealTime() {
 		params.Market.GateMinutes, params.Market.CurveMinutes = 0, 0
 	}
+	params.Reserves.LeastPrices = false
 	// Files count by their content, so only whether there are any is a parameter.
 	params.History.Forecast = make([]config.Path, min(len(s.History.Forecast), 1))
 	params.Backtest.RealTimePrices = make([]config.Path, min(len(s.Backtest.RealTimePrices), 1))
 	return pipeline.Task{
-		Stage: "backtest", Name: name, Params: params, Inputs: present(sources[:]...), Remote: true,
+		Stage: "backtest", Name: name, Params: params, Inputs: present(sources...), Remote: true,
 		Run: func(ctx context.Context, job *pipeline.Job) (err error) {
-			var h History
+			h := make(History, len(sources))
 			for i, n := range sources {
 				if h[i], err = ReadPrices(job, n); err != nil {
 					return err
@@ -172,8 +185,18 @@ func putBacktest(job *pipeline.Job, r BacktestReport) error {
 		}
 		r.Dispatch = nil
 	}
-	return PutDescribed(job, ledgerFile, parquet.Of(rows), r)
+	ledger := parquet.Of(rows)
+	for j := range r.Products {
+		pay := make([]float64, len(rows))
+		for i, row := range rows {
+			pay[i] = row.Reserves[j]
+		}
+		ledger.Add(productColumn(j), pay)
+	}
+	return PutDescribed(job, ledgerFile, ledger, r)
 }
+
+func productColumn(j int) string { return fmt.Sprint("reserve_", j) }
 
 // readDispatch returns the dispatch of a BacktestTask that has one.
 func readDispatch(r Reader, n *pipeline.Node) ([]backtest.Dispatch, error) {
@@ -200,6 +223,15 @@ func ReadBacktest(r Reader, n *pipeline.Node) (*BacktestReport, error) {
 	rows, err := parquet.Rows[ledgerRow](f)
 	if err != nil {
 		return nil, err
+	}
+	for j := range report.Products {
+		pay, err := parquet.Get[float64](f, productColumn(j))
+		if err != nil {
+			return nil, err
+		}
+		for i := range rows {
+			rows[i].Reserves = append(rows[i].Reserves, pay[i])
+		}
 	}
 	days := len(rows) / len(report.Accounts)
 	for i, row := range rows {

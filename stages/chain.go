@@ -64,9 +64,11 @@ func (c Chain) Scenarios(ctx context.Context, s *config.Settings) (scenarios *bi
 	return scenarios, source, err
 }
 
-// History ingests the prices, and the user's forecast and the real-time prices where the settings name them.
+// History ingests the prices, and the user's forecast and the real-time and reserve prices where the settings name them.
 func (c Chain) History(ctx context.Context, s *config.Settings) (h History, err error) {
-	for i, source := range s.Series() {
+	series := s.Series()
+	h = make(History, len(series))
+	for i, source := range series {
 		if source.Settings == nil {
 			continue
 		}

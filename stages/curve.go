@@ -6,13 +6,15 @@ import (
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 )
 
 // Curve returns the real-time curve of the period that begins at start, as the backtest's strategy bids makes it.
-// The battery's initial charge is that expected then.
-func Curve(ctx context.Context, s *config.Settings, h History, start time.Time) (*bidreport.Curve, error) {
+// The battery's initial charge is that expected then. Awards names a bid file with the reserves that were sold, or is empty.
+func Curve(ctx context.Context, s *config.Settings, h History, start time.Time, awards string) (*bidreport.Curve, error) {
 	if err := s.CheckRealTime(); err != nil {
 		return nil, err
 	}
@@ -23,6 +25,20 @@ func Curve(ctx context.Context, s *config.Settings, h History, start time.Time) 
 	setup, err := h.setup(s, tradeOf(s))
 	if err != nil {
 		return nil, err
+	}
+	if awards != "" {
+		midnight := forecast.AddDays(start.In(h[0].Zone), 0)
+		intervals := int(forecast.AddDays(midnight, 2).Sub(midnight) / h[0].Interval)
+		sold, err := bidfile.ReadBids(ctx, awards, FileOptions(s), intervals, int(h[0].Interval.Minutes()))
+		if err != nil {
+			return nil, err
+		}
+		if warnings = append(warnings, sold.Warnings...); len(sold.Awards) == 0 {
+			warnings = append(warnings, awards+" holds no award of a reserve")
+		}
+		if err := setup.Award(midnight, intervals, sold.Awards); err != nil {
+			return nil, fmt.Errorf("%s: %w", awards, err)
+		}
 	}
 	engine, err := setup.Engine()
 	if err != nil {

@@ -23,6 +23,7 @@ func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Dat
 	if err != nil {
 		return nil, err
 	}
+	setup.Options.LeastPrices = s.Reserves.LeastPrices
 	day, err := backtest.NewDay(ctx, setup, start)
 	if err != nil {
 		return nil, err
@@ -55,13 +56,21 @@ func describeDay(p *Posed, day *backtest.Day, h config.History) {
 	if basis.Stale > 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("the history ends on %s, %s before %s; newer prices would give better bids", last, tabulate.Count(basis.Stale+1, "day"), date))
 	}
+	for j, until := range day.ReservesUntil {
+		if until.Before(basis.Last) {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("the prices of %s end on %s; newer ones would give better bids", p.Problem.Reserves[j].Name, until.Format(time.DateOnly)))
+		}
+	}
+	if day.ReservesUntil != nil {
+		p.Notes = append(p.Notes, "each reserve's price is forecast from its earlier days and the forecast of energy")
+	}
 	if c := day.Recent; day.RecentDays > 0 {
 		p.Extra["calibration"] = c
 		p.Notes = append(p.Notes, fmt.Sprintf("over the last %s, such scenarios held %.0f%% of the prices in their central 50%% and %.0f%% in their central 90%%; "+
 			"their CRPS was %.2f, and the forecast's mean absolute error %.2f", tabulate.Count(day.RecentDays, "day"), 100*c.Coverage50, 100*c.Coverage90, c.CRPS, c.MAE))
 	}
-	if h.LookAheadHours > 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("the bids look %s past midnight; the revenues are the day's own", tabulate.Count(h.LookAheadHours, "hour")))
+	if day.Ahead > 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("the bids look %s past midnight; the revenues are the day's own", tabulate.Count(int(day.Ahead.Hours()), "hour")))
 	}
 	if rules := day.Problem().Rules; rules.PriceFloor == nil || rules.PriceCap == nil {
 		p.Notes = append(p.Notes, "a step priced far beyond every scenario means any price; --price-floor and --price-cap, or --preset, put it at your market's limit")

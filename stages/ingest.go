@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -53,7 +54,9 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 		}
 	}
 	h, err := pricefile.ReadHistory(ctx, files, pricefile.Options(p.Options()), spanOf)
-	if err != nil {
+	if err != nil && strings.Contains(err.Error(), "--node") && slices.Contains(s.Reserves.Names(), p.Node) {
+		return Prices{}, fmt.Errorf("%w; for a reserve, its name in --reserve stands for --node", err)
+	} else if err != nil {
 		return Prices{}, err
 	}
 	prices := newPrices(h, source)

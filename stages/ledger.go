@@ -8,7 +8,6 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -48,14 +47,14 @@ func (e Experiment) BacktestTablesTask(paragraphs ...string) pipeline.Task {
 	return e.task("table", e.Name, params, nodes, func(job *pipeline.Job) error {
 		var summary, calibration tabulate.Table
 		notes := Notes{Paragraphs: paragraphs}
-		reports, split := make([]*BacktestReport, len(nodes)), false
+		reports, split := make([]*BacktestReport, len(nodes)), earnings.Split{}
 		for i, node := range nodes {
 			if job.Has(node) {
 				r, err := ReadBacktest(job, node)
 				if err != nil {
 					return err
 				}
-				reports[i], split = r, split || r.Trade != backtest.DayAhead
+				reports[i], split = r, split.With(&r.Report)
 			}
 		}
 		for i, r := range reports {

@@ -41,10 +41,12 @@ bids against the real prices, and carry the battery's real charge into the next 
   sdp                the dynamic program's bids
 
 With a market's --design and --real-time-prices, bids trades in both markets.
+With --reserve and --reserve-prices, perfect, schedule and bids also sell reserves.
 Days before --from serve as history. At least 7 are needed.`,
 		Example: `  bidcurve backtest 2023.csv 2024.csv --node ZP-26 --from 2024-01-01
   bidcurve backtest day-ahead/ --real-time-prices real-time/ --design caiso --day-plot day.svg
   bidcurve backtest day-ahead/ --real-time-prices real-time/ --trade real-time --dispatch dispatch.csv
+  bidcurve backtest day-ahead/ --design caiso --reserve regup,max_mw=2 --reserve-prices reserves/ --plot revenue.svg
   bidcurve backtest prices/ --imbalance-penalty 20 --ledger days.csv --plot revenue.svg`,
 	}
 	f, flags := &backtestFlags{}, cmd.Flags()
@@ -56,6 +58,7 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.dispatch, "dispatch", "", "write each real-time interval of bids to a CSV `FILE`")
 	flags.StringVar(&f.dayPlot, "day-plot", "", "plot the prices, curves, award, dispatch and charge of --plot-day in a .svg, .pdf or .png `FILE`")
 	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "market", "rules",
+		"reserves.reserve", "reserves.reserve_prices", "reserves.flat_reserve_price", "reserves.hold",
 		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
 	leadWith(cmd, "node", "from", "to", "design", "real-time-prices", "strategies", "capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
@@ -147,7 +150,7 @@ type backtestJSON struct {
 
 func (f *backtestFlags) print(cmd *cobra.Command, r *backtest.Report) error {
 	if !f.json {
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", earnings.SummaryTable(r, r.Trade != backtest.DayAhead).Text(), earnings.CalibrationTable(r).Text())
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", earnings.SummaryTable(r, earnings.Split{}.With(r)).Text(), earnings.CalibrationTable(r).Text())
 		return err
 	}
 	out := backtestJSON{Node: r.Node, Currency: r.Currency, Baseline: r.Baseline, Calibration: r.Calibration,

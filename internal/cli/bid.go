@@ -23,9 +23,9 @@ func init() { register(bidCommand) }
 
 type bidFlags struct {
 	*session
-	prices                         []string
-	scenarios, date, at, plot, mps string
-	json, csv, intervals, duals    bool
+	prices                                 []string
+	scenarios, date, at, awards, plot, mps string
+	json, csv, intervals, duals            bool
 }
 
 func bidCommand() *cobra.Command {
@@ -61,6 +61,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 	flags.StringArrayVar(&f.prices, "prices", nil, "price `FILE`, glob or folder with the days before --date (repeatable)")
 	flags.StringVar(&f.date, "date", "", "the market `DAY` to bid for, as 2024-06-01")
 	flags.StringVar(&f.at, "at", "", "the start `TIME` of a real-time curve, as 2024-06-01T18:00-07:00")
+	flags.StringVar(&f.awards, "awards", "", "with --at, a bid `FILE` with the reserves that were sold, its intervals counted from that day's midnight")
 	flags.BoolVar(&f.json, "json", false, "print the whole result as JSON")
 	flags.BoolVar(&f.csv, "csv", false, "print the bids as CSV, and the summary on standard error")
 	flags.BoolVar(&f.intervals, "intervals", false, "also print each interval's energy and its worth")
@@ -92,6 +93,8 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01, or --at for a real-time curve")
 	case f.date == "" && cmd.Flags().Changed("real-time-prices"):
 		return usagef("--real-time-prices needs --at, the start of a real-time curve, as 2024-06-01T18:00-07:00")
+	case f.awards != "":
+		return usagef("--awards needs --at, the start of a real-time curve; bidcurve evaluate scores a day's awards")
 	case f.date != "" && badDate != nil:
 		return usagef("--date is %q; it must be a date such as 2024-06-01", f.date)
 	case f.date != "" && !f.settings.Prices.Given():
@@ -127,7 +130,7 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date+f.at != ""}); err != nil {
+	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date+f.at != "", Awarded: f.at != ""}); err != nil {
 		return err
 	}
 	if f.at != "" {

@@ -19,13 +19,16 @@ var realTimeKeys = []string{"backtest.real_time_prices", "backtest.real_time_mar
 
 // periodStart returns the time of --at, after refusing the flags that do not go with it.
 func (f *bidFlags) periodStart(cmd *cobra.Command) (time.Time, error) {
-	for _, name := range []string{"scenarios", "date", "mps", "intervals", "duals", "fresh-scenarios"} {
+	for _, name := range []string{"scenarios", "date", "mps", "intervals", "duals", "fresh-scenarios", "reserve-prices", "flat-reserve-price", "least-prices"} {
 		if cmd.Flags().Changed(name) {
 			return time.Time{}, usagef("--%s does not apply to the one real-time curve of --at; leave one of them out", name)
 		}
 	}
 	if !f.settings.HasHistory() {
 		return time.Time{}, usagef("--at needs --real-time-prices, with at least 7 days before it, and does better with the day-ahead --prices too")
+	}
+	if (f.awards == "") != (len(f.settings.Reserves.Reserve) == 0) {
+		return time.Time{}, usagef("with --at, --reserve defines the products and --awards says how much of each was sold; give both or neither")
 	}
 	minutes, err1 := time.Parse("2006-01-02T15:04Z07:00", f.at)
 	seconds, err2 := time.Parse(time.RFC3339, f.at)
@@ -42,11 +45,12 @@ func (f *bidFlags) runCurve(cmd *cobra.Command) error {
 		return err
 	}
 	f.Warn(f.settings.UnusedByCurve()...)
+	f.settings.Reserves.ReservePrices = nil // the reserves are sold already
 	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err
 	}
-	curve, err := stages.Curve(cmd.Context(), f.settings, history, start)
+	curve, err := stages.Curve(cmd.Context(), f.settings, history, start, f.awards)
 	if err != nil {
 		return err
 	}

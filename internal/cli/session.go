@@ -44,8 +44,12 @@ func bindSession(cmd *cobra.Command, keys ...[]string) *session {
 	s.flags = config.Bind(cmd, slices.Concat(keys...)...)
 	s.Downloads.Progress = func(line string) { fmt.Fprintln(cmd.ErrOrStderr(), line) }
 	s.Warn = func(warnings ...string) {
-		s.warnings = append(s.warnings, warnings...)
-		printWarnings(cmd, warnings...)
+		for _, warning := range warnings {
+			if !slices.Contains(s.warnings, warning) { // as when one file holds several series
+				s.warnings = append(s.warnings, warning)
+				printWarnings(cmd, warning)
+			}
+		}
 	}
 	return s
 }

@@ -11,7 +11,7 @@ type History struct {
 	WindowDays     *int   `json:"window_days" range:"[7,3660]" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
 	Forecast       []Path `json:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
 	ForecastColumn string `json:"forecast_column" doc:"Name of the column that holds the forecast, where its files have several."`
-	LookAheadHours int    `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, stored energy has no value at midnight."`
+	LookAheadHours int    `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
 }
 
 var defaultHistory = History{Source: "errors"}
@@ -86,6 +86,8 @@ func (s *Settings) CheckRealTime() error {
 		return s.Errorf("battery.max_cycles", "limits one day, which real-time curves do not keep apart; use cycle_cost")
 	case s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh:
 		return s.Errorf("battery.final_soc_mwh", "has no meaning for real-time curves, whose end never comes; use min_soc_mwh")
+	case len(s.Reserves.Reserve) > 0 && s.Market.Trade != "both":
+		return s.Errorf("reserves.reserve", "is sold in the day-ahead market; give its prices and set trade to both, or leave the reserve out")
 	case s.History.LookAheadHours > 0 && s.Market.Trade != "both":
 		return s.Errorf("history.look_ahead_hours", "is for bids made once a day; receding_hours sets the horizon in real time")
 	}
@@ -101,6 +103,8 @@ func (s *Settings) obstacle(strategy string) string {
 		return "cannot keep battery.max_cycles"
 	case strategy == "sdp" && s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh:
 		return "cannot keep battery.final_soc_mwh"
+	case strategy == "sdp" && len(s.Reserves.Reserve)+len(s.Reserves.Hold) > 0:
+		return "takes no reserves or holds"
 	case strategy == "paper" && s.InRealTime() && s.Market.Trade != "both" && (!s.Blind() || s.Market.GateMinutes+s.Market.CurveMinutes > 0):
 		return "bids once a day, so in real time alone it takes no day-ahead prices, gate_minutes or curve_minutes"
 	}
@@ -143,9 +147,9 @@ type Series struct {
 	Settings *Settings
 }
 
-// Series returns the prices, the user's forecast and the real-time prices. The last two are read as the first is.
-// Real-time prices that stand alone come first.
-func (s *Settings) Series() [3]Series {
+// Series returns the prices, the user's forecast, the real-time prices, and those of each reserve that has files.
+// All are read as the first is, but that a reserve has its own name and unit. Real-time prices that stand alone come first.
+func (s *Settings) Series() []Series {
 	reading := func(files []Path, marketName, node, column string) *Settings {
 		if len(files) == 0 {
 			return nil
@@ -159,5 +163,12 @@ func (s *Settings) Series() [3]Series {
 	if realTime.Settings = reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, s.Backtest.RealTimeNode, ""); !s.Prices.Given() && realTime.Settings != nil {
 		prices, realTime.Settings = realTime, nil
 	}
-	return [...]Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
+	all := []Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
+	for _, name := range s.Reserves.Names() {
+		if own := reading(s.Reserves.ReservePrices, "", name, ""); own != nil && s.onHistory {
+			own.Prices.PriceColumn, own.Prices.Unit, own.Prices.AverageMinutes = "", "", nil
+			all = append(all, Series{"reserves.reserve_prices", own})
+		}
+	}
+	return all
 }

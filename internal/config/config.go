@@ -56,6 +56,7 @@ type Settings struct {
 
 	dir       string   // relative paths start here
 	origins   *origins // where each value came from
+	awarded   bool     // the reserves are sold already
 	onHistory bool     // the scenarios are made day by day from a history of prices
 }
 

@@ -80,6 +80,8 @@ type Inputs struct {
 	Scenarios string
 	// OnHistory says that the scenarios are made day by day from the prices, as in a backtest.
 	OnHistory bool
+	// Awarded says that any reserves are sold already, and need no prices.
+	Awarded bool
 }
 
 // Settings returns the defaults, overridden by --config, then the inputs, then --set, then the other flags.
@@ -101,7 +103,7 @@ func (f *Flags) Settings(in Inputs) (*Settings, error) {
 	for _, a := range f.given {
 		s.apply(a)
 	}
-	s.onHistory = in.OnHistory
+	s.onHistory, s.awarded = in.OnHistory, in.Awarded
 	s.resolve()
 	return s, s.Validate()
 }

@@ -7,7 +7,7 @@ type Market struct {
 	Trade         string   `json:"trade" enum:"day-ahead|real-time|both" doc:"Where the battery trades. With a market's design and real-time prices, the default is both. real-time still reads day-ahead prices, as information."`
 	GateMinutes   int      `json:"gate_minutes" range:"[0,1440]" doc:"A real-time curve is fixed this long before its period."`
 	CurveMinutes  int      `json:"curve_minutes" range:"[0,1440]" doc:"A real-time curve holds this long; 0 means one interval."`
-	TerminalValue *float64 `json:"terminal_value" range:"[-1000000,1000000]" doc:"Worth of each MWh left at the end. It steers bids and is never counted as revenue. Without it, storage clearing on a history estimates it, and otherwise it is 0."`
+	TerminalValue *float64 `json:"terminal_value" range:"[-1000000,1000000]" doc:"Worth of each MWh left at the end. It steers bids and is never counted as revenue. Without it, storage clearing on a history estimates it, bids with reserves on a history look 6 hours past midnight, and otherwise it is 0."`
 }
 
 // A design is a market's own values of the keys that follow from market.design.

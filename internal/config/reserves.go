@@ -20,7 +20,7 @@ type Reserves struct {
 	Reserve          []Product `json:"reserve" repeat:"true" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none). A market's design knows its products by name, so regup,max_mw=4 is enough."`
 	ReservePrices    []Path    `json:"reserve_prices" repeat:"true" doc:"Reserve prices per MW and hour. Beside scenarios, a file with a column for each product and a row for each interval. Beside a history, price files in which each product is a node or column."`
 	FlatReservePrice *float64  `json:"flat_reserve_price" range:"[-1000000,1000000]" doc:"One price for every product and interval, in place of reserve_prices."`
-	Hold             []Hold    `json:"hold" repeat:"true" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh."`
+	Hold             []Hold    `json:"hold" repeat:"true" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh. On a history it applies every day."`
 	LeastPrices      bool      `json:"least_prices" doc:"Find the least price at which each reserve is worth selling, at the cost of a small solve for each product and interval."`
 }
 
@@ -167,13 +167,9 @@ func checkReserves(s *Settings) error {
 		return s.Errorf("reserves.reserve", "has an empty entry; define the product, or remove it")
 	case slices.Contains(r.Hold, ""):
 		return s.Errorf("reserves.hold", "has an empty entry; write it as in 18=24, or remove it")
-	case s.onHistory && len(r.Reserve) > 0:
-		return s.Errorf("reserves.reserve", "needs scenarios, and does not apply to bids from a history")
-	case s.onHistory && len(r.Hold) > 0:
-		return s.Errorf("reserves.hold", "needs scenarios, and does not apply to bids from a history")
 	case priced && r.FlatReservePrice != nil:
 		return s.Errorf("reserves.flat_reserve_price", "would leave reserve_prices unused; remove one of them")
-	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil:
+	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil && !s.awarded:
 		return s.Errorf("reserves.reserve", "has no prices; give --reserve-prices FILE or --flat-reserve-price")
 	case len(r.Reserve) == 0 && priced:
 		return s.Errorf("reserves.reserve_prices", "has no product to price; define one, as in --reserve name=regup,direction=up,hours=1")

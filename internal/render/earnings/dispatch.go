@@ -15,7 +15,11 @@ import (
 // Without day-ahead prices, their column is empty.
 func DispatchTable(r *backtest.Report) tabulate.Table {
 	t := tabulate.Table{Title: "Dispatch", Columns: []tabulate.Column{tabulate.Label("interval_start_utc", "interval_start_utc")}}
-	for _, key := range []string{"day_ahead_price", "day_ahead_mwh", "real_time_price", "delivered_mwh", "soc_mwh"} {
+	keys := []string{"day_ahead_price", "day_ahead_mwh", "real_time_price", "delivered_mwh", "soc_mwh"}
+	if r.Products != nil {
+		keys = append(keys, "reserve_up_mw", "reserve_down_mw", "deployed_up_mwh", "deployed_down_mwh", "reserve_revenue")
+	}
+	for _, key := range keys {
 		t.Columns = append(t.Columns, tabulate.Number(key, key))
 	}
 	exact := func(x float64) string { return tabulate.Short(x + 0) } // adding 0 drops the sign of −0
@@ -24,7 +28,8 @@ func DispatchTable(r *backtest.Report) tabulate.Table {
 		if r.Trade == backtest.RealTimeBlind {
 			price = ""
 		}
-		t.Add(d.Start.UTC().Format(time.RFC3339), price, exact(d.DayAheadMWh), exact(d.RealTimePrice), exact(d.DeliveredMWh), exact(d.SoCMWh))
+		t.Add([]string{d.Start.UTC().Format(time.RFC3339), price, exact(d.DayAheadMWh), exact(d.RealTimePrice), exact(d.DeliveredMWh), exact(d.SoCMWh),
+			exact(d.UpMW), exact(d.DownMW), exact(d.DeployedUpMWh), exact(d.DeployedDownMWh), exact(d.ReserveRevenue)}[:len(t.Columns)]...)
 	}
 	return t
 }

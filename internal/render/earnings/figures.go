@@ -9,7 +9,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 )
 
-// addRevenues adds a panel with each strategy's revenue and, if Bids traded in both markets, one with its revenue in each.
+// addRevenues adds a panel with each strategy's revenue and, if Bids traded in both markets or sold reserves, one with its revenue from each.
 func addRevenues(chart *figure.Chart, r *backtest.Report, series func(name string, daily func(day int) float64) figure.Series) {
 	all := figure.Panel{YLabel: tabulate.Titled("Revenue", r.Currency)}
 	for _, a := range r.Accounts {
@@ -21,6 +21,13 @@ func addRevenues(chart *figure.Chart, r *backtest.Report, series func(name strin
 			series("bids, day-ahead", func(i int) float64 { return bids.Ledger[i].DayAhead }),
 			series("bids, real time", func(i int) float64 { return bids.Ledger[i].RealTime() }),
 		}})
+	}
+	if bids := r.Account(backtest.Bids); bids != nil && r.Products != nil {
+		products := []figure.Series{series("bids, energy", func(i int) float64 { return bids.Ledger[i].Revenue() - bids.Ledger[i].Reserve() })}
+		for j, name := range r.Products {
+			products = append(products, series("bids, "+name, func(i int) float64 { return bids.Ledger[i].Reserves[j] }))
+		}
+		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled("By product", r.Currency), Series: products})
 	}
 }
 

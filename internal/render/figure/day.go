@@ -48,7 +48,7 @@ func TradingDay(about About, d Trading) *Figure {
 	f.legend = append(run.shadedKeys(), key{name: "Real time", pen: realTimePen})
 	if d.DayAheadPrices != nil {
 		f.Shows = "Prices, bid curves, dispatch and state of charge through one day of real-time trading."
-	f.legend = append(f.legend, key{name: "Day ahead", pen: dayAheadPen})
+		f.legend = append(f.legend, key{name: "Day ahead", pen: dayAheadPen})
 	}
 	x, title := timeAxis(d.Start, 0, 0, hours*float64(len(d.RealTimePrices)))
 	powerLabel := "Dispatch (MW)"

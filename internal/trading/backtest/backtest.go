@@ -41,13 +41,16 @@ type Setup struct {
 	Prices *market.Series
 	// RealTime, unless nil, prices the energy that is not delivered. Both and RealTime need it, and trade at it.
 	RealTime *market.Series
+	// ReservePrices has a series for each of the problem's reserves. If it is nil, their own prices are those of every 24-hour day.
+	ReservePrices []*market.Series
 	// Forecast says how scenarios are made. Its DaysAhead follows from Ahead and is ignored.
 	Forecast forecast.Options
 	// Problem holds the battery at the start, the rules, the clearing and the objective. Its
 	// Modes, unless nil, have one entry for each interval of a 24-hour day on the
-	// wall clock. Its prices are ignored.
+	// wall clock, and its Holds count those intervals. Its prices are ignored.
 	Problem bidding.Problem
-	// EstimateTerminal lets Bids take its terminal value under storage clearing from the days before, and not from Problem.
+	// EstimateTerminal lets Bids take its terminal value under storage clearing from the days before, and not from Problem,
+	// and with reserves under interval clearing look past midnight.
 	EstimateTerminal bool
 	// Options are those of the strategy Bids. Run ignores TimeLimit, so that it is repeatable.
 	Options bidding.Options
@@ -55,6 +58,9 @@ type Setup struct {
 	Ahead time.Duration
 	// Gate, Period and Horizon are those of the real-time curves, as in [realtime.Setup].
 	Gate, Period, Horizon time.Duration
+
+	// awards, unless nil, are the reserves for which the real-time curves leave power and charge free.
+	awards *commitments
 }
 
 // Trial says which days and strategies are tried, and how trades are settled.
@@ -77,13 +83,15 @@ type Trial struct {
 	Progress func(done, total int)
 
 	// observe and observeCurve, unless nil, show a test each day's bids, and each curve with the charge that it expects.
-	observe      func(date time.Time, bids []bidding.Bid)
+	observe      func(date time.Time, result *bidding.Result)
 	observeCurve func(c *realtime.Curve, soc float64)
 }
 
 // Result is a finished backtest.
 type Result struct {
 	Trade Trade
+	// Products names the reserves.
+	Products []string
 	// Accounts are in the order of the trial's strategies. All cover the same days.
 	Accounts []Account
 	// Calibration scores the daily scenarios or, if AtGates, the forecasts behind the real-time curves.
@@ -133,6 +141,7 @@ func Run(ctx context.Context, setup Setup, trial Trial) (*Result, error) {
 	if a := r.result.Account(Perfect); a != nil && a.Unproved > 0 {
 		r.warnf("%d of perfect's solves stopped before they were proved best; a higher node_limit may earn a little more", a.Unproved)
 	}
+	r.warnOfDuties()
 	if shown := r.result.Shown; shown != nil {
 		shown.Dispatch = slices.DeleteFunc(slices.Clone(r.result.Dispatch), func(d Dispatch) bool {
 			return d.Start.Before(shown.Curves[0].Start) || !d.Start.Before(shown.Curves[len(shown.Curves)-1].End)
@@ -145,15 +154,18 @@ func newRun(ctx context.Context, setup Setup, trial Trial) (r *run, err error) {
 	if setup, err = setup.matched(); err != nil {
 		return nil, err
 	}
-	setup.Options.TimeLimit = 0
+	setup.Options.TimeLimit, setup.Options.LeastPrices = 0, false
 	r = &run{Trial: trial, result: *cmp.Or(trial.After, &Result{Trade: setup.Trade})}
 	if trial.After == nil {
 		r.result.Warnings = setup.Doubts()
+		for _, product := range setup.Problem.Reserves {
+			r.result.Products = append(r.result.Products, product.Name)
+		}
 		for _, strategy := range trial.Strategies {
 			r.result.Accounts = append(r.result.Accounts, Account{Strategy: strategy, awardSoC: setup.Problem.Battery.InitialSoCMWh})
 		}
 	}
-	if setup.Trade != DayAhead {
+	if setup.awards = new(commitments); setup.Trade != DayAhead {
 		if r.engine, err = setup.Engine(); err != nil {
 			return nil, err
 		}
@@ -188,12 +200,13 @@ func (r *run) soc(a *Account) float64 {
 	return r.Problem.Battery.InitialSoCMWh
 }
 
-// trade fills in the accounts. An award does not depend on the dispatch, nor that on the award, so they are made side by side.
+// trade fills in the accounts. The dispatch depends on no award but those of reserves, so without them the two are made side by side.
 func (r *run) trade(ctx context.Context) error {
 	var jobs []func() error
 	var traders []*trader
 	var foreseers []*Account
-	var awards [][]float64
+	var awards []award
+	beforeDispatch := func() error { return nil }
 	for i := range slices.Backward(r.result.Accounts) { // the slow ones tend to come last
 		a := &r.result.Accounts[i]
 		curves := r.Trade == Both && a.Strategy == Bids || r.Trade > Both && curveMakers[a.Strategy] != nil
@@ -203,17 +216,21 @@ func (r *run) trade(ctx context.Context) error {
 		switch {
 		case a.Strategy == PerfectRealTime || a.Strategy == Perfect && r.Trade == RealTimeBlind:
 			foreseers = append(foreseers, a)
-		case !curves || r.Trade == Both:
+		case !curves:
 			r.total += len(r.days)
 			jobs = append(jobs, func() error {
-				ledger, own, err := r.walk(ctx, a)
-				if curves {
-					awards = own
-				} else {
-					a.Ledger = append(a.Ledger, ledger...)
-				}
+				ledger, _, err := r.walk(ctx, a)
+				a.Ledger = append(a.Ledger, ledger...)
 				return err
 			})
+		case r.Trade == Both:
+			r.total += len(r.days)
+			job := func() (err error) { _, awards, err = r.walk(ctx, a); return err }
+			if r.Problem.Reserves == nil {
+				jobs = append(jobs, job)
+			} else {
+				beforeDispatch = func() error { err := job(); r.commit(awards); return err }
+			}
 		}
 	}
 	if foreseers != nil {
@@ -230,7 +247,12 @@ func (r *run) trade(ctx context.Context) error {
 		jobs = append(jobs, func() error { return r.calibrate(ctx) })
 	} else {
 		r.total += len(r.days)
-		jobs = slices.Insert(jobs, 0, func() error { return r.dispatch(ctx, traders) })
+		jobs = slices.Insert(jobs, 0, func() error {
+			if err := beforeDispatch(); err != nil {
+				return err
+			}
+			return r.dispatch(ctx, traders)
+		})
 	}
 	if err := runAll(jobs, r.Jobs); err != nil {
 		return err

@@ -37,9 +37,9 @@ func bidsAt(t *testing.T, setup Setup, strategy Strategy, at time.Time) (bids []
 	t.Helper()
 	trial := Trial{Strategies: []Strategy{strategy}, Includes: func(date time.Time) bool { return !date.After(at) && at.Sub(date) < 60*time.Hour }}
 	found := false
-	trial.observe = func(start time.Time, made []bidding.Bid) {
+	trial.observe = func(start time.Time, made *bidding.Result) {
 		if start.Equal(at) {
-			bids, found = made, true
+			bids, found = slices.Clone(made.Bids), true
 		}
 	}
 	if mustRun(t, setup, trial); !found {
@@ -100,7 +100,7 @@ func TestDayGivesTheBacktestsBids(t *testing.T) {
 		setup.Problem.Modes = slices.Repeat([]bidding.Mode{bidding.Both}, 24)
 		setup.Problem.Modes[19] = bidding.Idle
 		var want []bidding.Bid
-		mustRun(t, setup, Trial{Strategies: []Strategy{Bids}, Includes: date.Equal, observe: func(_ time.Time, bids []bidding.Bid) { want = bids }})
+		mustRun(t, setup, Trial{Strategies: []Strategy{Bids}, Includes: date.Equal, observe: func(_ time.Time, r *bidding.Result) { want = slices.Clone(r.Bids) }})
 		want = slices.DeleteFunc(want, func(b bidding.Bid) bool { return b.Interval >= 23 })
 
 		setup.Prices = prices.Between(time.Time{}, date) // the file ends the day before

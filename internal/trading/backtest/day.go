@@ -2,7 +2,6 @@ package backtest
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -19,8 +18,14 @@ type Day struct {
 	// Recent scores such scenarios on the RecentDays before it, which may be none.
 	Recent     forecast.Calibration
 	RecentDays int
+	// Ahead is how far past midnight the problem reaches.
+	Ahead time.Duration
+	// ReservesUntil has the last day behind the forecast of each reserve's price, unless their prices are given.
+	ReservesUntil []time.Time
 
 	plan plan
+	// own is the problem of the day alone.
+	own bidding.Problem
 }
 
 // NewDay poses the problem of the market day that starts at date, from the battery's initial charge.
@@ -30,11 +35,19 @@ func NewDay(ctx context.Context, setup Setup, date time.Time) (*Day, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := b.model.Day(date)
+	if err := b.check(date); err != nil {
+		return nil, err
+	}
+	s, err := b.scenarios(Bids, date)
 	if err != nil {
 		return nil, err
 	}
-	d := &Day{Scenarios: s.Head(s.InDay), plan: b.plan(Bids, s.Head(s.InDay+b.ahead), setup.Problem.Battery.InitialSoCMWh)}
+	own, soc := s.Head(s.InDay), setup.Problem.Battery.InitialSoCMWh
+	d := &Day{Scenarios: own, Ahead: b.ahead(Bids), plan: b.plan(Bids, s, soc), own: b.problem(own, soc, false)}
+	for _, m := range b.reserves {
+		last, _ := m.model.Check(date) // it has passed
+		d.ReservesUntil = append(d.ReservesUntil, last)
+	}
 	past := setup.Prices.Days(nil).Complete
 	for _, day := range past[max(len(past)-calibrationDays, 0):] {
 		if b.model.Check(day.Date) != nil {
@@ -54,25 +67,21 @@ func (d *Day) Problem() bidding.Problem { return d.plan.problem }
 
 // Solve returns the day's bids, and the part of the problem that their outcome refers to: the day's own scenarios.
 func (d *Day) Solve(ctx context.Context) (bidding.Problem, *bidding.Result, error) {
-	p, n := d.plan.problem, d.Scenarios.InDay
+	p, n, posed := d.own, d.Scenarios.InDay, d.plan.problem
 	result, err := d.plan.solve(ctx)
 	if err != nil {
 		return p, nil, err
 	}
-	lookedAhead := n < len(p.Prices[0])
-	own := make([][]float64, len(d.Scenarios.Paths))
-	for w := range own {
-		own[w] = p.Prices[w][:n]
+	p.Prices, p.TerminalValue = nil, posed.TerminalValue
+	for _, path := range posed.Prices[:len(d.Scenarios.Paths)] {
+		p.Prices = append(p.Prices, path[:n])
 	}
-	p.Prices, p.Weights = own, nil
-	if p.Modes != nil {
-		p.Modes = p.Modes[:n]
-	}
+	lookedAhead := n < len(posed.Prices[0])
 	if lookedAhead {
 		p.Battery.FinalSoCMWh = 0 // it applies at the end of the look-ahead
 	}
-	result.Bids = slices.DeleteFunc(result.Bids, func(b bidding.Bid) bool { return b.Interval >= n })
-	outcome, err := bidding.Evaluate(p, result.Bids)
+	keepUntil(result, n)
+	outcome, err := bidding.EvaluateWithAwards(p, result.Bids, result.Awards)
 	if err != nil {
 		return p, nil, err
 	}
@@ -80,8 +89,5 @@ func (d *Day) Solve(ctx context.Context) (bidding.Problem, *bidding.Result, erro
 		outcome.Objective = result.Objective // which for the dynamic program is not that of its bids
 	}
 	result.Outcome, result.Bound = *outcome, outcome.Objective+result.Gap
-	if duals := result.Duals; duals != nil {
-		duals.Intervals, duals.Steps = duals.Intervals[:n], duals.Steps[:min(len(duals.Steps), len(result.Bids))]
-	}
 	return p, result, nil
 }

@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -67,8 +68,14 @@ func (r *run) chooseDays() error {
 	}
 	var early, unforecast, unsettled []time.Time
 	var reason error
+	unpriced := map[string][]time.Time{}
 	for _, d := range asked {
-		day, err := tradedDay{Day: d, realTime: realTime[dateOf(d.Date)]}, r.model.Check(d.Date)
+		day, err := tradedDay{Day: d, realTime: realTime[dateOf(d.Date)]}, r.check(d.Date)
+		if name := r.unpriced(d); name != "" {
+			unpriced[name] = append(unpriced[name], d.Date)
+			reason = cmp.Or(reason, fmt.Errorf("the prices of %s lack some or all of %s, and no day has all that it needs; give reserve prices for the days of the others", name, dateOf(d.Date)))
+			continue
+		}
 		if r.engine != nil && day.realTime.Prices == nil {
 			unsettled = append(unsettled, d.Date)
 			continue
@@ -96,6 +103,9 @@ func (r *run) chooseDays() error {
 	r.warnOfDays(early, "only as history, with too little before")
 	r.warnOfDays(gaps, "not traded, for lack of some or all prices; the battery keeps its charge")
 	r.warnOfDays(unsettled, "not traded, for lack of some or all real-time prices; the battery keeps its charge")
+	for _, name := range r.result.Products {
+		r.warnOfDays(unpriced[name], "not traded, for lack of some or all prices of "+name+"; the battery keeps its charge")
+	}
 	r.warnOfDays(unforecast, "not traded, for lack of a forecast; the battery keeps its charge")
 	return nil
 }
@@ -107,6 +117,23 @@ func (r *run) warnOfDays(dates []time.Time, fate string) {
 		r.warnf("1 day, %s: %s", dateOf(dates[0]), fate)
 	default:
 		r.warnf("%d days between %s and %s: %s", len(dates), dateOf(dates[0]), dateOf(dates[len(dates)-1]), fate)
+	}
+}
+
+// warnOfDuties reports the days of this run on which a strategy could not back an award or missed a hold.
+func (r *run) warnOfDuties() {
+	for _, a := range r.result.Accounts {
+		var unbacked, short []time.Time
+		for _, e := range a.Ledger[len(a.Ledger)-len(r.days):] {
+			if e.UnbackedMWh > leeway*r.Problem.Battery.CapacityMWh {
+				unbacked = append(unbacked, e.Day)
+			}
+			if e.ShortMWh > leeway*r.Problem.Battery.CapacityMWh {
+				short = append(short, e.Day)
+			}
+		}
+		r.warnOfDays(unbacked, string(a.Strategy)+" lacked the power or charge behind some reserves, and was not paid for them")
+		r.warnOfDays(short, string(a.Strategy)+" missed a hold")
 	}
 }
 
@@ -124,8 +151,8 @@ func (r *run) priceImbalances() (err error) {
 	for i, d := range r.days {
 		prices := slices.Clone(d.Prices)
 		for t, start := range d.Starts {
-			if j, ok := slices.BinarySearchFunc(realTime.Starts, start, time.Time.Compare); ok {
-				prices[t] = realTime.Prices[j]
+			if price, ok := priceAt(realTime, start); ok {
+				prices[t] = price
 			} else {
 				lacking++
 			}

@@ -2,9 +2,13 @@ package backtest
 
 import (
 	"math"
+	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 )
 
 // Entry is one strategy's account of one market day. Energy is in MWh at the grid meter, but for the charge.
@@ -22,7 +26,19 @@ type Entry struct {
 	Imbalance float64
 	// Penalty is the charge on undelivered energy, and Wear the cycle cost of what was discharged.
 	Penalty, Wear float64
+	// Reserves is the part of Market that pays for each product's capacity. The energy that they deploy counts as any other.
+	Reserves []float64
+	// UnbackedMWh is the MW times the hours of awards that lacked their power or charge, and were not paid.
+	// ShortMWh is the most by which the charge missed a hold.
+	UnbackedMWh, ShortMWh float64
 }
+
+func (s *Setup) newEntry(day time.Time, soc float64) Entry {
+	return Entry{Day: day, StartSoCMWh: soc, EndSoCMWh: soc, Reserves: slices.Repeat([]float64{0}, len(s.Problem.Reserves))}
+}
+
+// Reserve is the pay for the capacity of all products.
+func (e Entry) Reserve() float64 { return floats.Sum(e.Reserves) }
 
 // Revenue is the day's net result.
 func (e Entry) Revenue() float64 { return e.Market + e.Imbalance - e.Penalty - e.Wear }
@@ -38,28 +54,49 @@ func (e Entry) UndeliveredMWh() float64 {
 // dust is the share of the capacity by which rounding may carry a trade past a storage bound.
 const dust = 1e-9
 
-// settle books one interval's net sale at price, and moves the battery as far as
-// it can follow. The rest is traded back at imbalancePrice and pays penalty per MWh.
-func (e *Entry) settle(b bidding.Battery, mwh, price, imbalancePrice, penalty float64) {
-	bought, sold := max(-mwh, 0), max(mwh, 0)
-	within := func(mwh, most float64) float64 {
-		if mwh <= most+dust*b.CapacityMWh {
-			return mwh
-		}
-		return most
+// deliverable returns as much of a net sale as the charge allows.
+func deliverable(b bidding.Battery, soc, mwh float64) float64 {
+	within := min(max(mwh, realtime.Delivered(b, soc-b.CapacityMWh)), realtime.Delivered(b, soc-b.MinSoCMWh))
+	if math.Abs(mwh-within) <= dust*b.CapacityMWh {
+		return mwh
 	}
-	charged := within(bought, (b.CapacityMWh-e.EndSoCMWh)/b.ChargeEfficiency)
-	discharged := within(sold, (e.EndSoCMWh-b.MinSoCMWh)*b.DischargeEfficiency)
+	return within
+}
+
+// trade is what a market asks of the battery in one interval: a net sale at a price, and reserves.
+// Energy that it cannot move is traded back at imbalancePrice, and pays penalty per MWh.
+type trade struct {
+	start                          time.Time
+	length                         time.Duration
+	mwh                            float64
+	reserves                       standby
+	price, imbalancePrice, penalty float64
+}
+
+// settle books a trade and moves the battery as far as it can follow.
+// It returns the net sale that was delivered, and the duty of the awards that were backed.
+func (s *Setup) settle(e *Entry, t trade) (delivered float64, duty realtime.Reserved) {
+	b, hours := s.Problem.Battery, t.length.Hours()
+	delivered, backed := s.deliver(e.EndSoCMWh, t.mwh, hours, t.reserves.mw)
+	duty = s.duty(backed, hours)
+	for j, mw := range backed {
+		pay := hours * mw * t.reserves.prices[j]
+		e.Reserves[j], e.Market, e.UnbackedMWh = e.Reserves[j]+pay, e.Market+pay, e.UnbackedMWh+hours*(t.reserves.mw[j]-mw)
+	}
+	bought, sold := max(-t.mwh, 0)+duty.BoughtMWh, max(t.mwh, 0)+duty.SoldMWh
+	charged, discharged := max(-delivered, 0)+duty.BoughtMWh, max(delivered, 0)+duty.SoldMWh
 	e.EndSoCMWh = onBounds(b, e.EndSoCMWh+charged*b.ChargeEfficiency-discharged/b.DischargeEfficiency)
+	e.ShortMWh = max(e.ShortMWh, s.held(t.start, t.length)-e.EndSoCMWh)
 
 	e.BoughtMWh += bought
 	e.SoldMWh += sold
 	e.ChargedMWh += charged
 	e.DischargedMWh += discharged
-	e.Market += price * (sold - bought)
-	e.Imbalance += imbalancePrice * ((bought - charged) - (sold - discharged))
-	e.Penalty += penalty * ((bought - charged) + (sold - discharged))
+	e.Market += t.price * (sold - bought)
+	e.Imbalance += t.imbalancePrice * ((bought - charged) - (sold - discharged))
+	e.Penalty += t.penalty * ((bought - charged) + (sold - discharged))
 	e.Wear += b.CycleCost * discharged
+	return delivered, duty
 }
 
 // onBounds puts a charge that is beyond a bound, or only rounding away from it, exactly there.

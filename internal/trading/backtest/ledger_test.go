@@ -3,6 +3,7 @@ package backtest
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -17,13 +18,13 @@ import (
 
 func TestSettlementByHand(t *testing.T) {
 	b := bidding.Battery{CapacityMWh: 10, MinSoCMWh: 2, ChargeEfficiency: 0.8, DischargeEfficiency: 0.5, CycleCost: 1}
-	e := Entry{StartSoCMWh: 6, EndSoCMWh: 6}
+	e, s := Entry{StartSoCMWh: 6, EndSoCMWh: 6}, Setup{Problem: bidding.Problem{Battery: b}}
 	// 8 MWh clear at 20, and 5 fit. The other 3 are sold back at 15.
-	e.settle(b, -8, 20, 15, 2)
+	s.settle(&e, trade{mwh: -8, price: 20, imbalancePrice: 15, penalty: 2})
 	// 6 MWh clear at 100, and 4 can be delivered. The other 2 are bought back at 130.
-	e.settle(b, 6, 100, 130, 2)
+	s.settle(&e, trade{mwh: 6, price: 100, imbalancePrice: 130, penalty: 2})
 	want := Entry{StartSoCMWh: 6, EndSoCMWh: 2, BoughtMWh: 8, SoldMWh: 6, ChargedMWh: 5, DischargedMWh: 4, Market: 440, Imbalance: -215, Penalty: 10, Wear: 4}
-	if e != want || e.Revenue() != 211 || e.UndeliveredMWh() != 5 {
+	if !reflect.DeepEqual(e, want) || e.Revenue() != 211 || e.UndeliveredMWh() != 5 {
 		t.Errorf("got %+v, want %+v", e, want)
 	}
 }
@@ -65,11 +66,11 @@ func TestLedgerBalances(t *testing.T) {
 		}
 
 		soc, money, missed := b.InitialSoCMWh, 0.0, 0.0
-		trial.observe = func(start time.Time, bids []bidding.Bid) {
+		trial.observe = func(start time.Time, made *bidding.Result) {
 			end := forecast.AddDays(start, 1)
 			for t, price := range prices.Between(start, end).Prices {
 				sold := 0.0
-				for _, bid := range bids {
+				for _, bid := range made.Bids {
 					if bid.Interval == t && bid.Clears(price) {
 						sold += map[bidding.Side]float64{bidding.Sell: 1, bidding.Buy: -1}[bid.Side] * bid.QuantityMWh
 					}

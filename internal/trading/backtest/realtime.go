@@ -22,6 +22,9 @@ type Dispatch struct {
 	RealTimePrice, DeliveredMWh float64
 	// SoCMWh is the charge at the interval's end.
 	SoCMWh float64
+	// UpMW and DownMW are the reserves that were backed, and ReserveRevenue their pay.
+	// The energy that they deploy is a part of both DayAheadMWh and DeliveredMWh.
+	UpMW, DownMW, DeployedUpMWh, DeployedDownMWh, ReserveRevenue float64
 }
 
 // Shown is one day of Bids in full.
@@ -63,6 +66,9 @@ func (s Setup) Engine() (_ *realtime.Engine, err error) {
 	if s.Trade == RealTimeBlind {
 		own.RealTime, own.DayAhead = s.Prices, s.Forecast.Forecast
 	}
+	if len(s.Problem.Reserves)+len(s.Problem.Holds) > 0 {
+		own.Reserved = func(start time.Time) realtime.Reserved { return s.reserved(start, own.RealTime.Interval) }
+	}
 	return realtime.New(own)
 }
 
@@ -95,7 +101,7 @@ func (r *run) dispatch(ctx context.Context, traders []*trader) error {
 	for _, d := range r.days {
 		shown := &Shown{Clock: d.Date.Location().String()}
 		for _, tr := range traders {
-			tr.ledger = append(tr.ledger, Entry{Day: d.Date, StartSoCMWh: tr.soc, EndSoCMWh: tr.soc})
+			tr.ledger = append(tr.ledger, r.newEntry(d.Date, tr.soc))
 		}
 		for t, start := range d.realTime.Starts {
 			for next < len(starts) && starts[next].Add(-r.Gate).Before(start.Add(interval)) {
@@ -115,12 +121,14 @@ func (r *run) dispatch(ctx context.Context, traders []*trader) error {
 					tr.fixed = tr.fixed[1:]
 				}
 				curve, price := tr.fixed[0], d.realTime.Prices[t]
-				delivered := r.engine.Dispatch(curve, start, price, tr.soc)
 				entry := &tr.ledger[len(tr.ledger)-1]
-				entry.settle(r.Problem.Battery, delivered, price, price, 0)
+				paid := entry.Reserve()
+				delivered, duty := r.settle(entry, trade{start: start, length: interval, price: price, imbalancePrice: price,
+					mwh: r.engine.Dispatch(curve, start, price, tr.soc), reserves: r.awards.at(start, r.Prices.Interval)})
 				if tr.soc = entry.EndSoCMWh; tr.Strategy == Bids {
 					shown.Curves = append(shown.Curves, curve)
-					r.result.Dispatch = append(r.result.Dispatch, Dispatch{Start: start, RealTimePrice: price, DeliveredMWh: delivered, SoCMWh: tr.soc})
+					r.result.Dispatch = append(r.result.Dispatch, Dispatch{Start: start, RealTimePrice: price, DeliveredMWh: delivered + duty.SoldMWh - duty.BoughtMWh, SoCMWh: tr.soc,
+						UpMW: duty.UpMW, DownMW: duty.DownMW, DeployedUpMWh: duty.SoldMWh, DeployedDownMWh: duty.BoughtMWh, ReserveRevenue: entry.Reserve() - paid})
 				}
 			}
 		}
@@ -132,6 +140,13 @@ func (r *run) dispatch(ctx context.Context, traders []*trader) error {
 	return nil
 }
 
+// commit tells the engine of the reserves that Bids has sold. It looks at a day's only once they are published.
+func (r *run) commit(awards []award) {
+	for i, a := range awards {
+		r.awards.starts, r.awards.sold = append(r.awards.starts, r.days[i].Starts...), append(r.awards.sold, a.reserves...)
+	}
+}
+
 // fix makes the trader's curve for a period, from the charge that it expects by then.
 func (tr *trader) fix(o *realtime.Outlook, trial Trial) {
 	expected := o.Expect(tr.soc, tr.fixed)
@@ -141,7 +156,7 @@ func (tr *trader) fix(o *realtime.Outlook, trial Trial) {
 	}
 }
 
-// foresee returns the ledger of the best trades at the real-time prices of all the days.
+// foresee returns the ledger of the best trades at the real-time prices of all the days. It has no reserves and keeps no holds.
 func (r *run) foresee(ctx context.Context, soc float64) (ledger []Entry, err error) {
 	var intervals []foresight.Interval
 	for _, d := range r.days {
@@ -153,10 +168,12 @@ func (r *run) foresee(ctx context.Context, soc float64) (ledger []Entry, err err
 	if err != nil {
 		return nil, err
 	}
+	free := r.Setup
+	free.Problem.Holds = nil
 	for _, d := range r.days {
-		entry := Entry{Day: d.Date, StartSoCMWh: soc, EndSoCMWh: soc}
+		entry := r.newEntry(d.Date, soc)
 		for t, price := range d.realTime.Prices {
-			entry.settle(b, realtime.Delivered(b, entry.EndSoCMWh-charges[t]), price, price, 0)
+			free.settle(&entry, trade{mwh: realtime.Delivered(b, entry.EndSoCMWh-charges[t]), price: price, imbalancePrice: price})
 		}
 		ledger, soc, charges = append(ledger, entry), entry.EndSoCMWh, charges[len(d.realTime.Prices):]
 	}
@@ -165,18 +182,19 @@ func (r *run) foresee(ctx context.Context, soc float64) (ledger []Entry, err err
 
 // settleTwice adds the day-ahead market to the days of Bids: its prices to the dispatch, and any awards to that and the ledger.
 // An award is financial. It is paid at the day-ahead price, and only the difference from it trades in real time.
-func (r *run) settleTwice(ledger []Entry, dispatch []Dispatch, awards [][]float64) {
+func (r *run) settleTwice(ledger []Entry, dispatch []Dispatch, awards []award) {
 	parts := int(r.Prices.Interval / r.engine.RealTime.Interval)
 	for i, d := range r.days {
 		own := dispatch[:len(d.realTime.Prices)]
 		dispatch = dispatch[len(own):]
 		if awards != nil {
-			ledger[i].Market = 0
+			ledger[i].Market = ledger[i].Reserve()
 		}
 		for t := range own {
 			row, e := &own[t], &ledger[i]
 			if row.DayAheadPrice = d.Prices[t/parts]; awards != nil {
-				row.DayAheadMWh = awards[i][t/parts] / float64(parts)
+				deployed := r.duty(awards[i].reserves[t/parts].mw, r.Prices.Interval.Hours())
+				row.DayAheadMWh = (awards[i].mwh[t/parts] + deployed.SoldMWh - deployed.BoughtMWh) / float64(parts)
 				e.Market += row.DayAheadPrice * row.DayAheadMWh
 				e.Imbalance += row.RealTimePrice * (row.DeliveredMWh - row.DayAheadMWh)
 				e.DayAhead = e.Market

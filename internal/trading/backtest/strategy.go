@@ -22,7 +22,7 @@ const (
 	Schedule Strategy = "schedule"
 	// Bids solves for the scenarios around the same forecast, with the user's settings, and bids sloped curves in real time.
 	Bids Strategy = "bids"
-	// Paper is the paper's recipe, once a day: its Gaussian process, its hours, and bounds on the expected charge alone.
+	// Paper is the paper's recipe, once a day: its Gaussian process, its hours, bounds on the expected charge alone, and no reserves.
 	Paper Strategy = "paper"
 	// SDP bids the curves of a dynamic program that takes the intervals to be independent, for the forecast of Bids.
 	SDP Strategy = "sdp"
@@ -39,13 +39,12 @@ type bidder struct {
 	Setup
 	calendar     market.Calendar
 	model, paper *forecast.Model
-	// ahead is Ahead in intervals.
-	ahead int
+	reserves     []reserveMarket
 }
 
 func newBidder(ctx context.Context, s Setup, strategies []Strategy) (b *bidder, err error) {
 	const day = 23 * time.Hour // the shortest
-	s.Forecast.DaysAhead = int((s.Ahead + day - 1) / day)
+	s.Forecast.DaysAhead = int((s.ahead(Bids) + day - 1) / day)
 	b = &bidder{Setup: s, calendar: s.Prices.Days(nil)}
 	if s.Trade == RealTime || s.Trade == RealTimeBlind { // no strategy needs more than the calendar of this model
 		s.Forecast = forecast.Options{Source: forecast.Days, Window: forecast.MinDays, Kappa: 1, Seed: s.Forecast.Seed}
@@ -53,7 +52,9 @@ func newBidder(ctx context.Context, s Setup, strategies []Strategy) (b *bidder, 
 	if b.model, err = forecast.New(ctx, s.Prices, s.Forecast); err != nil {
 		return nil, err
 	}
-	b.ahead = int((s.Ahead + s.Prices.Interval - 1) / s.Prices.Interval)
+	if b.reserves, err = newReserveMarkets(s, b.model); err != nil {
+		return nil, err
+	}
 	if slices.Contains(strategies, Paper) {
 		recipe := forecast.Options{Source: forecast.Gaussian, Count: paperScenarios, Kappa: 1, Seed: s.Forecast.Seed, DaysAhead: s.Forecast.DaysAhead}
 		b.paper, err = forecast.New(ctx, s.Prices, recipe)
@@ -71,7 +72,7 @@ func (b *bidder) scenarios(strategy Strategy, date time.Time) (*forecast.Scenari
 	if err != nil {
 		return nil, err
 	}
-	if s = s.Head(s.InDay + b.ahead); strategy == Perfect {
+	if s = s.Head(s.InDay + int((b.ahead(strategy)+b.Prices.Interval-1)/b.Prices.Interval)); strategy == Perfect {
 		return b.truth(s), nil
 	}
 	return s, nil
@@ -96,7 +97,7 @@ type plan struct {
 
 // plan poses a strategy's problem from a state of charge. Only Bids knows how the market clears.
 func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) plan {
-	p, options := b.problem(s, soc), b.Options
+	p, options := b.problem(s, soc, strategy == Perfect), b.Options
 	if strategy == Bids && p.Clearing == bidding.ClearStorage {
 		if b.EstimateTerminal {
 			p.TerminalValue = b.terminalValue(s.Starts[0])
@@ -108,9 +109,9 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 	case Perfect, Schedule:
 		p.Prices, p.Theta, options.Method = [][]float64{s.Point}, 1, bidding.Schedule
 	case Paper:
-		p.SoC, options.Method = bidding.Expected, bidding.Auto
-		// The user's own modes, or a final charge that the paper's hours might not reach, come first.
-		if !slices.ContainsFunc(p.Modes, func(m bidding.Mode) bool { return m != bidding.Both }) && p.Battery.FinalSoCMWh <= p.Battery.MinSoCMWh {
+		p.SoC, p.Reserves, options.Method = bidding.Expected, nil, bidding.Auto
+		// The user's own modes, or a hold or final charge that the paper's hours might not reach, come first.
+		if !slices.ContainsFunc(p.Modes, func(m bidding.Mode) bool { return m != bidding.Both }) && p.Battery.FinalSoCMWh <= p.Battery.MinSoCMWh && p.Holds == nil {
 			p.Modes = paperModes(s.Slots, p.IntervalMinutes)
 		}
 	case SDP:
@@ -138,11 +139,11 @@ func (p plan) solve(ctx context.Context) (*bidding.Result, error) {
 	return result, nil
 }
 
-// problem poses the setup's problem for some scenarios.
-func (b *bidder) problem(s *forecast.Scenarios, soc float64) bidding.Problem {
+// problem poses the setup's problem for some scenarios. With foresight, its reserves have their true prices.
+func (b *bidder) problem(s *forecast.Scenarios, soc float64, foresight bool) bidding.Problem {
 	p := b.Problem
-	p.Prices, p.Weights, p.Modes = s.Paths, nil, nil
-	p.IntervalMinutes, p.Battery.InitialSoCMWh = int(b.Prices.Interval.Minutes()), soc
+	p.Prices, p.Weights, p.Modes, p.Holds, p.Reserves = s.Paths, nil, nil, b.holds(s), b.products(s, foresight)
+	p.IntervalMinutes, p.Battery.InitialSoCMWh = b.minutes(), soc
 	if b.Problem.Modes != nil {
 		for _, slot := range s.Slots {
 			p.Modes = append(p.Modes, b.Problem.Modes[slot])

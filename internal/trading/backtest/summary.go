@@ -17,6 +17,10 @@ type Summary struct {
 	DayAhead        *float64 `json:"day_ahead_revenue,omitempty"`
 	RealTime        *float64 `json:"real_time_revenue,omitempty"`
 	ShareOfRealTime *float64 `json:"share_of_perfect_real_time,omitempty"`
+	// Reserve is the part of Revenue that pays for capacity, and ByProduct its parts. They are left out unless the run has reserves.
+	Reserve     *float64           `json:"reserve_revenue,omitempty"`
+	ByProduct   map[string]float64 `json:"reserve_revenue_by_product,omitempty"`
+	UnbackedMWh *float64           `json:"unbacked_reserve_mwh,omitempty"`
 	// PerKWYear is the revenue per kW of discharge power and 365 traded days.
 	PerKWYear      *float64 `json:"revenue_per_kw_year"`
 	ShareOfPerfect *float64 `json:"share_of_perfect"`
@@ -81,6 +85,15 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 		}
 		if r.Trade != DayAhead {
 			s.DayAhead, s.RealTime = new(dayAhead), new(s.Revenue-dayAhead)
+		}
+		if r.Products != nil {
+			s.Reserve, s.ByProduct, s.UnbackedMWh = new(0.0), map[string]float64{}, new(0.0)
+			for _, e := range a.Ledger {
+				*s.Reserve, *s.UnbackedMWh = *s.Reserve+e.Reserve(), *s.UnbackedMWh+e.UnbackedMWh
+				for j, name := range r.Products {
+					s.ByProduct[name] += e.Reserves[j]
+				}
+			}
 		}
 		if base := r.Account(baseline); base != nil && a.Strategy != baseline {
 			floats.Sub(daily, base.revenues())

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/trading/foresight"
 	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 	"github.com/bidcurve/bidcurve/market"
@@ -37,4 +38,20 @@ func (s *Setup) intervalsOf(d market.Day, length time.Duration) []foresight.Inte
 		intervals[t] = foresight.Interval{Price: price, BuyMWh: buy * length.Hours(), SellMWh: sell * length.Hours()}
 	}
 	return intervals
+}
+
+// reserveLookAhead was chosen on ERCOT's prices of 2024.
+const reserveLookAhead = 6 * time.Hour
+
+// ahead returns how far past midnight a strategy's problem reaches.
+//
+// An empty battery can sell no upward reserve, so with reserves the first MWh left at midnight are worth far more than the last.
+// No one terminal value says that, so Bids looks ahead in its place, unless the user's limits or forecast end with the day.
+func (s *Setup) ahead(strategy Strategy) time.Duration {
+	p, b := &s.Problem, s.Problem.Battery
+	if strategy != Bids || s.Ahead > 0 || !s.EstimateTerminal || len(p.Reserves) == 0 || p.Clearing == bidding.ClearStorage ||
+		b.MaxCycles != nil || b.FinalSoCMWh > b.MinSoCMWh || s.Forecast.Forecast != nil {
+		return s.Ahead
+	}
+	return reserveLookAhead
 }

@@ -106,7 +106,7 @@ func (tr *trials) value(soc, move float64) (value row) {
 		st, chances := &tr.stages[tr.waiting+t], &tr.chances[tr.waiting+t]
 		var own row
 		for _, doubt := range doubts {
-			cell := cellOf(b, soc+doubt+move*float64(t+1))
+			cell := st.cellOf(b, soc+doubt+move*float64(t+1))
 			for l := range chances {
 				for k, w := range &chances[l] {
 					if w > 0 {

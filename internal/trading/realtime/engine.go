@@ -54,6 +54,8 @@ type Engine struct {
 	// state follows the prices before interval now.
 	state state
 	now   int
+	// corridor spares Dispatch a day's work for each interval.
+	corridor corridor
 }
 
 // New returns an engine at the start of the history.
@@ -159,10 +161,10 @@ func (e *Engine) fit() {
 // plan values stored energy in each forecast interval. Beyond them, it is worth the mean price less half the cycle cost.
 func (e *Engine) plan() {
 	e.stages = slices.Grow(e.stages, len(e.points))[:len(e.points)]
-	odds, unknown, mean := e.chain.odds(), e.unpublished(e.fitted), 0.0
+	odds, limits, mean := e.chain.odds(), e.limits(e.fitted, e.fitted+len(e.stages), e.unpublished(e.fitted)), 0.0
 	for t := range e.stages {
 		st := &e.stages[t]
-		st.point, st.limits = &e.points[t], e.limits(e.fitted+t, unknown)
+		st.point, st.limits = &e.points[t], limits[t]
 		e.chain.transitions(&st.into, odds, &st.conditions)
 		mean += st.centre / float64(len(e.points))
 	}

@@ -12,23 +12,45 @@ type Reserved struct {
 	UpMW, DownMW float64
 	// StoredMWh must lie above the least charge, and RoomMWh stay empty, at both ends of the interval.
 	StoredMWh, RoomMWh float64
+	// SoldMWh and BoughtMWh are the energy that the duties deploy.
+	SoldMWh, BoughtMWh float64
+	// HeldMWh is the least charge at the interval's end.
+	HeldMWh float64
 }
 
-// limits are the power that is free to trade in an interval, and the bounds on the charge at its end.
-type limits struct{ chargeMW, dischargeMW, least, most float64 }
+// Drawn returns what the deployed energy takes from storage.
+func (r Reserved) Drawn(b bidding.Battery) float64 {
+	return Drawn(b, r.SoldMWh) + Drawn(b, -r.BoughtMWh)
+}
 
-// limits returns those of interval i. Duties are awarded with the day-ahead prices, so those from unknown on are left out.
-func (e *Engine) limits(i int, unknown time.Time) limits {
-	var own, next Reserved
-	if e.Reserved != nil && e.start(i).Before(unknown) {
-		if own = e.Reserved(e.start(i)); e.start(i + 1).Before(unknown) {
-			next = e.Reserved(e.start(i + 1))
+// limits are the power that is free to trade in an interval, the energy that duties draw, and the bounds on the charge at its end.
+// A power is negative where an award counts on a trade the other way.
+type limits struct{ chargeMW, dischargeMW, drawn, least, most float64 }
+
+// limits returns those of the intervals from first to end. Each one's bounds leave the time to reach those of all later ones.
+// Duties are awarded with the day-ahead prices, so those from unknown on are left out.
+func (e *Engine) limits(first, end int, unknown time.Time) []limits {
+	b, hours := e.Battery, e.interval.Hours()
+	all, least, most := make([]limits, max(end, e.index(unknown))-first), b.MinSoCMWh, b.CapacityMWh
+	for t := len(all) - 1; t >= 0; t-- {
+		var r Reserved
+		start := e.start(first + t)
+		if e.Reserved != nil && start.Before(unknown) {
+			r = e.Reserved(start)
 		}
+		chargeMW, dischargeMW := Power(b, e.Modes, start)
+		low, high := b.MinSoCMWh+r.StoredMWh, b.CapacityMWh-r.RoomMWh
+		l := limits{min(chargeMW, b.ChargeMW-r.DownMW), min(dischargeMW, b.DischargeMW-r.UpMW), r.Drawn(b), max(least, low, r.HeldMWh), min(most, high)}
+		all[t], least, most = l, max(low, l.least+l.drawn+Drawn(b, -hours*l.chargeMW)), min(high, l.most+l.drawn+Drawn(b, hours*l.dischargeMW))
 	}
-	b := &e.Battery
-	chargeMW, dischargeMW := Power(*b, e.Modes, e.start(i))
-	return limits{max(chargeMW-own.DownMW, 0), max(dischargeMW-own.UpMW, 0),
-		b.MinSoCMWh + max(own.StoredMWh, next.StoredMWh), b.CapacityMWh - max(own.RoomMWh, next.RoomMWh)}
+	return all[:end-first]
+}
+
+// corridor holds the limits from interval first on, as they are known until the day unknown is published.
+type corridor struct {
+	first   int
+	unknown time.Time
+	limits  []limits
 }
 
 // Power returns what a battery may trade at a time on the market's clock. The modes, unless nil, divide a 24-hour day evenly.
@@ -50,12 +72,15 @@ func Power(b bidding.Battery, modes []bidding.Mode, at time.Time) (chargeMW, dis
 // follow moves the battery as near to mw, which is positive for a sale, as the limits allow.
 // It returns the charge that is left. A charge outside its bounds is brought back first.
 func (e *Engine) follow(l limits, soc, mw float64) float64 {
-	b, hours := &e.Battery, e.interval.Hours()
-	stored := func(mw float64) float64 {
-		return -hours * (min(mw, 0)*b.ChargeEfficiency + max(mw, 0)/b.DischargeEfficiency)
-	}
-	after := min(max(soc+stored(mw), l.least), l.most)
-	return min(max(after, soc+stored(l.dischargeMW), b.MinSoCMWh), soc+stored(-l.chargeMW), b.CapacityMWh)
+	b, hours := e.Battery, e.interval.Hours()
+	at := func(mw float64) float64 { return soc - l.drawn - Drawn(b, hours*mw) }
+	after := min(max(at(mw), l.least), l.most)
+	return min(max(min(max(after, at(l.dischargeMW)), at(-l.chargeMW)), b.MinSoCMWh), b.CapacityMWh)
+}
+
+// Drawn is the inverse of [Delivered].
+func Drawn(b bidding.Battery, delivered float64) float64 {
+	return max(delivered, 0)/b.DischargeEfficiency + min(delivered, 0)*b.ChargeEfficiency
 }
 
 // Delivered returns the energy that passes the grid meter when some is drawn from storage. Both are negative when charging.
@@ -63,9 +88,13 @@ func Delivered(b bidding.Battery, drawn float64) float64 {
 	return max(drawn, 0)*b.DischargeEfficiency + min(drawn, 0)/b.ChargeEfficiency
 }
 
-// Dispatch clears a curve at the price of the interval that begins at start, and cuts the trade to what the charge allows.
-// It returns the energy delivered, which is negative for a purchase.
+// Dispatch clears a curve at the price of the interval that begins at start, and moves the trade to what the charge and the duties allow.
+// It returns the energy delivered, which is negative for a purchase, apart from what the duties deploy.
 func (e *Engine) Dispatch(c *Curve, start time.Time, price, soc float64) float64 {
-	i := e.index(start)
-	return Delivered(e.Battery, soc-e.follow(e.limits(i, e.unpublished(i)), soc, c.Clear(price)))
+	i, known := e.index(start), &e.corridor
+	if unknown := e.unpublished(i); i < known.first || i >= known.first+len(known.limits) || !unknown.Equal(known.unknown) {
+		*known = corridor{i, unknown, e.limits(i, max(i+1, e.index(unknown)), unknown)}
+	}
+	l := known.limits[i-known.first]
+	return Delivered(e.Battery, soc-l.drawn-e.follow(l, soc, c.Clear(price)))
 }

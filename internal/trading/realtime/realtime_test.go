@@ -39,7 +39,7 @@ func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 	stages := make([]stage, 7)
 	for i := range stages {
 		st := &stages[i]
-		st.point, st.limits = &point{centre: 25 + 60*random.Float64(), scale: 1}, limits{charge / 0.75, discharge * 0.5, 0, nCells}
+		st.point, st.limits = &point{centre: 25 + 60*random.Float64(), scale: 1}, limits{charge / 0.75, discharge * 0.5, 0, 0, nCells}
 		for l := range st.into {
 			for k := range st.into[l] {
 				p := st.into[l][k][:]

@@ -21,9 +21,16 @@ type stage struct {
 	value [nTrends][nKnots]cells
 }
 
-// cellOf places a charge among the cells' midpoints, or at the nearer end.
-func cellOf(b *bidding.Battery, soc float64) place {
-	x := min(max((soc-b.MinSoCMWh)/(b.CapacityMWh-b.MinSoCMWh)*nCells-0.5, 0), nCells-1)
+// bound returns how many cells at the bottom must stay full at the stage's end, and how many at the top empty.
+func (st *stage) bound(b *bidding.Battery) (kept, free int) {
+	cells := func(mwh float64) int { return min(int(math.Round(nCells*mwh/(b.CapacityMWh-b.MinSoCMWh))), nCells) }
+	return cells(st.least - b.MinSoCMWh), cells(b.CapacityMWh - st.most)
+}
+
+// cellOf places a charge among the midpoints of the cells within the stage's bounds, or at the nearer end, since the dispatch goes no further.
+func (st *stage) cellOf(b *bidding.Battery, soc float64) place {
+	kept, free := st.bound(b)
+	x := min(max((soc-b.MinSoCMWh)/(b.CapacityMWh-b.MinSoCMWh)*nCells-0.5, float64(kept)), float64(max(nCells-1-free, 0)))
 	i := min(int(x), nCells-2)
 	return place{i, x - float64(i)}
 }
@@ -47,7 +54,7 @@ func (e *Engine) solve(stages []stage, last float64) {
 	for t := len(stages) - 1; t >= 0; t-- {
 		st := &stages[t]
 		up, down := split(st.chargeMW*hours*b.ChargeEfficiency*perMWh), split(st.dischargeMW*hours/b.DischargeEfficiency*perMWh)
-		kept, free := int(math.Round((st.least-b.MinSoCMWh)*perMWh)), int(math.Round((b.CapacityMWh-st.most)*perMWh))
+		kept, free := st.bound(b)
 		for l := range trends {
 			for k := range knots {
 				to := e.chain.drift[k][l]
@@ -55,10 +62,10 @@ func (e *Engine) solve(stages []stage, last float64) {
 				for s := range v {
 					v[s] = low[s] + to.share*(high[s]-low[s])
 				}
-				for s := range min(kept, nCells) {
+				for s := range kept {
 					v[s] = max(v[s], st.price(dutyDeviation))
 				}
-				for s := max(nCells-free, 0); s < nCells; s++ {
+				for s := nCells - free; s < nCells; s++ {
 					v[s] = min(v[s], st.price(-dutyDeviation))
 				}
 			}
@@ -75,7 +82,7 @@ func (e *Engine) solve(stages []stage, last float64) {
 
 // split divides a move into whole cells and the rest.
 func split(move float64) place {
-	whole, rest := math.Modf(min(move, nCells))
+	whole, rest := math.Modf(min(max(move, 0), nCells))
 	return place{int(whole), rest}
 }
 
