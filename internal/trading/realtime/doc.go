@@ -4,8 +4,8 @@
 //
 //	p_t = centre_t + scale_t × x_t.
 //
-// The centre and the scale are regressions on the day-ahead prices, where there are any, and on the recent habits of
-// each time of day. The deviation x_t is a Markov chain whose state is the last deviation and a trend of those before.
+// The centre and the scale are regressions on the day-ahead prices, or without any on a daily forecast that stands in for them,
+// and on the recent habits of each time of day. The deviation x_t is a Markov chain whose state is the last deviation and a trend of those before.
 // Its transitions are a multinomial logit, so spikes are as likely and as lasting as they have been in like conditions.
 //
 // A stochastic dynamic program over the chain gives v_t(s, x, trend), the marginal value of stored energy at charge s

@@ -71,7 +71,7 @@ func New(s Setup) (*Engine, error) {
 		fill := (b.CapacityMWh - b.MinSoCMWh) / max(min(b.ChargeMW, b.DischargeMW), math.SmallestNonzeroFloat64)
 		s.Horizon = time.Duration(min(max(horizonFills*fill, leastHorizon), mostHorizon)) * time.Hour
 	}
-	e := &Engine{Setup: s, history: history{s.RealTime, s.DayAhead, cmp.Or(s.RealTime.Zone, time.UTC), interval}}
+	e := &Engine{Setup: s, history: history{realTime: s.RealTime, dayAhead: s.DayAhead, clock: cmp.Or(s.RealTime.Zone, time.UTC), interval: interval}}
 	e.centres, e.chain = newCentres(e.count(time.Hour)), newChain(e.count(time.Hour))
 	return e, nil
 }
@@ -103,8 +103,13 @@ func (e *Engine) opens(i int) bool {
 }
 
 // advance takes in the prices before interval now, and refits the model whenever that is due.
-func (e *Engine) advance(ctx context.Context, now int) error {
+func (e *Engine) advance(ctx context.Context, now int) (err error) {
 	if e.points == nil {
+		if e.dayAhead == nil {
+			if e.standIn, err = newStandIn(ctx, e.realTime); err != nil {
+				return err
+			}
+		}
 		e.now = e.nextRefit(e.count(day) - 1)
 		e.centres.seed(e.slots(0, e.now), e.prices(0, e.now))
 		e.fit()

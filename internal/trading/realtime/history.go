@@ -24,6 +24,8 @@ type history struct {
 	realTime, dayAhead *market.Series
 	clock              *time.Location
 	interval           time.Duration
+	// standIn takes the place of dayAhead where that is nil.
+	standIn *standIn
 }
 
 func (h *history) start(i int) time.Time {
@@ -62,15 +64,20 @@ func (h *history) unpublished(now int) time.Time {
 	return forecast.AddDays(today, 2)
 }
 
+// guide returns the day-ahead prices that are known now, or their stand-in, and the start of the first day beyond them.
+func (h *history) guide(now int) (known *market.Series, unknown time.Time) {
+	if h.dayAhead == nil {
+		return h.standIn.on(h.start(now))
+	}
+	unknown = h.unpublished(now)
+	return h.dayAhead.Between(time.Time{}, unknown), unknown
+}
+
 // published returns the day-ahead prices for the intervals from first to end, as they are known now.
 // A day that is not yet published repeats the last one that is, and a missing price is NaN.
 func (h *history) published(first, end, now int) []float64 {
 	prices := slices.Repeat([]float64{math.NaN()}, end-first)
-	if h.dayAhead == nil {
-		return prices
-	}
-	unknown := h.unpublished(now)
-	known := h.dayAhead.Between(time.Time{}, unknown)
+	known, unknown := h.guide(now)
 	for i := range prices {
 		t := h.start(first + i)
 		for !t.Before(unknown) {

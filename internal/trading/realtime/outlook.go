@@ -91,5 +91,5 @@ func (o *Outlook) Clearing(s Step) (probability, meanPrice float64) {
 	return min(probability/float64(len(o.stages)-o.waiting), 1), meanPrice / probability
 }
 
-// Guided reports whether the forecast of the period's first interval had a day-ahead price.
+// Guided reports whether the forecast of the period's first interval had a day-ahead price, or the stand-in for one.
 func (o *Outlook) Guided() bool { return o.stages[o.waiting].fit == o.engine.centres.informed }
