@@ -95,7 +95,7 @@ reserves: {reserve: [{name: spin, direction: up, hours: 1}], reserve_prices: r.c
 output: {bids: true}`)
 	_, warnings := d.run(0, "run c.yaml --out out")
 	d.holds(warnings, "no max_mw caps the reserve spin")
-	d.holds(d.file("out/tables/main-reserves.csv"), "0,spin,1.000000,10.000000 1,spin,0.000000,50.000000")
+	d.holds(d.file("out/tables/main-reserves.csv"), "0,spin,1.000000,10.000000, 1,spin,0.000000,50.000000,")
 	d.write("again.yaml", d.file("out/resolved.yaml"))
 	d.write("r.csv", "spin\n31\n20\n") // the cache must notice
 	for _, config := range []string{"c.yaml", "again.yaml"} {
