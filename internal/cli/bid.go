@@ -77,7 +77,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 }
 
 func addScenariosFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVar(path, "scenarios", "", "CSV or Parquet `FILE` of price scenarios")
+	cmd.Flags().StringVar(path, "scenarios", "", "`FILE` of price scenarios, with a row for each")
 }
 
 func (f *bidFlags) check(cmd *cobra.Command) error {

@@ -41,6 +41,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		Use:   "bidcurve",
 		Short: "Optimal bid curves for a grid battery under price uncertainty",
 		Example: `  bidcurve run paper           reproduce the paper's figures and tables
+  bidcurve demo                write made-up prices to bid and backtest on
   bidcurve init mine.yaml      start a study of your own
   bidcurve help bid            bids for one battery and one day`,
 		Version:       version(),
