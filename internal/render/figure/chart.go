@@ -97,11 +97,15 @@ func (c Chart) lineAxis(xs []float64) *axis {
 	return scaledAxis(c.XLabel, all, c.LogX)
 }
 
-// Bars draws a grouped bar chart. The bars of a group are in the legend's order.
+// Bars draws a grouped bar chart. The bars of a group are in the order of their panel's series.
 func Bars(c Chart) *Figure {
 	const groupWidth, maxBarWidth = 0.8, 0.1 // of the distance between groups, and of the axis
 	x, names := groupAxis(c.XLabel, c.Groups), c.names()
-	width := min(groupWidth/float64(max(len(names), 1)), maxBarWidth*(x.max-x.min))
+	most := 1
+	for _, p := range c.Panels {
+		most = max(most, len(p.Series))
+	}
+	width := min(groupWidth/float64(most), maxBarWidth*(x.max-x.min))
 	f := c.figure(x, func(p Panel) (*axis, func(area)) {
 		values := p.span(false)
 		values.add(0)
@@ -110,22 +114,21 @@ func Bars(c Chart) *Figure {
 			y.min = 0
 		}
 		return y, func(a area) {
-			for _, s := range p.Series {
-				i := slices.Index(names, s.Name)
+			for i, s := range p.Series {
 				var bars [][]xy
 				for group, value := range s.Y {
-					if left := float64(group) + (float64(i)-float64(len(names))/2)*width; finite(value) {
+					if left := float64(group) + (float64(i)-float64(len(p.Series))/2)*width; finite(value) {
 						bars = append(bars, box(left+width/20, left+width*19/20, 0, value))
 					}
 				}
-				a.fill(palette[i%len(palette)], bars...)
+				a.fill(barColour(slices.Index(names, s.Name)), bars...)
 			}
 			a.level(axisPen, 0)
 		}
 	})
 	for i, name := range names {
 		if name != "" {
-			f.legend = append(f.legend, key{name: name, fill: palette[i%len(palette)]})
+			f.legend = append(f.legend, key{name: name, fill: barColour(i)})
 		}
 	}
 	return f

@@ -79,6 +79,15 @@ func dashedPen(i int) pen {
 	return pen{colour: palette[i%len(palette)], width: 1.4, dashes: dashes[i%len(dashes)]}
 }
 
+// barColour is the fill of series i. Bars have no dashes, so each round of the palette is paler than the last.
+func barColour(i int) color.Color {
+	c, kept := color.NRGBAModel.Convert(palette[i%len(palette)]).(color.NRGBA), 1/(1+1.5*float64(i/len(palette)))
+	for _, channel := range []*uint8{&c.R, &c.G, &c.B} {
+		*channel = 255 - uint8(kept*float64(255-*channel))
+	}
+	return c
+}
+
 const boldWeight = xfont.WeightBold
 
 // A typeface is a size, weight and colour of text.

@@ -43,7 +43,10 @@ func NewDay(ctx context.Context, setup Setup, date time.Time) (*Day, error) {
 		return nil, err
 	}
 	own, soc := s.Head(s.InDay), setup.Problem.Battery.InitialSoCMWh
-	d := &Day{Scenarios: own, Ahead: b.ahead(Bids), plan: b.plan(Bids, s, soc), own: b.problem(own, soc, false)}
+	d := &Day{Scenarios: own, Ahead: b.ahead(Bids), own: b.problem(own, soc, false)}
+	if d.plan, err = b.plan(ctx, Bids, s, soc); err != nil {
+		return nil, err
+	}
 	for _, m := range b.reserves {
 		last, _ := m.model.Check(date) // it has passed
 		d.ReservesUntil = append(d.ReservesUntil, last)

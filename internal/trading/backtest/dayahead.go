@@ -47,7 +47,10 @@ func (r *run) award(ctx context.Context, a *Account, d tradedDay) (taken award, 
 	if a.Strategy == Bids && r.Problem.Clearing == bidding.ClearStorage {
 		s.Paths = [][]float64{s.Point} // these bids are the same for any scenarios
 	}
-	plan := r.plan(a.Strategy, s, a.awardSoC)
+	plan, err := r.plan(ctx, a.Strategy, s, a.awardSoC)
+	if err != nil {
+		return taken, err
+	}
 	r.withinReach(&plan.problem, s.Starts)
 	result, err := plan.solve(ctx)
 	if err != nil {
@@ -62,7 +65,7 @@ func (r *run) award(ctx context.Context, a *Account, d tradedDay) (taken award, 
 
 	// The market clears the day alone, without any look-ahead.
 	p := r.problem(s.Head(s.InDay), a.awardSoC, true)
-	p.Prices = [][]float64{d.Prices}
+	p.Prices, p.TerminalValue = [][]float64{d.Prices}, plan.problem.TerminalValue // which prices the energy that reserves deploy
 	r.withinReach(&p, s.Starts)
 	keepUntil(result, s.InDay)
 	outcome, err := bidding.EvaluateWithAwards(p, result.Bids, result.Awards)

@@ -91,11 +91,16 @@ func (b *bidder) products(s *forecast.Scenarios, foresight bool) []bidding.Reser
 			}
 			continue
 		}
-		copy(prices, b.reserves[j].model.Day(s))
-		for t := 0; t < len(prices) && foresight; t++ {
-			if price, ok := priceAt(b.reserves[j].prices, s.Starts[t]); ok {
-				prices[t] = price
+		var expected []float64 // a past day that is fully priced may have too few days before it for a forecast
+		for t, start := range s.Starts {
+			price, known := priceAt(b.reserves[j].prices, start)
+			if !known || !foresight {
+				if expected == nil {
+					expected = b.reserves[j].model.Day(s)
+				}
+				price = expected[t]
 			}
+			prices[t] = price
 		}
 	}
 	return products

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 	ft "github.com/bidcurve/bidcurve/internal/trading/forecast/forecasttest"
 	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 	"github.com/bidcurve/bidcurve/market"
@@ -90,11 +91,13 @@ func TestNoCurveSeesAnAwardBeforeItsPublication(t *testing.T) {
 	setup := withReserves(twoMarkets(time.Hour), "2023-10-27", 11)
 	setup.Horizon = 48 * time.Hour
 	other := setup
-	other.ReservePrices = []*market.Series{altered(setup.ReservePrices[0], ft.Date("2023-11-05"), ft.Date("2030-01-01")), setup.ReservePrices[1]}
+	other.ReservePrices = []*market.Series{ft.Changed(setup.ReservePrices[0], func(start time.Time, price float64) float64 {
+		return price * map[bool]float64{true: 1, false: -1}[start.Before(ft.Date("2023-11-05"))]
+	}), setup.ReservePrices[1]}
 	for hour, matters := range map[time.Duration]bool{14: false, 22: true} {
 		curves := func(s Setup) (steps []any) {
 			start := ft.Date("2023-11-04").Add(hour * time.Hour)
-			mustRun(t, s, Trial{Strategies: []Strategy{Bids}, observeCurve: func(c *realtime.Curve, _ float64) {
+			mustRun(t, s, Trial{Strategies: []Strategy{Bids}, Includes: func(d time.Time) bool { return d.Day() == 4 || d.Day() == 5 }, observeCurve: func(c *realtime.Curve, _ float64) {
 				if c.Start.Equal(start) {
 					steps = append(steps, c.Steps)
 				}
@@ -188,5 +191,41 @@ func TestReservePricesThatDoNotFit(t *testing.T) {
 		if _, err := Run(t.Context(), setup, Trial{Strategies: []Strategy{Schedule}}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// The market then maximizes the battery's own objective, so from the same charge it can do no worse than foresight with that terminal value.
+func TestStorageClearingWithReservesEarnsForesight(t *testing.T) {
+	setup, date := withReserves(setupOf(ft.Prices("2023-10-27", 8, time.Hour, 1)), "2023-10-27", 8), ft.Date("2023-11-03")
+	setup.Problem.Clearing = bidding.ClearStorage
+	day, err := NewDay(t.Context(), setup, date)
+	if err != nil {
+		t.Fatal(err)
+	}
+	v := day.Problem().TerminalValue
+	got := mustRun(t, setup, Trial{Strategies: []Strategy{Bids}}).Accounts[0].Ledger[0]
+	setup.Problem.Clearing, setup.Problem.TerminalValue, setup.EstimateTerminal = bidding.ClearInterval, v, false
+	want := mustRun(t, setup, Trial{Strategies: []Strategy{Perfect}}).Accounts[0].Ledger[0]
+	if v <= 0 || math.Abs(got.Revenue()+v*got.EndSoCMWh-want.Revenue()-v*want.EndSoCMWh) > 1e-3 {
+		t.Errorf("at a terminal value of %v, got %+v, want %+v", v, got, want)
+	}
+}
+
+func TestForesightWithReservesOnRealPrices(t *testing.T) {
+	const perfectRevenue = 174_269 // computed apart from this project
+	read := func(node string) *market.Series {
+		s, err := market.Read(t.Context(), []string{testenv.Shared(t, "data/reserves/caiso_2020.csv")}, market.ReadOptions{Node: node, Timezone: "UTC-08:00"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	setup := setupOf(read("DA Price"))
+	setup.ReservePrices = []*market.Series{read("regup"), read("regdown")}
+	setup.Problem.Battery = bidding.Battery{CapacityMWh: 4, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 0.85, DischargeEfficiency: 1, CycleCost: 2}
+	setup.Problem.Reserves = []bidding.Reserve{{Name: "up", Direction: bidding.Up, Hours: 1, Deployed: 0.3}, {Name: "down", Direction: bidding.Down, Hours: 1, Deployed: 0.15}}
+	s := mustRun(t, setup, Trial{Strategies: []Strategy{Perfect}}).Report(setup, Perfect).Summaries[0]
+	if math.Abs(s.Revenue-perfectRevenue) > 1 || *s.UnbackedMWh > 1e-3 {
+		t.Errorf("perfect earns %.2f with %v MWh unbacked, want %d", s.Revenue, *s.UnbackedMWh, perfectRevenue)
 	}
 }

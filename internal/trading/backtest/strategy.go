@@ -3,6 +3,7 @@ package backtest
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -40,6 +41,8 @@ type bidder struct {
 	calendar     market.Calendar
 	model, paper *forecast.Model
 	reserves     []reserveMarket
+	// worths keeps the results of worthOfTop, by date.
+	worths sync.Map
 }
 
 func newBidder(ctx context.Context, s Setup, strategies []Strategy) (b *bidder, err error) {
@@ -96,13 +99,13 @@ type plan struct {
 }
 
 // plan poses a strategy's problem from a state of charge. Only Bids knows how the market clears.
-func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) plan {
+func (b *bidder) plan(ctx context.Context, strategy Strategy, s *forecast.Scenarios, soc float64) (_ plan, err error) {
 	p, options := b.problem(s, soc, strategy == Perfect), b.Options
 	if strategy == Bids && p.Clearing == bidding.ClearStorage {
 		if b.EstimateTerminal {
-			p.TerminalValue = b.terminalValue(s.Starts[0])
+			p.TerminalValue, err = b.terminalValue(ctx, s.Starts[0])
 		}
-		return plan{p, options}
+		return plan{p, options}, err
 	}
 	p.Clearing = bidding.ClearInterval
 	switch strategy {
@@ -124,7 +127,7 @@ func (b *bidder) plan(strategy Strategy, s *forecast.Scenarios, soc float64) pla
 		p.Prices = withinLimits(p.Prices, p.Rules)
 		addExtremes(&p)
 	}
-	return plan{p, options}
+	return plan{p, options}, nil
 }
 
 // solve returns the plan's result, with its bids as they go to the market.

@@ -35,9 +35,6 @@ func (st *stage) cellOf(b *bidding.Battery, soc float64) place {
 	return place{i, x - float64(i)}
 }
 
-// dutyDeviation is the deviation at whose price energy that a duty needs is valued, and room at as much below the centre.
-const dutyDeviation = 20
-
 // solve runs the dynamic program backwards over the stages, from a constant marginal value at their end.
 func (e *Engine) solve(stages []stage, last float64) {
 	b, hours := &e.Battery, e.interval.Hours()
@@ -56,28 +53,36 @@ func (e *Engine) solve(stages []stage, last float64) {
 		up, down := split(st.chargeMW*hours*b.ChargeEfficiency*perMWh), split(st.dischargeMW*hours/b.DischargeEfficiency*perMWh)
 		kept, free := st.bound(b)
 		for l := range trends {
-			for k := range knots {
+			for k, x := range knots {
 				to := e.chain.drift[k][l]
 				low, high, v := &after[to.index][k], &after[to.index+1][k], &st.value[l][k]
 				for s := range v {
 					v[s] = low[s] + to.share*(high[s]-low[s])
 				}
+				// Beyond a duty's bound the battery must trade, so there energy is worth what that trade costs or earns.
+				buy, sell := worth(b, st.price(x))
 				for s := range kept {
-					v[s] = max(v[s], st.price(dutyDeviation))
+					v[s] = max(v[s], buy)
 				}
 				for s := nCells - free; s < nCells; s++ {
-					v[s] = min(v[s], st.price(-dutyDeviation))
+					v[s] = min(v[s], sell)
 				}
 			}
 		}
 		for l := range trends {
 			for k, x := range knots {
-				price := st.price(x)
-				trade(&before, k, &st.value[l][k], price/b.ChargeEfficiency, (price-b.CycleCost)*b.DischargeEfficiency, up, down)
+				buy, sell := worth(b, st.price(x))
+				trade(&before, k, &st.value[l][k], buy, sell, up, down)
 			}
 			expect(&after[l], &st.into[l], &before)
 		}
 	}
+}
+
+// worth returns what storing a MWh costs at a price, and what drawing one earns.
+func worth(b *bidding.Battery, price float64) (buy, sell float64) {
+	buy = price / b.ChargeEfficiency
+	return buy, min((price-b.CycleCost)*b.DischargeEfficiency, buy) // at negative prices, losses would otherwise pay for buying and selling at once
 }
 
 // split divides a move into whole cells and the rest.
@@ -90,7 +95,6 @@ func split(move float64) place {
 // Storing a MWh costs buy and drawing one earns sell, and the charge can move up or down by so many cells.
 // A part of a cell counts as the chance of moving a whole one.
 func trade(out *[nCells]row, k int, v *cells, buy, sell float64, up, down place) {
-	sell = min(sell, buy) // at negative prices, losses would otherwise pay for buying and selling at once
 	for s, here := range v {
 		switch {
 		case here > buy:
