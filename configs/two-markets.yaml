@@ -28,3 +28,13 @@ experiments:
       backtest.strategies: [perfect, bids]
     sweep:
       market.gate_minutes: [75, 30, 0]
+
+  reserves:
+    title: With regulation and spinning reserve, and then an evening duty
+    kind: backtest
+    set:
+      backtest.strategies: [perfect, bids]
+      reserves.reserve: ["regup,max_mw=2,deployed=0.1", "regdown,max_mw=2,deployed=0.1", "spin,max_mw=4"]
+      reserves.reserve_prices: made-up/reserves.csv
+    sweep:
+      reserves.hold: ["20:00=0", "20:00=24"]

@@ -137,15 +137,17 @@ func checkCSV(flag, path string, inputs ...string) error {
 
 // backtestJSON is the output of backtest --json.
 type backtestJSON struct {
-	Node        string                                 `json:"node"`
-	Currency    string                                 `json:"currency"`
-	From        string                                 `json:"from"`
-	To          string                                 `json:"to"`
-	Days        int                                    `json:"days"`
-	Baseline    backtest.Strategy                      `json:"baseline"`
-	Strategies  map[backtest.Strategy]backtest.Summary `json:"strategies"`
-	Calibration forecast.Calibration                   `json:"calibration"`
-	Warnings    []string                               `json:"warnings"`
+	Node       string                                 `json:"node"`
+	Currency   string                                 `json:"currency"`
+	From       string                                 `json:"from"`
+	To         string                                 `json:"to"`
+	Days       int                                    `json:"days"`
+	Baseline   backtest.Strategy                      `json:"baseline"`
+	Strategies map[backtest.Strategy]backtest.Summary `json:"strategies"`
+	// ByProduct splits each strategy's reserve_revenue. It stands apart, so that a strategy's entry holds numbers alone.
+	ByProduct   map[backtest.Strategy]map[string]float64 `json:"reserve_revenue_by_product,omitempty"`
+	Calibration forecast.Calibration                     `json:"calibration"`
+	Warnings    []string                                 `json:"warnings"`
 }
 
 func (f *backtestFlags) print(cmd *cobra.Command, r *backtest.Report) error {
@@ -154,10 +156,14 @@ func (f *backtestFlags) print(cmd *cobra.Command, r *backtest.Report) error {
 		return err
 	}
 	out := backtestJSON{Node: r.Node, Currency: r.Currency, Baseline: r.Baseline, Calibration: r.Calibration,
-		Strategies: map[backtest.Strategy]backtest.Summary{}, Warnings: append([]string{}, r.Warnings...)}
+		Strategies: map[backtest.Strategy]backtest.Summary{}, ByProduct: map[backtest.Strategy]map[string]float64{}, Warnings: append([]string{}, r.Warnings...)}
 	out.From, out.To, out.Days = r.Period()
 	for i, a := range r.Accounts {
-		out.Strategies[a.Strategy] = r.Summaries[i]
+		s := r.Summaries[i]
+		if s.ByProduct != nil {
+			out.ByProduct[a.Strategy], s.ByProduct = s.ByProduct, nil
+		}
+		out.Strategies[a.Strategy] = s
 	}
 	return printJSON(cmd, out)
 }

@@ -183,6 +183,7 @@ C,"END OF REPORT",10`, want: "05-26T00:00 5 [1 2]"},
 
 var moreRefusals = []readCase{
 	{text: "time,Price (USD/MMBtu)" + rows("1", "2"), options: inUTC, want: `"Price (USD/MMBtu)", is not understood`},
+	{text: "time,price_ct_mwh" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (p/therm)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price ($/kW-month)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (qirsh/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},

@@ -157,6 +157,8 @@ func parseUnit(text string) (u unit, err error) {
 		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
 		opens := before <= 0 || oneOf(word(before-1), "( [")
 		switch short := oneOf(word(before), shortSubunits+" mill mills"); {
+		case one.perMWh == 1 && !per && oneOf(word(before), "ct cts") && endsPriced(word(before-1)):
+			return u, errUnit // "price_ct_mwh" may be in cents, or of Connecticut
 		case short && one.perMWh == 1 && (!opens && !endsPriced(word(before-1)) || !per):
 			one.parts = 0 // "Zone C MWh"
 		case parts == 1 && oneOf(word(before-1), "ct cts") && one.perMWh != 1:
