@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -54,10 +53,8 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 		}
 	}
 	h, err := pricefile.ReadHistory(ctx, files, pricefile.Options(p.Options()), spanOf)
-	if err != nil && strings.Contains(err.Error(), "--node") && slices.Contains(s.Reserves.Names(), p.Node) {
-		return Prices{}, fmt.Errorf("%w; for a reserve, its name in --reserve stands for --node", err)
-	} else if err != nil {
-		return Prices{}, err
+	if err != nil {
+		return Prices{}, s.ExplainReading(err)
 	}
 	prices := newPrices(h, source)
 	if gaps := prices.GapSummary(); gaps != "" && (h.Changes == nil || p.AverageMinutes != nil) { // or else they depend on the days

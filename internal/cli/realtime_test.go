@@ -130,6 +130,9 @@ func TestRealTimeRefusals(t *testing.T) {
 	for name, node := range map[string]string{"da": "HB_NORTH", "rt": "North"} {
 		d.write(name+"-named.csv", strings.Replace(strings.ReplaceAll(d.file(name+".csv"), "\n", ","+node+"\n"), node, "node", 1))
 	}
+	for name, currency := range map[string]string{"da": "USD", "rt": "EUR"} {
+		d.write(name+"-"+currency+".csv", strings.Replace(d.file(name+".csv"), "price", "price ("+currency+"/MWh)", 1))
+	}
 	const both, at = "backtest da.csv --real-time-prices rt.csv --design caiso ", "bid --prices da.csv --real-time-prices rt.csv --design caiso --at "
 	for _, c := range []struct {
 		status     int
@@ -151,6 +154,9 @@ func TestRealTimeRefusals(t *testing.T) {
 		{1, "backtest rt.csv --real-time-prices da.csv --design caiso", "swapped"},
 		{1, "backtest da.csv --real-time-prices old.csv --design caiso", "run from 2022-10-27 to 2022-11-06, and cover none of the period"},
 		{1, "backtest da-named.csv --real-time-prices rt-named.csv --design ercot", "of the node North, but the others are of HB_NORTH"},
+		{1, "backtest da-named.csv --real-time-prices rt-named.csv --design ercot --node HB_NORTH", "--real-time-node takes North"},
+		{1, "backtest --real-time-prices rt-named.csv --node HB_NORTH", "; --node takes North"},
+		{1, "backtest da-USD.csv --real-time-prices rt-EUR.csv --design ercot", "the real-time prices are in EUR, but the others are in USD"},
 		{0, "backtest da-named.csv --real-time-prices rt-named.csv --design ercot --real-time-node North --strategies perfect", "only as history"},
 		{2, at + "2023-11-05T18:00", "offset from UTC"},
 		{2, at + "2023-11-05T18:00-08:00 --date 2023-11-05", "--date does not apply"},
@@ -185,4 +191,16 @@ experiments:
 	d.holds(d.file("out/report.html"), "One day of bids", "Real time")
 	d.holds(d.file("out/figures/where-both-day.svg"), "Time (America/Los_Angeles)")
 	d.holds(d.file("out/figures/where-both-cumulative.svg"), "bids, real time")
+}
+
+func TestADayAheadStrategyEarnsExactlyNothingInRealTime(t *testing.T) {
+	d := newDesk(t)
+	d.twoMarkets()
+	var r deskBacktest
+	d.decode("backtest da.csv --real-time-prices rt.csv --design caiso"+pacific, &r)
+	for _, name := range []string{"perfect", "schedule", "paper", "sdp"} {
+		if s := r.Strategies[name]; s["real_time_revenue"] != 0 || s["day_ahead_revenue"] <= 0 {
+			t.Errorf("%s gives %v", name, s)
+		}
+	}
 }

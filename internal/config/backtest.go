@@ -2,7 +2,11 @@ package config
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 )
 
 // History is the section that says how a day's scenarios are made from the days before it.
@@ -141,6 +145,20 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 	return chosen, warnings, nil
 }
 
+// choosingFlag matches the flags that have a twin for the real-time files.
+var choosingFlag = regexp.MustCompile(`--((?:node|market)(?:[^-]|$))`)
+
+// ExplainReading makes an error in the files of a [Series] name the flags that choose among their nodes and markets.
+func (s *Settings) ExplainReading(err error) error {
+	switch {
+	case s.realTime:
+		return explained{errors.New(choosingFlag.ReplaceAllString(err.Error(), "--real-time-$1")), err}
+	case strings.Contains(err.Error(), "--node") && slices.Contains(s.Reserves.Names(), s.Prices.Node):
+		return fmt.Errorf("%w; for a reserve, its name in --reserve stands for --node", err)
+	}
+	return err
+}
+
 // A Series is the key that names some prices' files, and the settings that read them, which are nil if there are none.
 type Series struct {
 	Key      string
@@ -162,6 +180,8 @@ func (s *Settings) Series() []Series {
 	prices, realTime := Series{"prices.files", s}, Series{Key: "backtest.real_time_prices"}
 	if realTime.Settings = reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, s.Backtest.RealTimeNode, ""); !s.Prices.Given() && realTime.Settings != nil {
 		prices, realTime.Settings = realTime, nil
+	} else if realTime.Settings != nil {
+		realTime.Settings.realTime = true
 	}
 	all := []Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
 	for _, name := range s.Reserves.Names() {

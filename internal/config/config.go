@@ -57,6 +57,7 @@ type Settings struct {
 	dir       string   // relative paths start here
 	origins   *origins // where each value came from
 	awarded   bool     // the reserves are sold already
+	realTime  bool     // the prices are the real-time ones, beside others
 	onHistory bool     // the scenarios are made day by day from a history of prices
 }
 

@@ -74,9 +74,9 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 		if perfect := r.Account(PerfectRealTime); perfect != nil {
 			s.ShareOfRealTime = ratio(s.Revenue, floats.Sum(perfect.revenues()))
 		}
-		dayAhead := 0.0
+		var dayAhead, realTime float64
 		for _, e := range a.Ledger {
-			dayAhead += e.DayAhead
+			dayAhead, realTime = dayAhead+e.DayAhead, realTime+e.RealTime()
 			s.ClearedMWh += e.BoughtMWh + e.SoldMWh
 			s.UndeliveredMWh += e.UndeliveredMWh()
 			if usable := b.CapacityMWh - b.MinSoCMWh; usable > 0 {
@@ -84,7 +84,7 @@ func (r *Result) summaries(b bidding.Battery, alpha float64, baseline Strategy) 
 			}
 		}
 		if r.Trade != DayAhead {
-			s.DayAhead, s.RealTime = new(dayAhead), new(s.Revenue-dayAhead)
+			s.DayAhead, s.RealTime = new(dayAhead), new(realTime)
 		}
 		if r.Products != nil {
 			s.Reserve, s.ByProduct, s.UnbackedMWh = new(0.0), map[string]float64{}, new(0.0)
