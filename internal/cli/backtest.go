@@ -73,6 +73,7 @@ func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
 	if err := f.check(); err != nil {
 		return err
 	}
+	f.Warn(f.settings.UnusedByBacktest()...)
 	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err

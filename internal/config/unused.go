@@ -25,11 +25,11 @@ func (s *Settings) changed(path string) bool {
 	return s.Given(path) && !reflect.DeepEqual(k.in(s).Interface(), usual)
 }
 
-// unused warns of those keys that were changed.
+// unused warns of those keys that were changed. It names no file or line, which a report must not depend on.
 func (s *Settings) unused(why string, keys ...string) (warnings []string) {
 	for _, key := range keys {
 		if s.changed(key) {
-			warnings = append(warnings, s.Errorf(key, "has no effect %s", why).Error())
+			warnings = append(warnings, key+" has no effect "+why)
 		}
 	}
 	return warnings
