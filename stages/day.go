@@ -30,19 +30,19 @@ func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Dat
 	}
 	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: setup.Prices.Currency}, s, day}
 	p.Warnings = warnings
-	describeDay(p, day, s.History)
+	describeDay(p, day, s.History, setup.Prices.Node)
 	return p, nil
 }
 
 // describeDay says what a day's scenarios rest on, and how such scenarios have fared.
-func describeDay(p *Posed, day *backtest.Day, h config.History) {
+func describeDay(p *Posed, day *backtest.Day, h config.History, node string) {
 	s, basis := day.Scenarios, day.Scenarios.Basis
 	date, first, last := s.Starts[0].Format(time.DateOnly), basis.First.Format(time.DateOnly), basis.Last.Format(time.DateOnly)
 	whose := "the built-in forecast"
 	if len(h.Forecast) > 0 {
 		whose = "your forecast"
 	}
-	p.Source = fmt.Sprintf("for %s, from %s the %d days from %s to %s", date, map[forecast.Source]string{
+	p.Source = fmt.Sprintf("for %s, from %s the %d days from %s to %s", tabulate.Titled(date, node), map[forecast.Source]string{
 		forecast.Errors: whose + " and its errors on", forecast.ModelledErrors: whose + " and a normal model of its errors on",
 		forecast.Days: "the prices of", forecast.Gaussian: "a Gaussian process fitted on",
 	}[forecast.Source(h.Source)], basis.Days, first, last)

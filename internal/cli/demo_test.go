@@ -22,6 +22,10 @@ func TestDemoWritesALabelledHistory(t *testing.T) {
 	curve, _ := d.run(0, "bid --real-time-prices made-up/real-time.csv --at 2024-01-10T18:00-08:00 --plot curve.svg")
 	d.holds(curve, "USD/MWh, from real-time prices (MADE-UP)")
 	d.holds(d.file("curve.svg"), "Price (USD/MWh)", "MADE-UP")
+	bids, _ := d.run(0, "bid --prices made-up/day-ahead.csv --design caiso --date 2024-01-10")
+	d.holds(bids, "2024-01-10 (MADE-UP)")
+	d.run(0, "run two-markets --set prices.from=2024-01-10 --set prices.to=2024-01-11 --out out")
+	d.holds(d.file("out/tables/markets.csv"), "day-ahead,bids,", "both,bids,")
 	_, message := d.run(1, "demo --seed 2")
 	d.holds(message, "day-ahead.csv exists")
 }

@@ -47,9 +47,9 @@ func TradingDay(about About, d Trading) *Figure {
 	f.Shows = "Prices, bid curves, dispatch and state of charge through one day of real-time trading."
 	f.legend = append(run.shadedKeys(), key{name: "Real time", pen: realTimePen})
 	if d.DayAheadPrices != nil {
-		f.Shows = "Prices, bid curves, dispatch and state of charge through one day of real-time trading."
 		f.legend = append(f.legend, key{name: "Day ahead", pen: dayAheadPen})
 	}
+	f.legend = append(f.legend, key{name: "Storage bounds", pen: limitPen})
 	x, title := timeAxis(d.Start, 0, 0, hours*float64(len(d.RealTimePrices)))
 	powerLabel := "Dispatch (MW)"
 	if d.AwardMW != nil {
