@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	only       = flag.String("only", "", "comma-separated parts to run: ratios, scaling, million, sweep, ingest, hard, backtest, methods (default all)")
+	only       = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, hard, backtest, methods (default all)")
 	pricesFlag = flag.String("prices", os.Getenv("PRICES"), "hourly prices of two or more years for the hard cases, as a file, glob or folder (default: made up)")
 	nodeFlag   = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
 	yearFlag   = flag.Int("year", 2024, "the year of the spring days and the backtest")
@@ -46,7 +46,8 @@ func run(w io.Writer) error {
 		run          func(io.Writer) error
 	}
 	parts := []part{
-		{"ratios", targets, ratioCases}, {"scaling", targets, scalingCases}, {"million", targets, millionCase}, {"sweep", targets, sweepCases}, {"ingest", targets, ingestCase},
+		{"ratios", targets, ratioCases}, {"command", targets, commandCases}, {"scaling", targets, scalingCases}, {"million", targets, millionCase},
+		{"sweep", targets, sweepCases}, {"ingest", targets, ingestCase},
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}

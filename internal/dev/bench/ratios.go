@@ -45,11 +45,15 @@ func ratioCases(w io.Writer) error {
 			}
 			fast, literal = append(fast, fastSeconds), append(literal, literalSeconds)
 		}
-		fmt.Fprintf(w, "| 200 scenarios, %s | %s | %.0f× (%s against %s) |\n",
-			c.name, c.target, middle(literal)/middle(fast), clock(middle(fast)), clock(middle(literal)))
+		fmt.Fprintf(w, "| 200 scenarios, %s | %s | %s |\n", c.name, c.target, speedup(fast, literal))
 	}
 	fmt.Fprintf(w, "| Largest relative difference of those objectives | 1e-7 | %.0e |\n", worst)
 	return nil
+}
+
+// speedup compares the medians of two methods' times.
+func speedup(fast, literal []float64) string {
+	return fmt.Sprintf("%.0f× (%s against %s)", middle(literal)/middle(fast), clock(middle(fast)), clock(middle(literal)))
 }
 
 func riskAverse(scenarios int) setup {

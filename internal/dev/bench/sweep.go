@@ -1,15 +1,12 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"syscall"
-	"time"
 )
 
 const (
@@ -20,23 +17,16 @@ const (
 // sweepCases times the pipeline on sweeps over the seed, as whole processes.
 // Every solve has its own scenarios, so each costs two tasks and their files.
 func sweepCases(w io.Writer) error {
-	dir, err := os.MkdirTemp("", "bidcurve-sweep")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
-	program := filepath.Join(dir, "bidcurve")
-	if out, err := exec.Command("go", "build", "-o", program, "github.com/bidcurve/bidcurve/cmd/bidcurve").CombinedOutput(); err != nil {
-		return fmt.Errorf("building the program: %w\n%s", err, out)
-	}
-	twoSided := &sweeper{program: program, name: "24 two-sided hours"}
-	paperHours := &sweeper{program: program, name: "the paper's hours", set: []string{"--set=scenarios.hours=9-21", "--set=solve.modes=charge:9-14,discharge:16-21"}}
-	for _, s := range []*sweeper{twoSided, paperHours} {
-		if err := s.reportTimes(w); err != nil {
-			return err
+	return withProgram(func(program string) error {
+		twoSided := &sweeper{program: program, name: "24 two-sided hours"}
+		paperHours := &sweeper{program: program, name: "the paper's hours", set: []string{"--set=scenarios.hours=9-21", "--set=solve.modes=charge:9-14,discharge:16-21"}}
+		for _, s := range []*sweeper{twoSided, paperHours} {
+			if err := s.reportTimes(w); err != nil {
+				return err
+			}
 		}
-	}
-	return paperHours.reportMemory(w)
+		return paperHours.reportMemory(w)
+	})
 }
 
 // sweeper runs one kind of sweep: the paper's calibration and battery, at θ = 0.7.
@@ -52,20 +42,15 @@ type sweepRun struct {
 }
 
 func (s *sweeper) run(cache string, solves, jobs int) (sweepRun, error) {
-	cmd := exec.Command(s.program, append([]string{"run", "paper", "--json", "--cache", cache, "--out", filepath.Join(cache, "out"), fmt.Sprint("--jobs=", jobs),
+	cmd := exec.Command(s.program, append([]string{"run", "paper", "--cache", cache, "--out", filepath.Join(cache, "out"), fmt.Sprint("--jobs=", jobs),
 		"--set=experiments=null", "--set=risk.theta=0.7", fmt.Sprintf("--set=sweep.scenarios.seed={from: 1, to: %d}", solves)}, s.set...)...)
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
 	syscall.Sync() // or this run would pay for flushing the last one's files
-	start := time.Now()
-	out, err := cmd.Output()
-	wall := time.Since(start).Seconds()
-	if err != nil {
-		return sweepRun{}, fmt.Errorf("%w\n%s", err, &stderr)
-	}
 	var outcome struct{ Seconds map[string]float64 }
-	err = json.Unmarshal(out, &outcome)
-	return sweepRun{wall, outcome.Seconds["sample"] + outcome.Seconds["solve"], residentMiB(cmd.ProcessState)}, err
+	wall, err := runJSON(cmd, &outcome)
+	if err != nil {
+		return sweepRun{}, err
+	}
+	return sweepRun{wall, outcome.Seconds["sample"] + outcome.Seconds["solve"], residentMiB(cmd.ProcessState)}, nil
 }
 
 // twice runs a sweep on an empty cache, and then again.
