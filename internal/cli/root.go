@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // commands builds the subcommands. Each command's file adds to it with register.
@@ -28,6 +29,14 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // plainWords puts Go's messages for an ended context in a user's terms.
 var plainWords = strings.NewReplacer(context.Canceled.Error(), "interrupted", context.DeadlineExceeded.Error(), "out of time")
+
+// nameFlagOnce drops pflag's preamble from an error that already opens with its flag.
+func nameFlagOnce(_ *cobra.Command, err error) error {
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok && strings.HasPrefix(invalid.Unwrap().Error(), "--"+invalid.GetFlag().Name+" ") {
+		return invalid.Unwrap()
+	}
+	return err
+}
 
 // Main runs the command line and returns its exit status: 0 on success, 2 for wrong usage, 1 otherwise.
 // The first interrupt cancels the command's context, and a second one ends the process.
@@ -57,6 +66,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		root.AddCommand(build())
 	}
 	groupFlags(root)
+	root.SetFlagErrorFunc(nameFlagOnce)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

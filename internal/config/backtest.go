@@ -3,10 +3,8 @@ package config
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 // History is the section that says how a day's scenarios are made from the days before it.
@@ -148,13 +146,16 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 // choosingFlag matches the flags that have a twin for the real-time files.
 var choosingFlag = regexp.MustCompile(`--((?:node|market)(?:[^-]|$))`)
 
+// nodeFlag matches the flag whose place a reserve's name takes in the files of its prices.
+var nodeFlag = regexp.MustCompile(`--node([^-]|$)`)
+
 // ExplainReading makes an error in the files of a [Series] name the flags that choose among their nodes and markets.
 func (s *Settings) ExplainReading(err error) error {
 	switch {
 	case s.realTime:
 		return explained{errors.New(choosingFlag.ReplaceAllString(err.Error(), "--real-time-$1")), err}
-	case strings.Contains(err.Error(), "--node") && slices.Contains(s.Reserves.Names(), s.Prices.Node):
-		return fmt.Errorf("%w; for a reserve, its name in --reserve stands for --node", err)
+	case slices.Contains(s.Reserves.Names(), s.Prices.Node):
+		return explained{errors.New(nodeFlag.ReplaceAllString(err.Error(), "--reserve$1")), err}
 	}
 	return err
 }
