@@ -306,7 +306,7 @@ func (j judge) verdict(id string, published float64, agrees, judged bool, yes, n
 		j.Comparison.Deviations = append(j.Comparison.Deviations, evidence)
 	}
 	if size, known := published-bandOf(j.samples[id]).Mean, j.record.Deviations[listed].Sizes[id]; !j.sameSize(size, known, j.samples[id]) {
-		j.Failures = append(j.Failures, fmt.Sprintf("%s; its known deviation of %.4g has moved to %.4g", detail, known, size))
+		j.Failures = append(j.Failures, fmt.Sprintf("%s; its known deviation of %.4g has moved to %.4g", detail, known.Mean, size))
 		return "DEVIATION MOVED"
 	}
 	return "known deviation"
@@ -314,12 +314,12 @@ func (j judge) verdict(id string, published float64, agrees, judged bool, yes, n
 
 // sameSize reports whether a deviation is the listed one. On the stand-in it may differ as the means of two
 // sets of seeds do. On the paper's own prices it may be smaller, or larger by the reach of one seed.
-func (j judge) sameSize(size, known float64, sample []float64) bool {
-	noise := reach(len(sample)) * bandOf(sample).SD
+func (j judge) sameSize(size float64, known knownSize, sample []float64) bool {
+	n, sd := len(sample), bandOf(sample).SD
 	if j.Basis == StandIn {
-		return math.Abs(size-known) <= noise*math.Sqrt(2/float64(len(sample)))
+		return math.Abs(size-known.Mean) <= reach(n)*math.Hypot(sd, known.SD)/math.Sqrt(float64(n))
 	}
-	return size*known > 0 && math.Abs(size) <= math.Abs(known)+noise
+	return size*known.Mean > 0 && math.Abs(size) <= math.Abs(known.Mean)+reach(n)*sd
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

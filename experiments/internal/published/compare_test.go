@@ -116,7 +116,7 @@ func TestVerdicts(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := paper()
-			r.Deviations = []deviation{{Sizes: map[string]float64{c.listed: -3}, Evidence: "why"}}
+			r.Deviations = []deviation{{Sizes: map[string]knownSize{c.listed: {Mean: -3, SD: 1}}, Evidence: "why"}}
 			got, err := r.compare(c.prices, nil, c.samples, tablesOf(c.samples))
 			if err != nil {
 				t.Fatal(err)
@@ -131,6 +131,16 @@ func TestVerdicts(t *testing.T) {
 				t.Errorf("the deviations are %q", got.Deviations)
 			}
 		})
+	}
+}
+
+// A sample that hardly varies does not make the listed size any more certain.
+func TestAListedSizeKeepsItsOwnNoise(t *testing.T) {
+	j, steady := judge{Comparison: &Comparison{Basis: StandIn}}, make([]float64, Seeds)
+	for size, want := range map[float64]bool{3.12: true, 3.14: false} { // 2.59 × 1/√400 = 0.1295
+		if got := j.sameSize(size, knownSize{Mean: 3, SD: 1}, steady); got != want {
+			t.Errorf("a size of %v passes for 3: %v, want %v", size, got, want)
+		}
 	}
 }
 

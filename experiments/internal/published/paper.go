@@ -117,9 +117,12 @@ func (f finding) trueOf(measure float64) bool {
 
 // A deviation explains why some values or findings do not reproduce.
 type deviation struct {
-	Sizes    map[string]float64
+	Sizes    map[string]knownSize
 	Evidence string
 }
+
+// A knownSize is a deviation as it was measured: its mean and its standard deviation over the seeds.
+type knownSize struct{ Mean, SD float64 }
 
 var paper = sync.OnceValue(func() record {
 	var r record

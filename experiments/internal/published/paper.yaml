@@ -165,16 +165,19 @@ findings:
     below: 5
 
 # Where bidcurve differs with the stand-in mean path. A size is the published value, or the
-# finding's bound, less our mean over the seeds. The check fails if a deviation has gone, or
-# if its size has moved by more than another set of seeds would move it.
+# finding's bound, less ours, with its mean and standard deviation over the seeds. The check fails
+# if a deviation has gone, or if its size has moved by more than another set of seeds would move it.
 deviations:
-  - sizes: {table2/1/8: -8.06, table2/spread-growth: 0.386}
+  - sizes:
+      table2/1/8: {mean: -8.06, sd: 2.75}
+      table2/spread-growth: {mean: 0.388, sd: 0.0232}
     evidence: >-
       The first row of Table 2 is flatter than ours. From κ = 1 to 1.5 the paper's spread between 8 and 32 MWh
       grows 1.86 times, and ours grew at most 1.55 times in 400 seeds, so no seed explains it. Nor is the stand-in
       mean a likely cause: fitted to NP-15 in 2022, at nearly three times the price, ours still grows 1.48 times.
       The other rows and every trend agree. The cause is not known.
-  - sizes: {buy-curves-are-layered: 5.04}
+  - sizes:
+      buy-curves-are-layered: {mean: 5.04, sd: 0.351}
     evidence: >-
       Risk aversion layers the buy curves at most starting charges, but hardly at 12 MWh, where they lie near a
       price of 0. From θ = 1 to 0.7 the price range within a buy curve grew by 4.3 USD/MWh at 0 MWh and 9.5 at
