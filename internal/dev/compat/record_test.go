@@ -2,6 +2,7 @@ package compat
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -52,6 +53,7 @@ func TestRecord(t *testing.T) {
 	p.ok(t, "init starter.yaml --prices history.csv")
 	p.ok(t, "run study.yaml --out out --cache cache")
 	must(t, os.RemoveAll(".bidcurve"))
+	forgetFolder(t, "cache/v1/runs/study.json")
 	must(t, os.CopyFS(filepath.Join(dir, "stored"), os.DirFS(".")))
 	given, err := os.ReadDir(filepath.Join(testdata, "given"))
 	must(t, err)
@@ -65,6 +67,16 @@ func TestRecord(t *testing.T) {
 		}
 	}
 	write(t, filepath.Join(dir, "answers.json"), object(t, answers))
+}
+
+// forgetFolder puts a made-up folder in place of the recording's own in a sealed file of the cache, and seals it again.
+func forgetFolder(t *testing.T, path string) {
+	var sealed struct{ Content json.RawMessage }
+	must(t, json.Unmarshal([]byte(read(t, path)), &sealed))
+	folder, err := os.Getwd()
+	must(t, err)
+	content := bytes.ReplaceAll(sealed.Content, []byte(folder), []byte("/made-up/study"))
+	write(t, path, fmt.Sprintf(`{"sum":"%x","content":%s}`+"\n", sha256.Sum256(content), content))
 }
 
 // object writes JSON with a line for each key.
