@@ -39,12 +39,14 @@ func unitCases() (cases []readCase) {
 	for _, name := range strings.Fields("SEK_per_kWh priceEURperKWh price_kwh eurkwh SE3_kwh price/kWh offshore_kwh") {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("0.001", "0.002"), options: inUTC, want: twoHours, warning: "by 1000 "})
 	}
-	for _, name := range []string{"Mid-C ($/MWh)", "Mid-C $/MWh", "zone_c_mwh", "CT LMP", "Price (DE/LU)", "Price ($)", "Mills price", "CENTRL", "Price (P50)"} {
+	for _, name := range []string{"Mid-C ($/MWh)", "Mid-C $/MWh", "zone_c_mwh", "CT LMP", "Price (DE/LU)", "Price ($)", "Mills price", "CENTRL", "Price (P50)", "Price per unit ($/MWh)", "Price (19% VAT)", "Price (Zone 100)"} {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("1", "2"), options: inUTC, want: twoHours})
 	}
 	return append(cases,
 		readCase{name: "a unit that changes", text: "time,price,uom" + rows("1,EUR/MWh", "0.2,ct/kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "money and energy apart", text: "time,price,currency,unit" + rows("0.1,ct,kWh", "0.2,ct,kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
+		readCase{name: "the unit of a price per unit", text: "time,Price (p/unit),unit" + rows("0.1,kWh", "0.2,kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
+		readCase{name: "a title about shares and generators", text: "Share (%),Resource / Unit\ntime,price" + rows("1", "2"), options: inUTC, want: twoHours},
 		readCase{name: "cents for a MWh", text: "time,Price ct/MWh" + rows("100", "200"), options: inUTC, want: twoHours, warning: "by 0.01 "},
 		readCase{name: "the unit of no quantity", text: "time,price,energyUnit" + rows("0.001,kWh", "0.002,kWh"), options: inUTC, want: twoHours, warning: "by 1000 "},
 		readCase{name: "the unit of an energy", text: "time,price,energy,energyUnit" + rows("1,5,kWh", "2,5,kWh"), options: inUTC, want: twoHours},
@@ -192,6 +194,16 @@ var moreRefusals = []readCase{
 	{text: "time,Price (thousand EUR/MWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (0.01 EUR/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (10^-3 EUR/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (p/unit)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (Rs/unit)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,price_per_unit" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Preis pro Einheit" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (k$)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (mills)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (thousand VND)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price ($'000)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (%)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "Prices per unit\ntime,price" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "Unit: therms\ntime,price" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "Time (EST),price" + rows("1", "2"), options: Options{Timezone: central}, want: "names another clock than America/Chicago"},
 	{text: "Time (ET),price" + rows("1", "2"), options: inPacific, want: "names another clock"},

@@ -185,7 +185,7 @@ func (u *Units) titleUnit() (found statement) {
 				s.err = errUnit
 			}
 			switch {
-			case s.err == nil && !s.priced() && s.parts != 100 && (s.perMWh == 0 || s.power || !labelled):
+			case s.err == nil && !s.priced() && s.parts != 100 && !s.lacksEnergy() && (s.perMWh == 0 || s.power || !labelled):
 			case found.text == "", s.priced() && !found.priced():
 				found = s
 			case s.err == nil && s.priced() && s.scale() != found.scale():
@@ -242,7 +242,7 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 			break
 		}
 	}
-	switch unclear := found.err != nil || found.parts > 1 && found.perMWh == 0; {
+	switch unclear := found.err != nil || found.lacksEnergy(); {
 	case u.given == "" && unclear:
 		err = fmt.Errorf("%s: the unit of the prices, %q, is not understood; prices must be money per energy, so write it as EUR/MWh or ct/kWh%s",
 			u.table.Name, Printable(found.text), map[bool]string{true: ", or give it with --unit"}[u.flagged])

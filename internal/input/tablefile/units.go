@@ -20,7 +20,7 @@ type unit struct {
 	// perMWh is how many of the energy make a MWh, or of the power a MW: 1000 for kWh and kW.
 	perMWh float64
 	power  bool
-	// per says that the text has "/" or "per" before the energy.
+	// per says that the text has "/" or "per" before the energy, or before "unit", which leaves the energy to be stated elsewhere.
 	per bool
 }
 
@@ -143,7 +143,12 @@ func parseUnit(text string) (u unit, err error) {
 		}
 		m := energyWord.FindStringSubmatch(w)
 		if m == nil || m[1] != "" || m[2]+m[4] == "" && !per {
-			if per && (parts == 1 || oneOf(word(before), subunits+" ct")) && moneyParts(w) != 1 || (per || parts > 0) && oneOf(w, otherMeasures) {
+			switch {
+			case per && oneOf(w, unitKeys) && (parts > 0 || before < 0 || oneOf(word(before), "( [") || endsPriced(word(before))):
+				if !found {
+					u = unit{parts: parts, per: true}
+				}
+			case per && (parts == 1 || oneOf(word(before), subunits+" ct")) && moneyParts(w) != 1, (per || parts > 0) && oneOf(w, otherMeasures):
 				err = errUnit // money for each of something else
 			}
 			continue
@@ -182,7 +187,9 @@ func parseUnit(text string) (u unit, err error) {
 	switch {
 	case u.priced():
 		err = nil
-	case !found && slices.ContainsFunc(words, func(w string) bool { return moneyParts(w) == 1 && (len(w) > 2 || w == "$") }):
+	case !found && scaled(words):
+		err = errUnit
+	case !found && u.parts == 0 && slices.ContainsFunc(words, func(w string) bool { return moneyParts(w) == 1 && (len(w) > 2 || w == "$") }):
 		u.parts = 1
 	}
 	if sub && (!found || u.perMWh != 1) || u.parts == 0 && u.perMWh != 1 && found && slices.Contains(words, "ct") || len(words) == 1 && oneOf(words[0], "ct cts") {
@@ -194,6 +201,26 @@ func parseUnit(text string) (u unit, err error) {
 	return u, err
 }
 
+// scaled reports whether the brackets of a price hold only a multiple of money, or a share: "Price (k$)", "(thousand VND)", "(%)".
+func scaled(words []string) bool {
+	open := slices.IndexFunc(words, func(w string) bool { return oneOf(w, "( [") })
+	if open < 0 || open > 0 && !endsPriced(words[open-1]) {
+		return false
+	}
+	multiple := false
+	for _, w := range words[open+1:] {
+		switch _, unknown := currency.ParseISO(w); {
+		case oneOf(w, ") ]"):
+			return multiple
+		case oneOf(w, factors+" % percent mill mills"), moneyParts(w) > 0 && moneyParts(w) < 1:
+			multiple = true
+		case moneyParts(w) == 0 && unknown != nil && !oneOf(w, "x × * ' in of"):
+			return false
+		}
+	}
+	return false
+}
+
 var shortInBrackets = regexp.MustCompile(`[(\[](?:c|ct|cts|p|ore|snt)[)\]]|_cts?$`)
 
 func isNumeral(word string) bool { return word != "" && unicode.IsDigit(rune(word[0])) }
@@ -201,11 +228,14 @@ func isNumeral(word string) bool { return word != "" && unicode.IsDigit(rune(wor
 // priced reports whether the unit is that of a price, and not of a quantity.
 func (u unit) priced() bool { return u.perMWh > 0 && (u.per || u.parts > 0) }
 
+// lacksEnergy reports whether the unit is a subunit or "per unit", which are seldom per MWh, and names no energy.
+func (u unit) lacksEnergy() bool { return u.perMWh == 0 && (u.per || u.parts > 1) }
+
 // or completes a unit from one that was stated further from the numbers.
 func (u unit) or(wider unit) (unit, bool) {
 	if u.perMWh == 0 {
 		fits := wider.perMWh == 0 || u.parts*wider.parts == 0 || u.parts == wider.parts
-		return unit{parts: cmp.Or(u.parts, wider.parts), perMWh: wider.perMWh}, fits
+		return unit{parts: cmp.Or(u.parts, wider.parts), perMWh: wider.perMWh, per: u.per || wider.per}, fits
 	}
 	if u.parts == 0 && (wider.perMWh == 0 || wider.perMWh == u.perMWh) {
 		u.parts = wider.parts
