@@ -149,17 +149,21 @@ func gapBeside(times []int64, i int, ends bool) int64 {
 	return times[i+1] - times[i]
 }
 
-// evenOut mends the placed records whose times lie off the grid of the others,
-// as those of extra dispatch runs do. Each price holds from the time before it
-// if times are ends, or else until the next. It returns the first such record, or -1.
-// A stray time among hours is no dispatch run, and stays to be refused.
-// Rows that state their lengths are only cut short, where a start was worked out from the end.
-func (b *batch) evenOut(ends bool) (first int) {
+// strays returns a test for the records whose times lie off the grid of the others, as those of
+// extra dispatch runs do. A stray time among hours is no dispatch run, and stays to be refused.
+func (b *batch) strays() func(record) bool {
 	usual := commonest(len(b.records), func(i int) int64 { return int64(b.records[i].length) })
 	phase := phaseOf(len(b.records), usual, func(i int) (int64, int32) { return b.records[i].start, b.records[i].length })
-	stray := func(r record) bool {
+	return func(r record) bool {
 		return r.length < secondsPerHour && (r.inferred || int64(r.length) == usual) && (r.start-phase)%int64(r.length) != 0
 	}
+}
+
+// evenOut mends the placed records that stray. Each price holds from the time before it
+// if times are ends, or else until the next. It returns the first such record, or -1.
+// Rows that state their lengths are only cut short, where a start was worked out from the end.
+func (b *batch) evenOut(ends bool) (first int) {
+	stray := b.strays()
 	first = slices.IndexFunc(b.records, stray)
 	if first < 0 {
 		return first

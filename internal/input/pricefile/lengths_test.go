@@ -3,6 +3,7 @@ package pricefile
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,21 +15,15 @@ import (
 
 // TestDispatchRunsAgainstEachSecond adds runs at any second round a change of the clock, and sums the price of each second.
 func TestDispatchRunsAgainstEachSecond(t *testing.T) {
+	const intervals, spring, autumn = 72, "2025-03-09T04:00:00Z", "2025-11-02T03:00:00Z"
 	zone := must(timestamp.ParseClock(eastern))
-	rapid.Check(t, func(rt *rapid.T) {
-		const intervals = 72
-		change := must(time.Parse(time.RFC3339, rapid.SampledFrom([]string{"2025-03-09T07:00:00Z", "2025-11-02T06:00:00Z"}).Draw(rt, "change")))
-		start := change.Add(-3 * time.Hour)
-		extra := rapid.SliceOfNDistinct(rapid.IntRange(301, intervals*300), 0, 12, func(second int) int { return second % 3600 }).Draw(rt, "runs")
-		ends := map[int]bool{}
-		for _, second := range extra {
-			ends[second] = true
-		}
+	check := func(fatalf func(string, ...any), from string, extra []int) {
+		start := must(time.Parse(time.RFC3339, from))
 		var text strings.Builder
 		text.WriteString("Time Stamp,Name,LBMP\n")
 		want, held := make([]float64, intervals), 0
 		for second := 1; second <= intervals*300; second++ {
-			if held++; second%300 == 0 || ends[second] {
+			if held++; second%300 == 0 || slices.Contains(extra, second) {
 				price := float64(second % 97)
 				fmt.Fprintf(&text, "%s,ELM,%v\n", start.Add(time.Duration(second)*time.Second).In(zone).Format(time.DateTime), price)
 				want[(second-1)/300], held = want[(second-1)/300]+price*float64(held)/300, 0
@@ -36,13 +31,18 @@ func TestDispatchRunsAgainstEachSecond(t *testing.T) {
 		}
 		got, err := ReadBytes(t.Context(), "p.csv", []byte(text.String()), Options{})
 		if err != nil || len(got.Prices) != intervals || !got.Starts[0].Equal(start) {
-			rt.Fatalf("got %+v, %v", got, err)
+			fatalf("got %+v, %v", got, err)
 		}
 		for i, price := range got.Prices {
 			if math.Abs(price-want[i]) > 1e-9 {
-				rt.Fatalf("the price at %v is %v, want %v", got.Starts[i], price, want[i])
+				fatalf("the price at %v is %v, want %v", got.Starts[i], price, want[i])
 			}
 		}
+	}
+	check(t.Fatalf, autumn, []int{4*3600 + 1, 4*3600 + 2}) // right after the repeated hour, where they look like ends that are labels
+	rapid.Check(t, func(rt *rapid.T) {
+		check(rt.Fatalf, rapid.SampledFrom([]string{spring, autumn}).Draw(rt, "start"),
+			rapid.SliceOfNDistinct(rapid.IntRange(301, intervals*300), 0, 12, func(second int) int { return second % 3600 }).Draw(rt, "runs"))
 	})
 }
 

@@ -175,10 +175,14 @@ func (p placer) instants(r record, labels bool) (first, last int64, n int) {
 // labelledDays returns the days, counted from 1970, whose ends are labels. Where the clock changes, an end is
 // written either as the clock shows it, or as the clock's time at the start plus the length. The
 // way that fits has fewer times that the clock skips, and more that it repeats. A tie goes by the other days.
+// Extra dispatch runs fit either way by chance, so they have no say.
 func (p placer) labelledDays() map[int64]bool {
-	gain, total := map[int64]int{}, 0
+	if !p.ends {
+		return nil
+	}
+	gain, total, stray := map[int64]int{}, 0, p.strays()
 	for _, r := range p.records {
-		if !p.ends || r.at.Zoned || math.IsNaN(r.price) {
+		if r.at.Zoned || math.IsNaN(r.price) || stray(r) {
 			continue
 		}
 		_, _, labels := p.instants(r, true)
