@@ -62,6 +62,8 @@ func clockOf(name string) *time.Location {
 	zone := namedClock.FindString(name)
 	if zone == "" && centralClock.MatchString(name) {
 		zone = central
+	} else if zone == "" && hasWord(name, "gmt") && hasWord(name, "bst") {
+		zone = "Europe/London"
 	}
 	for _, c := range clockWords {
 		if zone == "" && hasTimeWord(name, c.words) && !hasWord(name, "standard") {

@@ -33,13 +33,13 @@ func unitCases() (cases []readCase) {
 			}
 		}
 	}
-	for _, name := range strings.Fields("marketpriceEurocentPerKWh price_ct_kwh price_ct_k_wh PRICECENTPERKWH pricectkwh centsPerKwh price_p_per_kwh SpotPriceOreKWh") {
+	for _, name := range strings.Fields("marketpriceEurocentPerKWh price_ct_kwh price_ct_k_wh PRICECENTPERKWH pricectkwh centsPerKwh price_p_per_kwh SpotPriceOreKWh price_ppkwh cpkwh") {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("0.1", "0.2"), options: inUTC, want: twoHours, warning: "by 10 "})
 	}
-	for _, name := range strings.Fields("SEK_per_kWh priceEURperKWh price_kwh eurkwh SE3_kwh price/kWh offshore_kwh") {
+	for _, name := range strings.Fields("SEK_per_kWh priceEURperKWh price_kwh eurkwh SE3_kwh price/kWh offshore_kwh gbpkwh eurpkwh") {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("0.001", "0.002"), options: inUTC, want: twoHours, warning: "by 1000 "})
 	}
-	for _, name := range []string{"Mid-C ($/MWh)", "Mid-C $/MWh", "zone_c_mwh", "CT LMP", "Price (DE/LU)", "Price ($)", "Mills price", "CENTRL", "Price (P50)", "Price per unit ($/MWh)", "Price (19% VAT)", "Price (Zone 100)"} {
+	for _, name := range []string{"Mid-C ($/MWh)", "Mid-C $/MWh", "zone_c_mwh", "CT LMP", "Price (DE/LU)", "Price ($)", "Mills price", "CENTRL", "Price (P50)", "Price per unit ($/MWh)", "Price (19% VAT)", "Price (Zone 100)", "Zone M EUR/MWh"} {
 		cases = append(cases, readCase{name: name, text: "time," + name + rows("1", "2"), options: inUTC, want: twoHours})
 	}
 	return append(cases,
@@ -82,6 +82,7 @@ var clockCases = []readCase{
 	{name: "Zulu", text: "Zulu time,price" + rows("1", "2"), options: inPacific, want: twoHours},
 	{name: "datumgmt", text: "datumgmt,price" + rows("1", "2"), options: inPacific, want: twoHours},
 	{name: "utc_plus_2", text: "time_utc_plus_2,price\n2031-05-26 02:00,1\n2031-05-26 03:00,2", options: inPacific, want: twoHours},
+	{name: "GMT/BST", text: "Time (GMT/BST),price\n2031-05-26 01:00,1\n2031-05-26 02:00,2", options: inUTC, want: twoHours},
 	{name: "Ende", text: "Ende (UTC),price\n2031-05-26 01:00,1\n2031-05-26 02:00,2", options: inPacific, want: twoHours},
 	{name: "PST for the clock with summer time", text: "Time (PST),price" + rows("1", "2"), options: inPacific, want: "05-26T07:00 60 [1 2]"},
 	{name: "EST for a fixed clock", text: "Time (EST),price" + rows("1", "2"), options: Options{Timezone: "UTC-05:00"}, want: "05-26T05:00 60 [1 2]"},
@@ -203,6 +204,11 @@ var moreRefusals = []readCase{
 	{text: "time,Price (thousand VND)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price ($'000)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "time,Price (%)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (mEUR/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,price_millicents_kwh" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (tenths of a cent/kWh)" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (EUR/kWh)*100" + rows("1", "2"), options: inUTC, want: "is not understood"},
+	{text: "time,Price (USD/MWh/1000)" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "Prices per unit\ntime,price" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "Unit: therms\ntime,price" + rows("1", "2"), options: inUTC, want: "is not understood"},
 	{text: "Time (EST),price" + rows("1", "2"), options: Options{Timezone: central}, want: "names another clock than America/Chicago"},

@@ -78,12 +78,20 @@ func unitWords(text string) (words []string) {
 			words = append(words, unglue(word)...)
 			continue
 		}
-		if before, per := strings.CutSuffix(m[1], "per"); per {
-			words = append(append(words, unglue(before)...), "per")
-		} else {
-			words = append(words, unglue(before)...)
-		}
-		words = append(words, word[len(m[1]):])
+		words = append(append(words, ungluePer(m[1])...), word[len(m[1]):])
+	}
+	return words
+}
+
+// ungluePer takes apart what stands before the energy in one word. After money, a "p" is "per", as in "ppkwh".
+func ungluePer(word string) []string {
+	if before, per := strings.CutSuffix(word, "per"); per {
+		return append(unglue(before), "per")
+	}
+	endsInMoney := func(words []string) bool { return words != nil && moneyParts(words[len(words)-1]) > 0 }
+	words := unglue(word)
+	if before := unglue(strings.TrimSuffix(word, "p")); !endsInMoney(words) && endsInMoney(before) {
+		return append(before, "per")
 	}
 	return words
 }
@@ -116,7 +124,7 @@ func moneyParts(word string) float64 {
 		return 1000
 	case oneOf(word, mainUnits), knownCode.MatchString(word):
 		return 1
-	case word[0] == 'k' && knownCode.MatchString(word[1:]):
+	case strings.HasPrefix(word, "k") && knownCode.MatchString(word[1:]):
 		return 1e-3
 	}
 	return 0
@@ -137,11 +145,7 @@ func parseUnit(text string) (u unit, err error) {
 		if per {
 			before--
 		}
-		var parts float64
-		if before >= 0 {
-			parts = moneyParts(words[before])
-		}
-		m := energyWord.FindStringSubmatch(w)
+		parts, m := moneyParts(word(before)), energyWord.FindStringSubmatch(w)
 		if m == nil || m[1] != "" || m[2]+m[4] == "" && !per {
 			switch {
 			case per && oneOf(w, unitKeys) && (parts > 0 || before < 0 || oneOf(word(before), "( [") || endsPriced(word(before))):
@@ -156,7 +160,7 @@ func parseUnit(text string) (u unit, err error) {
 		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
 			return u, errUnit // a price of capacity
 		}
-		if parts > 0 && (oneOf(word(before-1), factors) || powerOfTen.MatchString(text)) {
+		if multiplied(words[:before+1], words[i+1:]) || parts > 0 && powerOfTen.MatchString(text) {
 			return u, errUnit
 		}
 		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
@@ -199,6 +203,16 @@ func parseUnit(text string) (u unit, err error) {
 		u.parts = 100
 	}
 	return u, err
+}
+
+// multiplied reports whether the words before and after a price's energy give it a factor: "tenths of a cent", "mEUR", "millicents", ")*100".
+func multiplied(before, after []string) bool {
+	before = slices.DeleteFunc(slices.Clone(before), func(w string) bool { return oneOf(w, "of a an") })
+	after = slices.DeleteFunc(slices.Clone(after), func(w string) bool { return oneOf(w, ") ]") })
+	back := func(i int) string { return Row{Cells: before}.Cell(len(before) - i) }
+	money, milli := strings.CutPrefix(back(1), "milli")
+	prefixed := milli || oneOf(back(2), factors+" milli") || back(2) == "m" && (back(3) == "" || oneOf(back(3), "( ["))
+	return prefixed && moneyParts(money) > 0 || len(after) > 1 && oneOf(after[0], "x × * /") && oneOf(after[1], factors+" 10")
 }
 
 // scaled reports whether the brackets of a price hold only a multiple of money, or a share: "Price (k$)", "(thousand VND)", "(%)".
