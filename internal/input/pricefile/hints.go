@@ -16,7 +16,7 @@ func hasWord(name, words string) bool { return find(tablefile.Words(name), words
 
 // timeVocabulary holds the words that are run together in the names of time columns, the longer of two alike first.
 var timeVocabulary = regexp.MustCompile(`beginning|begin|starting|start|ending|end|timestamp|time|date|interval|period|hour|delivery|settlement|` +
-	`local|utc|gmt|cest|cet|eest|eet|ept|cpt|mpt|ppt|pacific|eastern|from`)
+	`local|utc|gmt|cest|cet|eest|eet|ept|cpt|mpt|ppt|pacific|eastern|from|to`)
 
 var gluedUTC = regexp.MustCompile(`^(?:utc|gmt)(.*)|(.*)(?:utc|gmt)$`)
 
@@ -74,8 +74,8 @@ func clockOf(name string) *time.Location {
 	return clock
 }
 
-// clockOfTitle returns the clock that a title gives the table's times, or nil.
-func clockOfTitle(title string) *time.Location {
+// clockOfTitle returns the clock that a title gives the table's times, or else nil and the words in which it may name one.
+func clockOfTitle(title string) (_ *time.Location, words string) {
 	stated := titleClock.FindAllStringSubmatch(title, -1)
 	for line := range strings.Lines(title) {
 		if !timeOfDay.MatchString(tablefile.Stem(line)) { // or the clock may be that of the export's time
@@ -84,13 +84,29 @@ func clockOfTitle(title string) *time.Location {
 	}
 	for _, m := range stated {
 		if clock := clockOf(m[1]); clock != nil {
-			return clock
+			return clock, ""
 		}
+		words += " " + m[1]
 	}
-	return nil
+	return nil, words
 }
 
-// contradicts reports whether a time column's name has an abbreviation, such as EST, that a clock never shows in a year.
+// titleSide matches a title's words on the side of an interval that its time marks. A "period ending 31 May" is the report's own.
+var titleSide = regexp.MustCompile(`(?im)\b(?:hour|interval|period)[ -](ending|beginning|starting)\b *(?:$|[),.;]|time|price|convention)|\btime(?:s| ?stamps?)\b[^.;\n]{0,30}\b(end|beginning|start) of\b`)
+
+// sideOfTitle is sideOf for a title. One that speaks of both sides states neither.
+func sideOfTitle(title string) (side string) {
+	for _, m := range titleSide.FindAllStringSubmatch(title, -1) {
+		own := sideOf(m[1] + m[2])
+		if side != "" && own != side {
+			return ""
+		}
+		side = own
+	}
+	return side
+}
+
+// contradicts reports whether a time column's name or a title has an abbreviation, such as EST, that a clock never shows in a year.
 func contradicts(name string, clock *time.Location, year int) bool {
 	words := tablefile.Words(name)
 	if m := looseClock.FindStringSubmatch(name); m != nil {

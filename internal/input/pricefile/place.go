@@ -82,7 +82,7 @@ func (p placer) place(order timestamp.Order) (err error) {
 	case i >= 0 && p.clock == nil:
 		return fmt.Errorf("%s: the time has no time zone; give its clock with --timezone, such as America/Los_Angeles, UTC or UTC-08:00", b.at(b.records[i]))
 	case i >= 0 && b.clock == nil && contradicts(b.timeName, p.clock, time.Unix(b.records[i].start, 0).UTC().Year()):
-		return fmt.Errorf("%s: the column %q names another clock than %s; give the file's own with --timezone, or put it in the name, as in time (UTC-05:00) or time (America/New_York)",
+		return fmt.Errorf("%s: the heading %q names another clock than %s; give the file's own with --timezone, or put it in the column's name, as in time (UTC-05:00) or time (America/New_York)",
 			b.name, b.timeName, p.clock)
 	case i >= 0 && b.clock == nil && b.layout.zone != "" && p.clock.String() != b.layout.zone:
 		p.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s", b.name, p.clock, b.layout.zone)

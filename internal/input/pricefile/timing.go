@@ -28,12 +28,12 @@ type timing struct {
 	fractions bool
 	// halfHours says that the hour column is named as one of half-hourly periods.
 	halfHours bool
-	// side is "start" or "end" where the options or the names say which side of its interval a time marks.
+	// side is "start" or "end" where the options, the names or a title say which side of its interval a time marks.
 	side string
 	// clock is that of the times, where their column's name states it, and
 	// marketClock that of the market, where the layout or any column's name does.
 	clock, marketClock *time.Location
-	// timeName is the name of the columns that hold the times.
+	// timeName is the name of the columns that hold the times, and what a title says of their clock.
 	timeName string
 }
 
@@ -122,12 +122,12 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 		return err
 	}
 	if names := (tablefile.Row{Cells: p.names}); l.zone == "" {
-		p.clock, p.timeName = cmp.Or(p.clock, clockOfTitle(p.title)), strings.TrimSpace(names.Cell(p.time)+" "+names.Cell(p.hour))
+		clock, words := clockOfTitle(p.title)
+		p.clock, p.timeName = cmp.Or(p.clock, clock), strings.Join(strings.Fields(names.Cell(p.time)+" "+names.Cell(p.hour)+words), " ")
 	}
 	if l.ends && p.side == "" {
 		p.side = "end"
 	}
-	p.side = cmp.Or(o.Stamp, p.side)
 	p.marketClock, _ = timestamp.ParseClock(l.zone) // nil for none
 	if p.marketClock == nil {
 		p.marketClock = clockOfMetadata(t)
@@ -140,12 +140,28 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 		if p.marketClock == nil && clock != time.UTC {
 			p.marketClock = clock
 		}
-		if p.end < 0 && (clock == nil || p.clock == nil || clock.String() == p.clock.String()) && i != p.time && p.side != "end" && p.hour < 0 && sideOf(p.names[i]) == "end" && p.rank(t, i) == p.rank(t, p.time) {
+		if p.end < 0 && (clock == nil || p.clock == nil || clock.String() == p.clock.String()) && i != p.time && cmp.Or(o.Stamp, p.side) != "end" && p.hour < 0 && sideOf(p.names[i]) == "end" && p.rank(t, i) == p.rank(t, p.time) {
 			p.end = i
 		}
 	}
+	if p.side == "" && p.end < 0 {
+		p.side = sideOfTitle(p.title)
+	}
+	if p.side == "end" && p.hasRanges(t) {
+		p.side = "start"
+	}
+	p.side = cmp.Or(o.Stamp, p.side)
 	p.timeColumns = append(p.timeColumns, p.time, p.hour, p.quarter)
 	return nil
+}
+
+// hasRanges reports whether the times are ranges, as "13:00 - 14:00". Those are read by their starts, whatever they are called.
+func (p *plan) hasRanges(t *tablefile.Table) bool {
+	return slices.ContainsFunc(p.hours, func(c hourColumn) bool { return c.hour.end.Timed }) || slices.ContainsFunc(p.sample, func(row tablefile.Row) bool {
+		_, end, _ := parseStamp(t, row.Cell(p.time))
+		hour, _ := parseHour(row.Cell(p.hour), p.fractions)
+		return end.Timed || hour.end.Timed
+	})
 }
 
 // timeCell returns the text of a row's date and time.
