@@ -181,6 +181,15 @@ func TestOpportunityValueIsTheWorthOfMoreCharge(t *testing.T) {
 	})
 }
 
+// Buying at −30 and −20 just fills the battery, so one more MWh forgoes being paid 20. The price of −10 has no weight.
+func TestAScenarioOfNoWeightLeavesTheOpportunityValue(t *testing.T) {
+	p := NewProblem(Battery{CapacityMWh: 1, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}, [][]float64{{-30}, {-20}, {-10}})
+	p.Weights, p.Modes, p.SoC = []float64{1, 1, 0}, []Mode{Charge}, Expected
+	for _, method := range []Method{Auto, LP} {
+		near(t, "λ_opp of "+string(method), solved(t, p, Options{Method: method}).Duals.Intervals[0].OpportunityValue, -20, 1)
+	}
+}
+
 func TestStepValuesAddUp(t *testing.T) {
 	forSeeds(t, 200, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 10, 6)

@@ -202,7 +202,7 @@ func confirm(t *testing.T, p Problem, r *Result) {
 		}
 		mean := 0.0
 		for w, row := range p.Prices {
-			scale = max(scale, math.Abs(row[i])*b.CapacityMWh/100)
+			scale = max(scale, max(math.Abs(row[i]), math.Abs(p.TerminalValue))*b.CapacityMWh/100)
 			net := 0.0
 			for _, bid := range own {
 				if bid.Side == Buy && row[i] <= bid.Price {

@@ -2,6 +2,7 @@ package bidding
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -155,16 +156,10 @@ func (g *merger) read() *relaxed {
 			b, s = b+int(sides&startsBuying), s+int(sides>>1)
 		}
 		share, partial := 0.0, sideSet(0)
-		fits[t].least, fits[t].most = math.Inf(-1), math.Inf(1)
-		if r.head > 0 {
-			fits[t].least = r.segments[r.head-1].cost
-		}
-		if r.head < len(r.segments) {
+		fits[t].least, fits[t].most = firstCost(slices.Backward(r.segments[:r.head]), math.Inf(-1)), firstCost(slices.All(r.segments[r.head:]), math.Inf(1))
+		if r.head < len(r.segments) && r.taken > 0 {
 			next := r.segments[r.head]
-			fits[t].most = next.cost
-			if r.taken > 0 {
-				fits[t].least, share, partial = next.cost, r.taken/next.mwh, r.sides[r.head]
-			}
+			fits[t].least, share, partial = next.cost, r.taken/next.mwh, r.sides[r.head]
 		}
 		// The shares that have moved on to the next candidate.
 		buying, selling := share*float64(partial&startsBuying), share*float64(partial>>1)
@@ -183,4 +178,14 @@ func (g *merger) read() *relaxed {
 	}
 	sol.dual = multipliers{lambda: g.leastLambda(fits), bounds: make([][]socBound, len(fits))}
 	return sol
+}
+
+// firstCost returns the cost of the first segment that holds energy, or none. Scenarios of weight 0 give empty ones, which do not bound λ_opp.
+func firstCost(segments iter.Seq2[int, segment], none float64) float64 {
+	for _, s := range segments {
+		if s.mwh > 0 {
+			return s.cost
+		}
+	}
+	return none
 }
