@@ -136,7 +136,7 @@ func (s *scanner) row(row tablefile.Row) error {
 	if s.price >= 0 {
 		hour := hourOfDay{start: at, end: end}
 		if s.hour >= 0 {
-			if hour, ok = parseHour(row.Cell(s.hour), s.fractions); !ok {
+			if hour, ok = s.hourOf(row); !ok {
 				return s.batch.putOff(at, s.table.Errorf(row.Line, "%q is not a time of day, or the number of an hour or period; --hour-column names the column that has them", tablefile.Printable(row.Cell(s.hour))))
 			}
 		}

@@ -82,6 +82,12 @@ func fromUnix(seconds int64) Stamp {
 // Where the text is a range, "10.03.2024 01:00 - 10.03.2024 02:00", it returns
 // the start, and the end with Timed set.
 func Parse(text string) (start, end Stamp, ok bool) {
+	if strings.HasSuffix(text, "]") { // Java and RFC 9557 add the clock's name, "+02:00[Europe/Berlin]"; the offset settles the time
+		if before, _, found := strings.Cut(text, "["); found {
+			start, end, ok = Parse(before)
+			return start, end, ok && start.Zoned
+		}
+	}
 	s := scanner{rest: plain(text)}
 	if !s.date(&start) || !start.possible() {
 		return Stamp{}, Stamp{}, false
