@@ -75,7 +75,7 @@ func clockOf(name string) *time.Location {
 }
 
 // clockOfTitle returns the clock that a title gives the table's times, or else nil and the words in which it may name one.
-func clockOfTitle(title string) (_ *time.Location, words string) {
+func clockOfTitle(title string) (_ *time.Location, words []string) {
 	stated := titleClock.FindAllStringSubmatch(title, -1)
 	for line := range strings.Lines(title) {
 		if !timeOfDay.MatchString(tablefile.Stem(line)) { // or the clock may be that of the export's time
@@ -84,9 +84,9 @@ func clockOfTitle(title string) (_ *time.Location, words string) {
 	}
 	for _, m := range stated {
 		if clock := clockOf(m[1]); clock != nil {
-			return clock, ""
+			return clock, nil
 		}
-		words += " " + m[1]
+		words = append(words, m[1])
 	}
 	return nil, words
 }

@@ -90,7 +90,7 @@ func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
 	}
 	if names := (tablefile.Row{Cells: p.names}); l.zone == "" {
 		clock, words := clockOfTitle(p.title)
-		p.clock, p.timeName = cmp.Or(p.clock, clock), strings.Join(strings.Fields(names.Cell(p.time)+" "+names.Cell(p.hour)+words), " ")
+		p.clock, p.timeName = cmp.Or(p.clock, clock), strings.Join(strings.Fields(names.Cell(p.time)+" "+names.Cell(p.hour)+" "+strings.Join(words, " ")), " ")
 	}
 	if l.ends && p.side == "" {
 		p.side = "end"

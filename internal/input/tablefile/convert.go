@@ -185,7 +185,7 @@ func (u *Units) titleUnit() (found statement) {
 				s.err = errUnit
 			}
 			switch {
-			case s.err == nil && !s.priced() && s.parts != 100 && !s.lacksEnergy() && (s.perMWh == 0 || s.power || !labelled):
+			case s.err == nil && !s.priced() && !s.lacksEnergy() && (s.perMWh == 0 || s.power || !labelled):
 			case found.text == "", s.priced() && !found.priced():
 				found = s
 			case s.err == nil && s.priced() && s.scale() != found.scale():

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -138,7 +139,7 @@ var errUnit = errors.New("the unit is not understood")
 func parseUnit(text string) (u unit, err error) {
 	words := unitWords(text)
 	word := func(i int) string { return Row{Cells: words}.Cell(i) }
-	found, sub := false, false
+	found, sub, tens := false, false, powerOfTen.MatchString(text)
 	for i, w := range words {
 		sub = sub || oneOf(w, subunits)
 		before, per := i-1, oneOf(word(i-1), connectors)
@@ -160,7 +161,7 @@ func parseUnit(text string) (u unit, err error) {
 		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
 			return u, errUnit // a price of capacity
 		}
-		if multiplied(words[:before+1], words[i+1:]) || parts > 0 && powerOfTen.MatchString(text) {
+		if multiplied(words[:before+1], words[i+1:]) || parts > 0 && tens {
 			return u, errUnit
 		}
 		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
@@ -207,12 +208,24 @@ func parseUnit(text string) (u unit, err error) {
 
 // multiplied reports whether the words before and after a price's energy give it a factor: "tenths of a cent", "mEUR", "millicents", ")*100".
 func multiplied(before, after []string) bool {
-	before = slices.DeleteFunc(slices.Clone(before), func(w string) bool { return oneOf(w, "of a an") })
-	after = slices.DeleteFunc(slices.Clone(after), func(w string) bool { return oneOf(w, ") ]") })
-	back := func(i int) string { return Row{Cells: before}.Cell(len(before) - i) }
-	money, milli := strings.CutPrefix(back(1), "milli")
-	prefixed := milli || oneOf(back(2), factors+" milli") || back(2) == "m" && (back(3) == "" || oneOf(back(3), "( ["))
-	return prefixed && moneyParts(money) > 0 || len(after) > 1 && oneOf(after[0], "x × * /") && oneOf(after[1], factors+" 10")
+	back, ahead := nearest(slices.Backward(before), "of a an"), nearest(slices.All(after), ") ]")
+	money, milli := strings.CutPrefix(back[0], "milli")
+	prefixed := milli || oneOf(back[1], factors+" milli") || back[1] == "m" && (back[2] == "" || oneOf(back[2], "( ["))
+	return prefixed && moneyParts(money) > 0 || oneOf(ahead[0], "x × * /") && oneOf(ahead[1], factors+" 10")
+}
+
+// nearest returns the first three words that are not among those to skip.
+func nearest(words iter.Seq2[int, string], skip string) (first [3]string) {
+	n := 0
+	for _, word := range words {
+		if n == len(first) {
+			break
+		}
+		if !oneOf(word, skip) {
+			first[n], n = word, n+1
+		}
+	}
+	return first
 }
 
 // scaled reports whether the brackets of a price hold only a multiple of money, or a share: "Price (k$)", "(thousand VND)", "(%)".
