@@ -47,6 +47,7 @@ func unitCases() (cases []readCase) {
 		readCase{name: "money and energy apart", text: "time,price,currency,unit" + rows("0.1,ct,kWh", "0.2,ct,kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "the unit of a price per unit", text: "time,Price (p/unit),unit" + rows("0.1,kWh", "0.2,kWh"), options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "a title about shares and generators", text: "Share (%),Resource / Unit\ntime,price" + rows("1", "2"), options: inUTC, want: twoHours},
+		readCase{name: "a price per unit, and then its energy", text: "time,Price p/unit (kWh)" + rows("0.1", "0.2"), options: inUTC, want: twoHours, warning: "by 10 "},
 		readCase{name: "cents for a MWh", text: "time,Price ct/MWh" + rows("100", "200"), options: inUTC, want: twoHours, warning: "by 0.01 "},
 		readCase{name: "the unit of no quantity", text: "time,price,energyUnit" + rows("0.001,kWh", "0.002,kWh"), options: inUTC, want: twoHours, warning: "by 1000 "},
 		readCase{name: "the unit of an energy", text: "time,price,energy,energyUnit" + rows("1,5,kWh", "2,5,kWh"), options: inUTC, want: twoHours},

@@ -183,8 +183,11 @@ func parseUnit(text string) (u unit, err error) {
 			one.parts = 1
 		}
 		switch {
-		case !found, !u.priced() && one.priced():
+		case !found:
+			one.parts = cmp.Or(one.parts, u.parts) // as in "p/unit (kWh)"
 			u, found = one, true
+		case !u.priced() && one.priced():
+			u = one
 		case one.priced() && (one.perMWh != u.perMWh || one.parts != u.parts && one.parts*u.parts > 0):
 			return u, errUnit // two units
 		}
