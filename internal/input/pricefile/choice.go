@@ -16,9 +16,9 @@ const maxNames = 200_000
 // choice picks one node, or one market, from those that the files name. When
 // none was asked for, it picks the first and later objects if there were more.
 type choice struct {
-	noun, asked string
-	key         func(string) string
-	want        string
+	noun, flag, asked string
+	key               func(string) string
+	want              string
 	// chosen is the pick as the files spell it, once found.
 	chosen string
 	found  bool
@@ -26,8 +26,8 @@ type choice struct {
 	seen map[string]bool
 }
 
-func newChoice(noun, asked string, key func(string) string) *choice {
-	return &choice{noun: noun, asked: asked, key: key, want: key(asked), seen: map[string]bool{}}
+func newChoice(noun, flag, asked string, key func(string) string) *choice {
+	return &choice{noun: noun, flag: flag, asked: asked, key: key, want: key(asked), seen: map[string]bool{}}
 }
 
 // takes notes a name and reports whether it is the pick.
@@ -62,9 +62,11 @@ func (c *choice) check(source string, kept bool) error {
 	}
 	switch {
 	case c.asked == "" && len(names) > 1:
-		return fmt.Errorf("%s holds %d %ss (%s); choose one with --%s", source, len(names), c.noun, tablefile.List(names), c.noun)
+		return fmt.Errorf("%s holds %d %ss (%s); choose one with %s",
+			source, len(names), c.noun, tablefile.List(names), c.flag)
 	case !c.found && !kept && len(names) > 0:
-		return fmt.Errorf("%s has no %s %q%s; --%s takes %s", source, c.noun, c.asked, tablefile.Suggest(c.asked, names), c.noun, tablefile.List(names))
+		return fmt.Errorf("%s has no %s %q%s; %s takes %s",
+			source, c.noun, c.asked, tablefile.Suggest(c.asked, names), c.flag, tablefile.List(names))
 	}
 	return nil
 }

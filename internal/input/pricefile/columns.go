@@ -11,7 +11,7 @@ import (
 )
 
 // findPrices finds the columns that may hold the prices, and the node that each stands for.
-func (p *plan) findPrices(t *tablefile.Table, o Options) error {
+func (p *plan) findPrices(t *tablefile.Table, o request) error {
 	if o.PriceColumn != "" {
 		column, err := p.named(t, "--price-column", o.PriceColumn)
 		p.prices = []priceColumn{{column: column}}
@@ -28,7 +28,7 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 	if o.Node != "" && p.node < 0 && !slices.ContainsFunc(p.prices, func(c priceColumn) bool { return nodeKey(c.node) == nodeKey(o.Node) }) {
 		kinds := p.sortColumns()
 		candidates := slices.Concat(kinds.exact, kinds.priced, kinds.valued, kinds.numbers)
-		if named := p.columnsOfNode(o.Node, candidates); len(named) > 0 {
+		if named := p.columnsOfNode(o, candidates); len(named) > 0 {
 			p.prices, p.impliedNode = named, ""
 			return nil
 		}
@@ -37,7 +37,8 @@ func (p *plan) findPrices(t *tablefile.Table, o Options) error {
 		candidates = slices.DeleteFunc(candidates, func(i int) bool { return p.keys[i] == "energy" || hasWord(p.names[i], "component") })
 		if len(candidates) > 1 && len(kinds.plainest()) == 1 && !labels && known < 0 && p.prices == nil {
 			slices.Sort(candidates)
-			return fmt.Errorf("%s has no node or column %q%s; --node takes %s, and --price-column lets it be any name", t.Name, o.Node, tablefile.Suggest(o.Node, p.names), p.list(candidates))
+			return fmt.Errorf("%s has no node or column %q%s; %s takes %s, and --price-column lets it be any name",
+				t.Name, o.Node, tablefile.Suggest(o.Node, p.names), o.flags.Node, p.list(candidates))
 		}
 	}
 	switch {
@@ -59,7 +60,8 @@ func namesNode(name, node string) bool {
 }
 
 // columnsOfNode returns the columns that the node names, or else those of the candidates whose names start with it.
-func (p *plan) columnsOfNode(node string, candidates []int) (columns []priceColumn) {
+func (p *plan) columnsOfNode(o request, candidates []int) (columns []priceColumn) {
+	node := o.Node
 	tests := []func(i int) bool{
 		func(i int) bool { return nodeKey(p.names[i]) == nodeKey(node) },
 		func(i int) bool { return namesNode(p.names[i], node) && !hasWord(p.names[i], componentWords+" energy") },
@@ -81,7 +83,7 @@ func (p *plan) columnsOfNode(node string, candidates []int) (columns []priceColu
 			}
 		}
 		if len(columns) == 1 && n == len(tests)-1 {
-			p.notes = append(p.notes, fmt.Sprintf("took the column %q for --node %s", p.names[columns[0].column], node))
+			p.notes = append(p.notes, fmt.Sprintf("took the column %q for %s %s", p.names[columns[0].column], o.flags.Node, node))
 		}
 		if columns != nil {
 			break

@@ -64,7 +64,7 @@ func (p *plan) hourOf(row tablefile.Row) (hourOfDay, bool) {
 }
 
 // findHours finds the time of day where the time column holds only dates.
-func (p *plan) findHours(t *tablefile.Table, o Options) (err error) {
+func (p *plan) findHours(t *tablefile.Table, o request) (err error) {
 	if o.HourColumn == "" && p.rank(t, p.time) > 0 && !p.mostly(p.time, func(cell string) bool { at, _, _ := parseStamp(t, cell); return at.Seconds == 0 && !at.Zoned }) {
 		return nil
 	}

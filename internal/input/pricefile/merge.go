@@ -85,6 +85,9 @@ func (r *reader) placeAll() ([]entry, error) {
 		return nil, err
 	}
 	for i, b := range r.batches {
+		if !b.timed() {
+			return nil, fmt.Errorf("%s has dates but no times of day; name the column of hours with --hour-column", b.name)
+		}
 		if err := b.writtenTimes(orders[i]); err != nil {
 			return nil, err
 		}
@@ -148,7 +151,8 @@ func (r *reader) distinct(entries []entry) []entry {
 		case math.Abs(e.price-last.price) > samePrice*math.Abs(last.price):
 			remedy := "remove one, or if they are of different nodes, name the column that says so with --node-column"
 			if name := tablefile.Printable(e.batch.splitBy); name != "" && e.batch == last.batch {
-				remedy = fmt.Sprintf("such rows differ in the column %q, so choose among them with --node-column and --node, or remove the others", name)
+				remedy = fmt.Sprintf("such rows differ in the column %q, so choose among them with --node-column and %s, or remove the others",
+					name, r.options.flags.Node)
 			}
 			r.fault(e.start, fmt.Errorf("%s and %s give different prices, %v and %v, for %s; %s", last.at(), e.at(), last.price, e.price, utc(e.start), remedy))
 			last.price = math.NaN()

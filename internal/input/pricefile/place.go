@@ -17,11 +17,10 @@ const maxOffsets = 3
 // writtenTimes sets each record's start to its time as written, in seconds as if its clock were UTC.
 func (b *batch) writtenTimes(order timestamp.Order) error {
 	var offsets []int32
-	timed := false
 	for i := range b.records {
 		r := &b.records[i]
 		midnight, _ := r.at.Midnight(order)
-		r.start, timed = midnight+int64(r.at.Seconds), timed || r.at.Timed
+		r.start = midnight + int64(r.at.Seconds)
 		if r.at.Zoned && !slices.Contains(offsets, r.at.Offset) {
 			if offsets = append(offsets, r.at.Offset); len(offsets) > maxOffsets {
 				return fmt.Errorf("%s: the times have more than %d offsets from UTC; if they are ranges, write them as 13:00 - 14:00", b.at(*r), maxOffsets)
@@ -34,10 +33,12 @@ func (b *batch) writtenTimes(order timestamp.Order) error {
 			b.records[i].at.Seconds++
 		}
 	}
-	if !timed {
-		return fmt.Errorf("%s has dates but no times of day; name the column of hours with --hour-column", b.name)
-	}
 	return nil
+}
+
+// timed reports whether any record has a time of day.
+func (b *batch) timed() bool {
+	return slices.ContainsFunc(b.records, func(r record) bool { return r.at.Timed })
 }
 
 // marksEnds reports whether the batch's times are the ends of their intervals.
@@ -78,14 +79,8 @@ func (p placer) place(order timestamp.Order) (err error) {
 	if p.ends, err = b.marksEnds(); err != nil {
 		return err
 	}
-	switch i := slices.IndexFunc(b.records, func(r record) bool { return !r.at.Zoned }); {
-	case i >= 0 && p.clock == nil:
-		return fmt.Errorf("%s: the time has no time zone; give its clock with --timezone, such as America/Los_Angeles, UTC or UTC-08:00", b.at(b.records[i]))
-	case i >= 0 && b.clock == nil && contradicts(b.timeName, p.clock, time.Unix(b.records[i].start, 0).UTC().Year()):
-		return fmt.Errorf("%s: the heading %q names another clock than %s; give the file's own with --timezone, or put it in the column's name, as in time (UTC-05:00) or time (America/New_York)",
-			b.name, b.timeName, p.clock)
-	case i >= 0 && b.clock == nil && b.layout.zone != "" && p.clock.String() != b.layout.zone:
-		p.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s", b.name, p.clock, b.layout.zone)
+	if err := p.checkClock(); err != nil {
+		return err
 	}
 	for _, f := range b.faults {
 		midnight, ok := f.at.Midnight(order)
@@ -123,6 +118,29 @@ func (p placer) place(order timestamp.Order) (err error) {
 	}
 	if i := b.evenOut(p.ends); i >= 0 {
 		p.warn("%s: this time lies between those of the %d-minute intervals; such prices were weighted by how long each held", b.at(b.records[i]), b.records[i].grid/60)
+	}
+	return nil
+}
+
+// checkClock objects to local times whose clock is unknown, or is not the one that their heading names.
+func (p placer) checkClock() error {
+	b := p.batch
+	local := slices.IndexFunc(b.records, func(r record) bool { return !r.at.Zoned })
+	if local < 0 || b.clock != nil {
+		return nil
+	}
+	first := b.records[local]
+	switch {
+	case p.clock == nil:
+		return fmt.Errorf("%s: the time has no time zone; give its clock with --timezone, "+
+			"such as America/Los_Angeles, UTC or UTC-08:00", b.at(first))
+	case contradicts(b.timeName, p.clock, time.Unix(first.start, 0).UTC().Year()):
+		return fmt.Errorf("%s: the heading %q names another clock than %s; give the file's own with --timezone, "+
+			"or put it in the column's name, as in time (UTC-05:00) or time (America/New_York)",
+			b.name, b.timeName, p.clock)
+	case b.layout.zone != "" && p.clock.String() != b.layout.zone:
+		p.warn("%s: the times were read in %s, as --timezone says, though this market publishes them in %s",
+			b.name, p.clock, b.layout.zone)
 	}
 	return nil
 }

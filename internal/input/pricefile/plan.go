@@ -37,7 +37,7 @@ type filter struct {
 	value  string
 }
 
-func newPlan(t *tablefile.Table, o Options, nodePartition string) (*plan, error) {
+func newPlan(t *tablefile.Table, o request, nodePartition string) (*plan, error) {
 	if err := t.CheckFormat(); err != nil {
 		return nil, err
 	}
@@ -93,7 +93,7 @@ func (p *plan) checkKind(t *tablefile.Table) error {
 	return fmt.Errorf("%s is an OASIS report of %s, not of locational marginal prices; download PRC_LMP, PRC_RTPD_LMP or PRC_INTVL_LMP, or use bidcurve fetch", t.Name, item)
 }
 
-func (p *plan) findNode(t *tablefile.Table, o Options) (err error) {
+func (p *plan) findNode(t *tablefile.Table, o request) (err error) {
 	if o.NodeColumn != "" {
 		p.node, err = p.named(t, "--node-column", o.NodeColumn)
 		return err

@@ -29,6 +29,15 @@ type Options struct {
 	Currency, Unit, From, To                        string
 }
 
+// Flags are the flags that messages name as choosing the node and the market. The zero value is --node and --market.
+type Flags struct{ Node, Market string }
+
+// request is all that a caller asks of the reader.
+type request struct {
+	Options
+	flags Flags
+}
+
 // Series has the fields of market.Series, which documents them.
 type Series struct {
 	Node, Market, Currency string
@@ -97,7 +106,7 @@ const maxKept = 10_000_000
 
 // reader gathers the batches of one series.
 type reader struct {
-	options        Options
+	options        request
 	timezone       *time.Location // from options, or nil
 	nodes, markets *choice
 	batches        []*batch
@@ -131,7 +140,14 @@ func Read(ctx context.Context, files []string, options Options) (*Series, error)
 
 // ReadHistory is Read for a caller that chooses its days later. SpanOf, unless nil, gives the times that each file speaks for.
 func ReadHistory(ctx context.Context, files []string, options Options, spanOf func(file string) Span) (*History, error) {
-	r, err := newReader(options)
+	return ReadHistoryAs(ctx, files, options, spanOf, Flags{})
+}
+
+// ReadHistoryAs is ReadHistory for files whose node and market are chosen by other flags than the usual ones.
+func ReadHistoryAs(
+	ctx context.Context, files []string, options Options, spanOf func(file string) Span, flags Flags,
+) (*History, error) {
+	r, err := newReader(request{Options: options, flags: flags})
 	if err != nil {
 		return nil, err
 	}
@@ -152,7 +168,7 @@ func ReadHistory(ctx context.Context, files []string, options Options, spanOf fu
 
 // ReadBytes is Read for one file that is in memory.
 func ReadBytes(ctx context.Context, name string, data []byte, options Options) (*Series, error) {
-	r, err := newReader(options)
+	r, err := newReader(request{Options: options})
 	if err != nil {
 		return nil, err
 	}
@@ -166,11 +182,18 @@ func ReadBytes(ctx context.Context, name string, data []byte, options Options) (
 	return h.Series(options.needs, 0)
 }
 
-func newReader(options Options) (*reader, error) {
+func newReader(options request) (*reader, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	r := &reader{options: options, faults: map[int64]error{}, nodes: newChoice("node", options.Node, nodeKey), markets: newChoice("market", options.Market, marketKey)}
+	options.flags.Node = cmp.Or(options.flags.Node, "--node")
+	options.flags.Market = cmp.Or(options.flags.Market, "--market")
+	r := &reader{
+		options: options,
+		faults:  map[int64]error{},
+		nodes:   newChoice("node", options.flags.Node, options.Node, nodeKey),
+		markets: newChoice("market", options.flags.Market, options.Market, marketKey),
+	}
 	r.timezone, _ = timestamp.ParseClock(options.Timezone) // nil when none was given
 	return r, nil
 }

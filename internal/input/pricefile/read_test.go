@@ -153,7 +153,7 @@ func TestOneNodeOfThousandsIsAllThatIsKept(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}
-	r := must(newReader(Options{Node: "N1500", Timezone: "UTC"}))
+	r := must(newReader(request{Options: Options{Node: "N1500", Timezone: "UTC"}}))
 	before, held := heap(), int64(0)
 	must(0, tablefile.WalkBytes(t.Context(), "p.csv", text, tablefile.Options{}, func(whole *tablefile.Table) error {
 		err := r.visit(whole)

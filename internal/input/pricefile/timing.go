@@ -52,7 +52,7 @@ func sideOf(name string) string {
 	return ""
 }
 
-func (p *plan) findTimes(t *tablefile.Table, o Options) (err error) {
+func (p *plan) findTimes(t *tablefile.Table, o request) (err error) {
 	l := p.layout
 	p.timing = timing{time: find(p.keys, l.time), end: -1, hour: -1, minute: -1, quarter: find(p.keys, l.quarter),
 		repeat: find(p.keys, l.repeat+" repeatedhourflag"), zone: find(p.keys, zoneNames), duration: find(p.keys, lengthNames)}
