@@ -7,9 +7,6 @@ title: Three hubs over five years
 prices:
   files: caiso_lmp_da_hr_zones_{year}.csv
 
-calibration:
-  clock: UTC-08:00
-
 scenarios:
   hours: 9-21
 

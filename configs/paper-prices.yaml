@@ -1,5 +1,6 @@
 # The paper's experiments, calibrated on a price file. Name the file here, or on the command line:
 #   bidcurve run paper-prices --prices caiso_lmp_da_hr_zones_2024.csv --node ZP-26
+# It gives the same tables as `bidcurve run paper --prices`, but leaves out the two studies.
 # Without calibration.clock, days follow the market's standard time: UTC-08:00 for CAISO.
 version: 1
 title: The paper's experiments on prices from a file

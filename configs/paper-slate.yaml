@@ -11,9 +11,6 @@ prices:
   node: SLATE_7_N004
   year: 2024
 
-calibration:
-  clock: UTC-08:00
-
 scenarios:
   count: 200
   seed: 1

@@ -5,9 +5,10 @@ title: Two readings of Table 2
 
 prices:
   currency: USD
+  average_minutes: 60  # The paper is hourly, so finer prices from --prices are averaged.
 
+# A stand-in for the paper's prices, with hours on UTC-08:00. --prices replaces all of it, and the currency.
 calibration:
-  clock: UTC-08:00
   mean_source: the ZP-26 hub in 2024 (347 days of CAISO day-ahead prices, from the US EIA), standing in for the paper's unpublished mean
   mean: [39.27246, 38.16347, 37.6565, 38.20041, 40.9724, 43.19507, 37.10322, 23.79164,
          11.85596, 7.40948, 5.83881, 5.19706, 5.07645, 5.61627, 9.1203, 19.62665,

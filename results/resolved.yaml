@@ -3,8 +3,8 @@ title: The paper's experiments
 prices:
   download: false
   currency: USD
+  average_minutes: 60
 calibration:
-  clock: UTC-08:00
   mean: [39.27246, 38.16347, 37.6565, 38.20041, 40.9724, 43.19507, 37.10322, 23.79164, 11.85596, 7.40948, 5.83881, 5.19706, 5.07645, 5.61627, 9.1203, 19.62665, 36.61147, 53.66392, 63.92954, 55.36104, 50.05931, 46.27868, 43.14325, 41.11332]
   mean_source: the ZP-26 hub in 2024 (347 days of CAISO day-ahead prices, from the US EIA), standing in for the paper's unpublished mean
   sigma: [19.13, 18.35, 18.13, 17.98, 17.87, 20.12, 27.43, 31.74, 32.9, 30.91, 30.23, 30.17, 30.49, 30.44, 31.06, 32.62, 33.02, 37.41, 50.98, 27.35, 22.09, 21.33, 20.33, 19.7]

@@ -68,12 +68,17 @@ func sample(cmd *cobra.Command, s *session, out string) error {
 
 // paperStandsIn gives the paper's calibration to settings that have neither prices nor one of their own.
 func paperStandsIn(s *config.Settings) (bool, error) {
+	if s.Prices.Given() {
+		return false, nil
+	}
+	// A config may say how to read the files that would replace its calibration. A command line has no such reason.
 	for _, key := range slices.Concat(readingKeys, periodKeys) {
-		if !s.Prices.Given() && key != "prices.currency" && s.Given(key) {
+		idle := s.Given(key) && (s.Typed(key) || !s.Calibration.Given())
+		if idle && key != "prices.currency" {
 			return false, usageError{s.Errorf(key, "applies to price files, and none is given")}
 		}
 	}
-	if s.Prices.Given() || s.Calibration.Given() {
+	if s.Calibration.Given() {
 		return false, nil
 	}
 	paper, err := config.Paper()

@@ -129,10 +129,17 @@ func textNode(text string) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
 }
 
+// replacePrices puts files in the place of whatever source of prices the config has.
+//
+// A calibration that is given in numbers goes whole, with its clock and its currency, because those describe the
+// numbers and not the files. A config that fits its calibration keeps the clock and currency that it chose.
 func (d *decoder) replacePrices(paths []string) {
 	d.flag = "--prices"
-	for _, key := range []string{"prices.download", "scenarios.file", "calibration.mean", "calibration.sigma", "calibration.beta",
-		"calibration.mean_source", "calibration.sigma_source", "calibration.beta_source"} {
+	replaced := []string{"prices.download", "scenarios.file"}
+	if d.config.Calibration.Given() {
+		replaced = append(replaced, "calibration", "prices.currency")
+	}
+	for _, key := range replaced {
 		d.walk(key, scalar("null"), 0)
 	}
 	files := &yaml.Node{Kind: yaml.SequenceNode}
@@ -162,6 +169,12 @@ func (d *decoder) at(line int) origin {
 		return origin{place: d.flag, dir: d.workDir, alone: d.file == ""}
 	}
 	return origin{place: d.file + ":" + strconv.Itoa(line)}
+}
+
+// Typed reports whether a key was set on the command line, and not in a file.
+func (s *Settings) Typed(key string) bool {
+	a, ok := s.origins.find(key)
+	return ok && a.origin.commandLine()
 }
 
 // target is what a dotted path refers to.
