@@ -14,6 +14,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
@@ -94,19 +95,19 @@ func (p *Plan) simulations() (sims simulations, err error) {
 
 // compared is the group of an experiment's points that are compared: those at the first value of any axis that the paper lacks.
 func compared(e *stages.Experiment) stages.Group {
-	return e.Groups(stages.KappaKey, stages.StartKey, stages.ThetaKey)[0]
+	return e.Groups(sweep.KappaKey, sweep.StartKey, sweep.ThetaKey)[0]
 }
 
 // tables reads Table 2 and then the revenues, by the names of their files.
 func (sims simulations) tables(read func(i int, name string) (tabulate.Table, error)) (t published.Tables, err error) {
 	if t.Table2, err = read(0, sims.table2Group().Name()+"-table2"); err == nil {
-		t.Revenues, err = read(1, sims[2].Name+"-"+revenuesLayout.Table)
+		t.Revenues, err = read(1, sims[2].Name+"-"+sweep.Revenues.Name)
 	}
 	return t, err
 }
 
 func (sims simulations) table2Group() stages.Group {
-	return sims[0].Groups(stages.KappaKey, stages.StartKey)[0]
+	return sims[0].Groups(sweep.KappaKey, sweep.StartKey)[0]
 }
 
 // addComparison adds the task that holds the config against the paper. If its inputs are the paper's, that takes the
@@ -130,7 +131,7 @@ func (p *Plan) addComparison(sims simulations) *pipeline.Node {
 				repeats, cases = append(repeats, p.repeat(e.Label(i), s, calibration, seeds)), append(cases, n+1)
 			}
 		}
-		own = p.addAll([]pipeline.Task{table2Task(sims[0], sims.table2Group()), sims[2].TableTask(revenuesLayout)})
+		own = p.addAll([]pipeline.Task{table2Task(sims[0], sims.table2Group()), sims[2].TableTask(sweep.Revenues)})
 	}
 	formats := p.config.Output.Figures
 	return p.Graph.Add(pipeline.Task{
@@ -151,7 +152,7 @@ func (p *Plan) addComparison(sims simulations) *pipeline.Node {
 			}
 			prices := published.Prices{
 				Model: c.Model, Node: c.Node, Days: c.Days, First: config.Date(c.First).In(time.UTC), Last: config.Date(c.Last).In(time.UTC),
-				Units: published.Units{Source: stages.SourceLead + stages.Describe(c), Currency: c.Currency},
+				Units: published.Units{Source: c.Caption(), Currency: c.Currency},
 			}
 			comparison, err := published.Compare(prices, inputs, observations, tables)
 			if err == nil && len(comparison.Bands) > 0 {

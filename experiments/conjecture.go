@@ -6,6 +6,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
@@ -16,8 +17,8 @@ func (p *Plan) addConjecture(e *stages.Experiment, i int, s *config.Settings) (*
 	lacks := func(key string, needed []float64) bool {
 		return slices.ContainsFunc(needed, func(x float64) bool { return !slices.Contains(swept(e, key), x) })
 	}
-	if lacks(stages.KappaKey, kappas) || lacks(stages.StartKey, starts) {
-		return nil, fmt.Errorf("the experiment %s is of the kind conjecture, so it must sweep %s over %v and %s over %v", e.Name, stages.KappaKey, kappas, stages.StartKey, starts)
+	if lacks(sweep.KappaKey, kappas) || lacks(sweep.StartKey, starts) {
+		return nil, fmt.Errorf("the experiment %s is of the kind conjecture, so it must sweep %s over %v and %s over %v", e.Name, sweep.KappaKey, kappas, sweep.StartKey, starts)
 	}
 	return p.addRepeats(e, i, s)
 }
@@ -30,5 +31,5 @@ func showConjecture(p *Plan, e *stages.Experiment) []pipeline.Task {
 			return published.Study{}, err
 		}
 		return published.Conjecture(units, observations), nil
-	}, stages.KappaKey, stages.StartKey)
+	}, sweep.KappaKey, sweep.StartKey)
 }

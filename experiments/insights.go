@@ -9,7 +9,7 @@ import (
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
-	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
@@ -82,7 +82,7 @@ func showInsights(p *Plan, e *stages.Experiment) []pipeline.Task {
 		}
 	}
 	params := map[string]any{"axes": axes, "points": cells}
-	return []pipeline.Task{e.StudyTask(all, params, slices.Concat(tasks...), func(job *pipeline.Job, about figure.About, notes stages.Notes) error {
+	return []pipeline.Task{e.StudyTask(all, params, slices.Concat(tasks...), func(job *pipeline.Job, source provenance.Source) error {
 		places := make([]published.Place, len(tasks))
 		for i, nodes := range tasks {
 			if places[i].Cells = cells[i]; slices.ContainsFunc(nodes, func(n *pipeline.Node) bool { return !job.Has(n) }) {
@@ -95,6 +95,6 @@ func showInsights(p *Plan, e *stages.Experiment) []pipeline.Task {
 				return err
 			}
 		}
-		return putStudy(job, e, all, notes, published.Elsewhere(published.Units{Source: about.Source, Currency: about.Currency}, axes, places))
+		return putStudy(job, e, all, source, published.Elsewhere(unitsOf(source), axes, places))
 	})}
 }

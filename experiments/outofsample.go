@@ -6,17 +6,16 @@ import (
 
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
-const countKey = "scenarios.count"
-
 // addOutOfSample repeats and validates point i of a sweep over the scenario count and θ.
 func (p *Plan) addOutOfSample(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
-	if len(swept(e, countKey)) < 2 || len(swept(e, stages.ThetaKey)) < 2 || s.Validation.FreshScenarios == 0 {
+	if len(swept(e, sweep.CountKey)) < 2 || len(swept(e, sweep.ThetaKey)) < 2 || s.Validation.FreshScenarios == 0 {
 		return nil, fmt.Errorf("the experiment %s is of the kind out-of-sample, so it must set validation.fresh_scenarios, and sweep %s and %s over two values or more",
-			e.Name, countKey, stages.ThetaKey)
+			e.Name, sweep.CountKey, sweep.ThetaKey)
 	}
 	return p.addRepeats(e, i, s)
 }
@@ -30,5 +29,5 @@ func showOutOfSample(p *Plan, e *stages.Experiment) []pipeline.Task {
 			return published.Study{}, err
 		}
 		return published.OutOfSample(units, s.Validation.FreshScenarios, observations, layers), nil
-	}, countKey, stages.ThetaKey)
+	}, sweep.CountKey, sweep.ThetaKey)
 }

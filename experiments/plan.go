@@ -11,6 +11,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
@@ -102,7 +103,11 @@ const (
 )
 
 func (p *Plan) addExperiment(settings *config.Experiment, errs *config.Errors) {
-	e := &stages.Experiment{Experiment: settings, Points: make([]stages.Point, settings.Len()), Formats: p.config.Output.Figures}
+	e := &stages.Experiment{
+		Grid:    sweep.Grid{Experiment: settings},
+		Points:  make([]stages.Point, settings.Len()),
+		Formats: p.config.Output.Figures,
+	}
 	if published.Simulation(settings) > 0 && !published.Differ(published.Inputs([]*config.Experiment{settings})) {
 		e.Published = published.Beside
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
-	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
@@ -110,24 +110,29 @@ func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (t
 		}
 		first := e.Point(g.Points()[0])
 		params := map[string]any{"validation": first.Validation}
-		tasks = append(tasks, e.StudyTask(g, params, repeats, func(job *pipeline.Job, about figure.About, notes stages.Notes) error {
+		tasks = append(tasks, e.StudyTask(g, params, repeats, func(job *pipeline.Job, source provenance.Source) error {
 			if slices.ContainsFunc(repeats, func(n *pipeline.Node) bool { return !job.Has(n) }) {
 				return nil
 			}
-			made, err := of(job, published.Units{Source: about.Source, Currency: about.Currency}, first, stages.Distinct(repeats))
+			made, err := of(job, unitsOf(source), first, stages.Distinct(repeats))
 			if err != nil {
 				return err
 			}
-			return putStudy(job, e, g, notes, made)
+			return putStudy(job, e, g, source, made)
 		}))
 	}
 	return tasks
 }
 
-func putStudy(job *pipeline.Job, e *stages.Experiment, g stages.Group, notes stages.Notes, s published.Study) error {
-	notes.Conclusion, notes.Paragraphs = s.Conclusion, s.Paragraphs
+func unitsOf(source provenance.Source) published.Units {
+	return published.Units{Source: source.Caption, Currency: source.Currency}
+}
+
+func putStudy(job *pipeline.Job, e *stages.Experiment, g stages.Group, source provenance.Source, s published.Study) error {
+	notes := stages.Notes{Sources: source.Sentences, Conclusion: s.Conclusion, Paragraphs: s.Paragraphs}
 	if g.Label() != "" { // a section has one conclusion, and this is one study of several
-		notes.Conclusion, notes.Paragraphs = "", slices.Insert(s.Paragraphs, 0, fmt.Sprintf("%s: %s", g.Label(), s.Conclusion))
+		notes.Conclusion = ""
+		notes.Paragraphs = slices.Insert(s.Paragraphs, 0, fmt.Sprintf("%s: %s", g.Label(), s.Conclusion))
 	}
 	s.Figure.Title = tabulate.Titled(s.Figure.Title, g.Label())
 	errs := []error{stages.PutNotes(job, notes), stages.PutFigure(job, g.Name(), s.Figure, e.Formats)}

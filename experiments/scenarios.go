@@ -1,13 +1,14 @@
 package experiments
 
 import (
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
 // showScenarios draws the scenarios, as the paper's first figure does. It solves nothing.
 func showScenarios(p *Plan, e *stages.Experiment) (tasks []pipeline.Task) {
-	for _, g := range p.figures(e, stages.KappaKey) {
+	for _, g := range p.figures(e, sweep.KappaKey) {
 		tasks = append(tasks, e.PlotScenariosTask(g))
 	}
 	return tasks

@@ -4,27 +4,30 @@ import (
 	"context"
 
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
 // showSimulation1 lays out bids by κ and starting charge, with λ_opp as the paper's Table 2.
 func showSimulation1(p *Plan, e *stages.Experiment) []pipeline.Task {
-	return p.showSimulation(e, summaryLayout, figure.ByCharge, stages.StartKey, true)
+	return p.showSimulation(e, sweep.Results, figure.ByCharge, sweep.StartKey, true)
 }
 
 // showSimulation2 lays out bids by κ and starting charge, with the duals of one point.
 func showSimulation2(p *Plan, e *stages.Experiment) []pipeline.Task {
-	return p.showSimulation(e, summaryLayout, figure.ByCharge, stages.StartKey, false)
+	return p.showSimulation(e, sweep.Results, figure.ByCharge, sweep.StartKey, false)
 }
 
 // showSimulation3 lays out bids by κ and θ, with what risk aversion does to the revenues.
 func showSimulation3(p *Plan, e *stages.Experiment) []pipeline.Task {
-	return p.showSimulation(e, revenuesLayout, figure.ByRisk, stages.ThetaKey, false)
+	return p.showSimulation(e, sweep.Revenues, figure.ByRisk, sweep.ThetaKey, false)
 }
 
-func (p *Plan) showSimulation(e *stages.Experiment, layout stages.Layout, draw func(figure.About, []figure.Run) *figure.Figure, across string, table2 bool) (tasks []pipeline.Task) {
-	for _, g := range p.figures(e, stages.KappaKey, across) {
+func (p *Plan) showSimulation(
+	e *stages.Experiment, layout sweep.Layout, draw sweep.Drawing, across string, table2 bool,
+) (tasks []pipeline.Task) {
+	for _, g := range p.figures(e, sweep.KappaKey, across) {
 		tasks = append(tasks, e.PlotSimulationTask(g, draw, table2))
 	}
 	switch {
@@ -48,16 +51,5 @@ func table2Task(e *stages.Experiment, g stages.Group) pipeline.Task {
 
 // deliveryNote is one task for all experiments, so the report says it once.
 var deliveryNote = pipeline.Task{Stage: "table", Name: "delivery", Run: func(_ context.Context, job *pipeline.Job) error {
-	return stages.PutNotes(job, stages.Notes{Paragraphs: []string{
-		"As in the paper, the simulations bound only the expected charge. Cleared hour by hour, their bids can overfill or overdraw the battery. " +
-			"Each simulation's table of results gives the share of scenarios in which they do, and solve.soc: every-scenario prevents it.",
-	}})
+	return stages.PutNotes(job, stages.Notes{Paragraphs: []string{sweep.DeliveryNote}})
 }}
-
-var revenuesLayout = stages.Layout{
-	Table: "revenues", Title: "Expected and tail revenue", Reading: "Each change is from the highest θ. ",
-	Measures: func(o stages.Overview) (columns, panels []stages.Measure) {
-		expected, tail := expected(o), tail(o)
-		return []stages.Measure{expected, o.Change(expected), tail, o.Change(tail), undeliverable(o), mostSteps(o)}, []stages.Measure{expected, tail}
-	},
-}

@@ -6,6 +6,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -16,9 +17,9 @@ const pointColumn = "point"
 // on, as five tables: a summary, and the intervals, bids, scenarios and reserves with
 // their duals. The summary has a column for each swept setting, and a row for each point, failed or not.
 func CollectTask(name string, e *config.Experiment, first int, solutions []*pipeline.Node) pipeline.Task {
-	sweep := sweptColumns(e, first, len(solutions))
+	swept := sweptColumns(e, first, len(solutions))
 	params := map[string]any{"first_point": first}
-	for _, c := range sweep {
+	for _, c := range swept {
 		params["sweep."+c.Name] = c.Values
 	}
 	return pipeline.Task{
@@ -37,7 +38,7 @@ func CollectTask(name string, e *config.Experiment, first int, solutions []*pipe
 			for i, table := range all.frames() {
 				lead := []parquet.Column{{Name: pointColumn, Values: pointNumbers(all.summaries, first, i)}}
 				if i == 0 {
-					lead = append(lead, sweep...)
+					lead = append(lead, swept...)
 				}
 				if err := job.PutFrame(table.Name+".parquet", parquet.Frame{Columns: append(lead, table.Columns...)}); err != nil {
 					return err
@@ -65,7 +66,7 @@ func sweptColumns(e *config.Experiment, first, n int) (columns []parquet.Column)
 }
 
 // pointNumbers returns the point of each row of one of the tables.
-func pointNumbers(summaries []Summary, first, table int) []int64 {
+func pointNumbers(summaries []sweep.Summary, first, table int) []int64 {
 	var points []int64
 	for i, s := range summaries {
 		for range [...]int{1, s.Intervals, s.Steps, s.Scenarios, s.Reserves}[table] {
@@ -76,14 +77,14 @@ func pointNumbers(summaries []Summary, first, table int) []int64 {
 }
 
 // ReadSummaries returns the summary of each point that CollectTasks hold, in order.
-func ReadSummaries(r Reader, nodes ...*pipeline.Node) ([]Summary, error) {
-	var summaries []Summary
+func ReadSummaries(r Reader, nodes ...*pipeline.Node) ([]sweep.Summary, error) {
+	var summaries []sweep.Summary
 	for _, n := range nodes {
 		f, err := r.Frame(n, "summary.parquet")
 		if err != nil {
 			return nil, err
 		}
-		block, err := parquet.Rows[Summary](f)
+		block, err := parquet.Rows[sweep.Summary](f)
 		if err != nil {
 			return nil, err
 		}

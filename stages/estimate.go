@@ -12,6 +12,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -24,56 +25,31 @@ const (
 )
 
 // Calibration is a Gaussian process and what it rests on.
-type Calibration struct {
-	scenario.Model `json:"-"`
-	// Given says that the config holds the model. Its sources are then as the config states them.
-	Given       bool   `json:"given"`
-	MeanSource  string `json:"mean_source,omitempty"`
-	SigmaSource string `json:"sigma_source,omitempty"`
-	BetaSource  string `json:"beta_source,omitempty"`
-
-	Node     string `json:"node,omitempty"`
-	Market   string `json:"market,omitempty"`
-	Currency string `json:"currency,omitempty"`
-	Clock    string `json:"clock,omitempty"`
-	// Source names the price files.
-	Source string `json:"source,omitempty"`
-	// Days counts the complete days used, from the date First to Last. LeftOut counts the period's other days.
-	Days    int    `json:"days,omitempty"`
-	LeftOut int    `json:"left_out,omitempty"`
-	First   string `json:"first,omitempty"`
-	Last    string `json:"last,omitempty"`
-
-	days [][]float64 // those that were fitted; a task does not store them
-}
-
-// Basis says in a few words what the calibration rests on.
-func (c Calibration) Basis() string {
-	if c.Given {
-		return "the config's calibration"
-	}
-	return fmt.Sprintf("a fit to %d days, %s to %s (%s)", c.Days, c.First, c.Last, c.Clock)
-}
+type Calibration = provenance.Calibration
 
 // Estimate fits the Gaussian process to the prices. Without any, it returns the one that
 // the settings give, so that later stages need not know where a calibration came from.
 func Estimate(s *config.Settings, prices Prices) (c Calibration, warnings []string, err error) {
+	if prices.Series != nil {
+		fitted, err := fit(s, prices)
+		return fitted.Calibration, fitted.warnings, err
+	}
 	given := s.Calibration
-	switch {
-	case prices.Series != nil:
-		if prices, warnings, err = prices.On(s.Prices.Includes); err != nil {
-			return c, nil, err
-		}
-		c, leftOut, err := fit(prices.Series, s.Prices.Period, given.Clock)
-		c.Source = prices.Source
-		return c, append(warnings, leftOut...), err
-	case !given.Given():
+	if !given.Given() {
 		return c, nil, ErrNoPrices
 	}
 	return Calibration{
-		Model: scenario.Model{Mean: given.Mean, Sigma: given.Sigma, Beta: *given.Beta, Interval: day / time.Duration(len(given.Mean))},
-		Given: true, MeanSource: given.MeanSource, SigmaSource: given.SigmaSource, BetaSource: given.BetaSource,
-		Currency: strings.ToUpper(s.Prices.Currency),
+		Model: scenario.Model{
+			Mean:     given.Mean,
+			Sigma:    given.Sigma,
+			Beta:     *given.Beta,
+			Interval: day / time.Duration(len(given.Mean)),
+		},
+		Given:       true,
+		MeanSource:  given.MeanSource,
+		SigmaSource: given.SigmaSource,
+		BetaSource:  given.BetaSource,
+		Currency:    strings.ToUpper(s.Prices.Currency),
 	}, nil, nil
 }
 
@@ -101,52 +77,77 @@ func EstimateTask(name string, s *config.Settings, prices *pipeline.Node) pipeli
 	}
 }
 
-// fit uses a period's complete 24-hour days. An empty clock stands for the
-// market's standard time. The warnings list the days left out.
-func fit(series *market.Series, period config.Period, clockName config.Clock) (c Calibration, warnings []string, err error) {
+// fitted is a calibration with the days that it was fitted to. The warnings list the days left out.
+type fitted struct {
+	Calibration
+	days     [][]float64
+	warnings []string
+}
+
+// fit uses the complete 24-hour days of the settings' period.
+func fit(s *config.Settings, prices Prices) (f fitted, err error) {
+	period := s.Prices.Period
+	if prices, f.warnings, err = prices.On(period.Includes); err != nil {
+		return fitted{}, err
+	}
+	series := prices.Series
 	if len(series.Starts) == 0 {
-		return c, nil, errors.New("there are no prices to estimate from")
+		return f, errors.New("there are no prices to estimate from")
 	}
 	clock := standardTime(series.Zone, series.Starts[0].Year())
-	if clockName != "" {
-		if clock, err = market.ParseClock(string(clockName)); err != nil {
-			return c, nil, err
+	if name := s.Calibration.Clock; name != "" {
+		if clock, err = market.ParseClock(string(name)); err != nil {
+			return f, err
 		}
 	}
-	c = Calibration{Node: series.Node, Market: series.Market, Currency: series.Currency, Clock: clock.String()}
+	f.Calibration = Calibration{
+		Node:     series.Node,
+		Market:   series.Market,
+		Currency: series.Currency,
+		Clock:    clock.String(),
+		Source:   prices.Source,
+	}
+
 	calendar := series.Days(clock)
-	var days [][]float64
 	var changed []time.Time
 	for _, d := range calendar.Complete {
 		if time.Duration(len(d.Prices))*series.Interval != day {
 			changed = append(changed, d.Date)
 		} else if period.Includes(d.Date) {
-			days, c.Last = append(days, d.Prices), d.Date.Format(time.DateOnly)
-			c.First = cmp.Or(c.First, c.Last)
+			f.days = append(f.days, d.Prices)
+			f.Last = d.Date.Format(time.DateOnly)
+			f.First = cmp.Or(f.First, f.Last)
 		}
 	}
-	c.Days, c.days = len(days), days
-	label := strings.TrimSpace(series.Node + " estimate")
-	leaveOut := func(dates []time.Time, why string) {
-		var listed []string
-		for _, date := range dates {
-			if period.Includes(date) {
-				listed = append(listed, date.Format(time.DateOnly))
-			}
-		}
-		if c.LeftOut += len(listed); listed != nil {
-			warnings = append(warnings, fmt.Sprintf("the %s leaves out the days %s (%s): %s", label, why, clock, some(listed, 3)))
-		}
-	}
-	leaveOut(withDaysOutside(calendar.Missing, series, period, clock), "without prices")
-	leaveOut(calendar.Incomplete, "that lack some prices")
-	leaveOut(changed, "on which the clock changes")
+	f.Days = len(f.days)
+	f.leaveOut(withDaysOutside(calendar.Missing, series, period, clock), period, "without prices")
+	f.leaveOut(calendar.Incomplete, period, "that lack some prices")
+	f.leaveOut(changed, period, "on which the clock changes")
 
-	if c.Model, err = scenario.Fit(days, series.Interval); errors.Is(err, scenario.ErrTooFewDays) {
-		first, last := series.Starts[0].In(clock), series.Starts[len(series.Starts)-1].In(clock)
-		err = fmt.Errorf("%w; the prices run from %s to %s, so add prices or widen the period", err, first.Format(time.DateOnly), last.Format(time.DateOnly))
+	f.Model, err = scenario.Fit(f.days, series.Interval)
+	if errors.Is(err, scenario.ErrTooFewDays) {
+		first := series.Starts[0].In(clock).Format(time.DateOnly)
+		last := series.Starts[len(series.Starts)-1].In(clock).Format(time.DateOnly)
+		err = fmt.Errorf("%w; the prices run from %s to %s, so add prices or widen the period", err, first, last)
 	}
-	return c, warnings, err
+	return f, err
+}
+
+// leaveOut counts those of some days that lie in the period, and warns of them.
+func (f *fitted) leaveOut(dates []time.Time, period config.Period, why string) {
+	var listed []string
+	for _, date := range dates {
+		if period.Includes(date) {
+			listed = append(listed, date.Format(time.DateOnly))
+		}
+	}
+	if listed == nil {
+		return
+	}
+	f.LeftOut += len(listed)
+	name := strings.TrimSpace(f.Node + " estimate")
+	warning := fmt.Sprintf("the %s leaves out the days %s (%s): %s", name, why, f.Clock, tabulate.Some(listed, 3))
+	f.warnings = append(f.warnings, warning)
 }
 
 // standardTime returns the fixed clock that a zone keeps outside daylight saving.
@@ -197,21 +198,10 @@ func ReadCalibration(r Reader, n *pipeline.Node) (c Calibration, err error) {
 	}
 	rows, err := parquet.Rows[calibrationRow](f)
 	for _, row := range rows {
-		c.Mean, c.Sigma, c.Beta, c.Interval = append(c.Mean, row.Mean), append(c.Sigma, row.Sigma), row.Beta, day/time.Duration(len(rows))
+		c.Mean = append(c.Mean, row.Mean)
+		c.Sigma = append(c.Sigma, row.Sigma)
+		c.Beta = row.Beta
+		c.Interval = day / time.Duration(len(rows))
 	}
 	return c, err
-}
-
-// CalibrationTable lists the mean and σ of each interval, with β in its caption.
-func CalibrationTable(c Calibration) tabulate.Table {
-	units := source{currency: c.Currency}
-	t := tabulate.Table{
-		Title:   "Mean and standard deviation of prices",
-		Caption: fmt.Sprintf("The correlation of two prices decays with the time between them at β = %.4f per hour. Prices: %s", c.Beta, Describe(c)),
-		Columns: []tabulate.Column{tabulate.Label("start", "Start"), tabulate.Number("mean", units.PerMWh("Mean")), tabulate.Number("sigma", units.PerMWh("σ"))},
-	}
-	for i, mean := range c.Mean {
-		t.Add(tabulate.TimeOfDay(i*int(c.Interval.Minutes())), tabulate.Fixed(mean, 2), tabulate.Fixed(c.Sigma[i], 2))
-	}
-	return t
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
@@ -21,9 +22,6 @@ const (
 	// reportDir holds what only the report uses of a figure: its sentence, and an SVG without its source of prices.
 	reportDir = "report/"
 )
-
-// SourceLead starts the last sentence of a caption, which names the source of prices.
-const SourceLead = "Prices: "
 
 // PutFigure adds a figure to a task's outputs, for [ExportTask] and [ReportTask]. The
 // formats are those of output.figures, and belong in the task's parameters.
@@ -38,7 +36,7 @@ func PutFigure(job *pipeline.Job, name string, f *figure.Figure, formats []strin
 		job.Put(figuresDir+name+"."+format, file)
 	}
 	brief := *f
-	brief.Caption, _, _ = strings.Cut(f.Caption, SourceLead)
+	brief.Caption = provenance.WithoutSource(f.Caption)
 	svg, err := brief.Render(figure.SVG)
 	job.Put(reportDir+name+".svg", svg)
 	job.Put(reportDir+name+".txt", []byte(f.Shows))
@@ -47,16 +45,7 @@ func PutFigure(job *pipeline.Job, name string, f *figure.Figure, formats []strin
 
 // PutTable adds a table to a task's outputs, for [ExportTask] and [ReportTask]. Its columns' keys must differ.
 func PutTable(job *pipeline.Job, name string, t tabulate.Table) error {
-	var f parquet.Frame
-	for i, c := range t.Columns {
-		cells := make([]string, len(t.Rows))
-		for r, row := range t.Rows {
-			if i < len(row) {
-				cells[r] = row[i]
-			}
-		}
-		f.Add(c.Key, cells)
-	}
+	f := t.Frame()
 	t.Rows = nil
 	return PutDescribed(job, tablesDir+name+".parquet", f, t)
 }
@@ -68,25 +57,8 @@ func ReadTable(r Reader, n *pipeline.Node, name string) (tabulate.Table, error) 
 
 func readTable(r Reader, n *pipeline.Node, file string) (t tabulate.Table, err error) {
 	f, err := ReadDescribed(r, n, file, &t)
-	t.Rows = TableOf(f, tabulate.Short).Rows
+	t.Rows = tabulate.FromFrame(f, tabulate.Short).Rows
 	return t, err
-}
-
-// TableOf returns a frame's cells as text, with its numbers in a format.
-func TableOf(f parquet.Frame, format func(float64) string) tabulate.Table {
-	t := tabulate.Table{Rows: make([][]string, f.Len())}
-	for _, c := range f.Columns {
-		_, text := c.Values.([]string)
-		t.Columns = append(t.Columns, tabulate.Column{Key: c.Name, Heading: c.Name, Numeric: !text})
-		for i, row := range t.Rows {
-			if numbers, ok := c.Values.([]float64); ok {
-				t.Rows[i] = append(row, format(numbers[i]))
-			} else {
-				t.Rows[i] = append(row, c.Text(i))
-			}
-		}
-	}
-	return t
 }
 
 // PutDescribed adds a frame to a task's outputs, with a description as JSON in its metadata.
@@ -116,7 +88,7 @@ type output struct {
 }
 
 // outputsIn lists the outputs in a folder of those tasks that have a result.
-func outputsIn(job *pipeline.Job, dir string, nodes []*pipeline.Node) (found []output) {
+func outputsIn(job *pipeline.Job, dir string, nodes ...*pipeline.Node) (found []output) {
 	for _, n := range nodes {
 		for _, file := range job.Outputs(n) {
 			if extension := path.Ext(file); strings.HasPrefix(file, dir) {
@@ -135,7 +107,7 @@ func ExportTask(name string, formats config.Output, nodes []*pipeline.Node) pipe
 		Stage: "export", Name: name, Inputs: nodes, Partial: true, Publish: true,
 		Params: map[string]any{"output.figures": formats.Figures, "output.tables": formats.Tables},
 		Run: func(_ context.Context, job *pipeline.Job) error {
-			for _, e := range outputsIn(job, figuresDir, nodes) {
+			for _, e := range outputsIn(job, figuresDir, nodes...) {
 				if !slices.Contains(formats.Figures, e.format) {
 					continue
 				}
@@ -145,7 +117,7 @@ func ExportTask(name string, formats config.Output, nodes []*pipeline.Node) pipe
 				}
 				job.Put(e.file, file)
 			}
-			for _, e := range outputsIn(job, tablesDir, nodes) {
+			for _, e := range outputsIn(job, tablesDir, nodes...) {
 				t, err := readTable(job, e.node, e.file)
 				if err != nil {
 					return err

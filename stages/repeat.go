@@ -10,7 +10,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
-	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -55,7 +55,7 @@ func Repeat(ctx context.Context, settings *config.Settings, c Calibration, seeds
 
 // SolveOnDays takes the days that a calibration is fitted to as the scenarios. κ scales their distance from the mean.
 func SolveOnDays(ctx context.Context, s *config.Settings, prices Prices) (*bidreport.Report, error) {
-	c, _, err := Estimate(s, prices)
+	c, err := fit(s, prices)
 	if err != nil {
 		return nil, err
 	}
@@ -130,25 +130,19 @@ func RepeatParams(s *config.Settings, seeds Seeds) any {
 	return params
 }
 
-// Name is that of the group's files.
-func (g Group) Name() string { return g.name }
-
-// Label gives the settings that the group's points share, and is empty if it has them all.
-func (g Group) Label() string { return g.label }
-
-// Points are the numbers of the group's points.
-func (g Group) Points() []int { return g.points }
-
 // StudyTask returns a task that makes figures, tables and notes from some tasks of a group's points.
-// It runs although some of those failed. About says what the points' prices rest on, and the notes start with their sources.
-func (e Experiment) StudyTask(g Group, params map[string]any, inputs []*pipeline.Node, run func(job *pipeline.Job, about figure.About, notes Notes) error) pipeline.Task {
-	o := e.origin(len(g.points), func(i int) int { return g.points[i] })
-	o.Draws, params["label"] = "", g.label
+// It runs although some of those failed. Run is told what the points' prices rest on.
+func (e Experiment) StudyTask(
+	g Group, params map[string]any, inputs []*pipeline.Node, run func(*pipeline.Job, provenance.Source) error,
+) pipeline.Task {
+	o := e.origin(g.points)
+	o.Draws = nil // a study has many seeds
+	params["label"] = g.label
 	return e.task("plot", g.name, params, slices.Concat(o.calibrations, inputs), func(job *pipeline.Job) error {
-		s, err := o.source(job)
+		source, _, err := o.read(job)
 		if err != nil {
 			return err
 		}
-		return run(job, figure.About{Source: s.caption, Currency: s.currency}, Notes{Sources: s.sentences})
+		return run(job, source)
 	})
 }

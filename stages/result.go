@@ -8,36 +8,11 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/parquet"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 )
 
 // The tables that hold results, in the order of resultTables.frames.
 var tableNames = []string{"summary", "intervals", "bids", "scenarios", "reserves"}
-
-// Failed is the status of a point that has no result.
-const Failed bidding.Status = "failed"
-
-// Summary is a result's row in the table of summaries.
-type Summary struct {
-	Status bidding.Status
-	*Totals
-	bidding.Size
-	Nodes int
-	// Intervals, Steps, Scenarios and Reserves count the result's rows in the other tables.
-	Intervals, Steps, Scenarios, Reserves int
-	// MostSteps is the most steps in one interval.
-	MostSteps int
-}
-
-// Totals are the figures of a whole result.
-type Totals struct {
-	Objective, ExpectedRevenue, TailRevenue float64
-	UndeliverableShare, Cycles              float64
-	Bound, Gap                              float64
-	CompressionLoss, CompressionRevenueLoss float64
-	// OpportunityValue is λ_opp in the first interval. It and CycleValue are nil for a result without duals.
-	OpportunityValue, CycleValue *float64
-	ReserveRevenue               float64
-}
 
 type intervalRow struct {
 	Interval int
@@ -75,7 +50,7 @@ func reserveRows(awards, cleared []bidding.Award, prices []bidding.LeastPrice) (
 
 // resultTables lays results out as tables, one result after another, without loss.
 type resultTables struct {
-	summaries []Summary
+	summaries []sweep.Summary
 	intervals []intervalRow
 	bids      []bidRow
 	reserves  []reserveRow
@@ -101,12 +76,12 @@ func tablesOf(results ...*bidding.Result) *resultTables {
 // add appends a result, or with nil a point that failed.
 func (t *resultTables) add(r *bidding.Result) {
 	if r == nil {
-		t.summaries = append(t.summaries, Summary{Status: Failed})
+		t.summaries = append(t.summaries, sweep.Summary{Status: sweep.Failed})
 		return
 	}
-	summary := Summary{
+	summary := sweep.Summary{
 		Status: r.Status, Size: r.Size, Nodes: r.Nodes, Intervals: len(r.Intervals), Steps: len(r.Bids), Scenarios: len(r.Revenues),
-		Totals: &Totals{
+		Totals: &sweep.Totals{
 			Objective: r.Objective, ExpectedRevenue: r.ExpectedRevenue, TailRevenue: r.TailRevenue,
 			UndeliverableShare: r.UndeliverableShare, Cycles: r.Cycles, Bound: r.Bound, Gap: r.Gap,
 			CompressionLoss: r.CompressionLoss, CompressionRevenueLoss: r.CompressionRevenueLoss, ReserveRevenue: r.ReserveRevenue,
@@ -165,7 +140,7 @@ func resultsOf(tables []parquet.Table) ([]*bidding.Result, error) {
 	}
 	var t resultTables
 	var errs [7]error
-	t.summaries, errs[0] = parquet.Rows[Summary](tables[0].Frame)
+	t.summaries, errs[0] = parquet.Rows[sweep.Summary](tables[0].Frame)
 	t.intervals, errs[1] = parquet.Rows[intervalRow](tables[1].Frame)
 	t.bids, errs[2] = parquet.Rows[bidRow](tables[2].Frame)
 	t.revenue, errs[3] = parquet.Get[float64](tables[3].Frame, "revenue")
@@ -177,7 +152,7 @@ func resultsOf(tables []parquet.Table) ([]*bidding.Result, error) {
 	}
 	results := make([]*bidding.Result, len(t.summaries))
 	for i, summary := range t.summaries {
-		if summary.Status != Failed {
+		if summary.Status != sweep.Failed {
 			results[i] = t.take(summary)
 		}
 	}
@@ -185,7 +160,7 @@ func resultsOf(tables []parquet.Table) ([]*bidding.Result, error) {
 }
 
 // take removes a result's rows from the front of the tables.
-func (t *resultTables) take(s Summary) *bidding.Result {
+func (t *resultTables) take(s sweep.Summary) *bidding.Result {
 	r := &bidding.Result{
 		Outcome: bidding.Outcome{
 			Objective: s.Objective, ExpectedRevenue: s.ExpectedRevenue, TailRevenue: s.TailRevenue,

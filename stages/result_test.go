@@ -71,17 +71,25 @@ func TestFitReportsTheDaysLeftOut(t *testing.T) {
 			series.Prices = append(series.Prices, float64(date))
 		}
 	}
-	c, warnings, err := fit(series, config.Period{From: "2024-03-04", To: "2024-03-13"}, "")
+	estimate := func(period config.Period, clock config.Clock) (Calibration, []string, error) {
+		s := config.Defaults()
+		s.Prices.Period = period
+		s.Calibration.Clock = clock
+		var prices Prices
+		prices.Series = series
+		return Estimate(&s, prices)
+	}
+	c, warnings, err := estimate(config.Period{From: "2024-03-04", To: "2024-03-13"}, "")
 	if want := (5 + 6 + 8 + 9 + 10 + 11 + 13) / 7.0; err != nil || c.Clock != "UTC-08:00" || c.Days != 7 || c.LeftOut != 3 || !cmp.Equal(c.Mean[0], want, cmpopts.EquateApprox(1e-12, 0)) {
 		t.Errorf("got %+v, %v", c, err)
 	}
 	if len(warnings) != 2 || !strings.HasSuffix(warnings[0], ": 2024-03-04, 2024-03-07") || !strings.HasSuffix(warnings[1], ": 2024-03-12") {
 		t.Errorf("warnings are %q", warnings)
 	}
-	if _, warnings, _ = fit(series, config.Period{}, "America/Los_Angeles"); !strings.Contains(strings.Join(warnings, "\n"), "clock changes (America/Los_Angeles): 2024-03-10") {
+	if _, warnings, _ = estimate(config.Period{}, "America/Los_Angeles"); !strings.Contains(strings.Join(warnings, "\n"), "clock changes (America/Los_Angeles): 2024-03-10") {
 		t.Errorf("warnings are %q", warnings)
 	}
-	if _, _, err = fit(series, config.Period{Season: "summer"}, ""); err == nil || !strings.Contains(err.Error(), "from 2024-03-05 to 2024-03-14") {
+	if _, _, err = estimate(config.Period{Season: "summer"}, ""); err == nil || !strings.Contains(err.Error(), "from 2024-03-05 to 2024-03-14") {
 		t.Errorf("got %v", err)
 	}
 }

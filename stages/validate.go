@@ -3,13 +3,12 @@ package stages
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
-	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -30,7 +29,11 @@ func Validate(ctx context.Context, s *config.Settings, c Calibration, r *bidding
 		return bidreport.Fresh{}, s.Explain(err)
 	}
 	return bidreport.Fresh{
-		Scenarios: len(fresh.Prices), Objective: o.Objective, ExpectedRevenue: o.ExpectedRevenue, TailRevenue: o.TailRevenue, UndeliverableShare: o.UndeliverableShare,
+		Scenarios:          len(fresh.Prices),
+		Objective:          o.Objective,
+		ExpectedRevenue:    o.ExpectedRevenue,
+		TailRevenue:        o.TailRevenue,
+		UndeliverableShare: o.UndeliverableShare,
 	}, nil
 }
 
@@ -73,44 +76,37 @@ func ValidateTask(name string, s *config.Settings, calibration, solution *pipeli
 	})
 }
 
-// ValidationTableTask sets each point's revenues beside those on fresh scenarios.
+// ValidationTableTask stores a table of each point's revenues, beside those on fresh scenarios.
 func (e Experiment) ValidationTableTask() pipeline.Task {
 	name := e.Name + "-validation"
-	task := e.overviewTask("table", name, func(o Overview) error {
-		nan := math.NaN()
-		fresh := make([]bidreport.Fresh, len(e.Points))
+	task := e.overviewTask("table", name, func(job *pipeline.Job, o sweep.Overview) (err error) {
+		scores := make([]*bidreport.Fresh, len(e.Points))
 		for i, point := range e.Points {
-			if fresh[i] = (bidreport.Fresh{ExpectedRevenue: nan, TailRevenue: nan, UndeliverableShare: nan}); point.Validation == nil || !o.job.Has(point.Validation) {
-				continue
-			}
-			f, err := o.job.Frame(point.Validation, validationFile)
-			if err != nil {
+			if scores[i], err = readValidation(job, point.Validation); err != nil {
 				return err
 			}
-			rows, err := parquet.Rows[bidreport.Fresh](f)
-			if err != nil {
-				return fmt.Errorf("%v: %w", point.Validation, err)
-			}
-			fresh[i] = rows[0]
 		}
-		t := tabulate.Table{
-			Title:   tabulate.Titled("On fresh scenarios", e.Heading()),
-			Caption: "What the bids earn on the scenarios that they were solved on, and on further draws from the same process. " + o.caption,
-		}
-		o.addPoints(&t, []Measure{
-			{"fresh_scenarios", "Fresh scenarios", 0, func(i int) float64 { return float64(fresh[i].Scenarios) }},
-			o.Result("expected_revenue", o.Money("Expected revenue"), 2, func(s Summary) float64 { return s.ExpectedRevenue }),
-			{"fresh_expected_revenue", "Fresh", 2, func(i int) float64 { return fresh[i].ExpectedRevenue }},
-			o.Result("tail_revenue", o.Money("Tail revenue"), 2, func(s Summary) float64 { return s.TailRevenue }),
-			{"fresh_tail_revenue", "Fresh", 2, func(i int) float64 { return fresh[i].TailRevenue }},
-			o.Result("undeliverable_percent", "Cannot deliver (%)", 1, func(s Summary) float64 { return 100 * s.UndeliverableShare }),
-			{"fresh_undeliverable_percent", "Fresh", 1, func(i int) float64 { return 100 * fresh[i].UndeliverableShare }},
-		})
-		return PutTable(o.job, name, t)
+		return PutTable(job, name, o.ValidationTable(scores))
 	})
 	for _, point := range e.Points {
-		task.Inputs = append(task.Inputs, present(point.Validation)...)
+		task.Inputs = append(task.Inputs, point.Validation)
 	}
-	task.Inputs = Distinct(task.Inputs)
+	task.Inputs = Distinct(present(task.Inputs...))
 	return task
+}
+
+// readValidation returns the output of a ValidateTask, or nil if there is no such task or it failed.
+func readValidation(job *pipeline.Job, n *pipeline.Node) (*bidreport.Fresh, error) {
+	if n == nil || !job.Has(n) {
+		return nil, nil
+	}
+	f, err := job.Frame(n, validationFile)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := parquet.Rows[bidreport.Fresh](f)
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w", n, err)
+	}
+	return &rows[0], nil
 }

@@ -5,81 +5,91 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
-	"github.com/bidcurve/bidcurve/internal/render/figure"
-	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
-// A view is what a task sees of a few points, in full.
+// A view is what a task has read of a group's points. Those that failed are left out.
 type view struct {
-	Experiment
-	source
-	job  *pipeline.Job
-	read map[*pipeline.Node]*bidfile.Scenarios // so that points that share their scenarios share the memory
+	sweep.View
+	sampled []sweep.Sampled
+	solved  []sweep.Solved
 }
 
-// viewTask returns a task that reads the scenarios and solutions of a few points.
-func (e Experiment) viewTask(stage, name string, points []int, run func(view) error) pipeline.Task {
-	o := e.origin(len(points), func(i int) int { return points[i] })
+// viewTask returns a task that reads the scenarios and solutions of a group's points.
+func (e Experiment) viewTask(stage string, g Group, show func(*pipeline.Job, view) error) pipeline.Task {
+	o := e.origin(g.points)
 	inputs := slices.Clone(o.calibrations)
 	var settings []any
-	for _, i := range points {
-		s := e.Point(i)
+	for _, i := range g.points {
 		inputs = append(inputs, e.Points[i].Scenarios, e.Points[i].Solution)
-		settings = append(settings, e.describe(i), s.Scenarios.Kappa, s.Battery.Resolved(), s.Risk, s.Solve.Modes, s.Solve.IntervalMinutes, s.Reserves.Portable())
+		s := e.Point(i)
+		settings = append(settings, e.Describe(i), e.AxisCells(i), s.Scenarios.Kappa, s.Battery.Resolved(), s.Risk,
+			s.Solve.Modes, s.Solve.IntervalMinutes, s.Reserves.Portable())
 	}
-	return e.task(stage, name, map[string]any{"points": settings, "origin": o}, inputs, func(job *pipeline.Job) error {
-		s, err := o.read(job)
+	params := map[string]any{"points": settings, "origin": o}
+	return e.task(stage, g.name, params, inputs, func(job *pipeline.Job) error {
+		source, fits, err := o.read(job)
 		if err != nil {
 			return err
 		}
-		return run(view{e, s, job, map[*pipeline.Node]*bidfile.Scenarios{}})
+		if err := PutNotes(job, Notes{Sources: source.Sentences}); err != nil {
+			return err
+		}
+		v := view{View: sweep.View{Grid: e.Grid, Source: source, Shared: g.label}}
+		if v.sampled, err = e.readSampled(job, g.points, fits); err != nil {
+			return err
+		}
+		if v.solved, err = e.readSolved(job, v.sampled); err != nil {
+			return err
+		}
+		return show(job, v)
 	})
 }
 
-func (v view) about(label string) figure.About {
-	return figure.About{Title: tabulate.Titled(v.Heading(), label), Source: v.caption, Currency: v.currency}
-}
-
-// solved returns a point with its result, or nil if it has none.
-func (v view) solved(i int) (*bidreport.Report, error) {
-	point := v.Points[i]
-	if !v.job.Has(point.Solution) {
-		return nil, nil
-	}
-	var err error
-	if v.read[point.Scenarios] == nil {
-		if v.read[point.Scenarios], err = ReadScenarios(v.job, point.Scenarios); err != nil {
-			return nil, err
-		}
-	}
-	posed, err := Pose(v.Point(i), v.read[point.Scenarios])
-	if err != nil {
-		return nil, err
-	}
-	r := &bidreport.Report{Setting: posed.Setting}
-	r.Result, err = ReadSolution(v.job, point.Solution)
-	return r, err
-}
-
-// runs returns those of the points that have a result, as a figure takes them.
-func (v view) runs(points ...int) ([]figure.Run, error) {
-	var runs []figure.Run
+// readSampled returns those of the points that have scenarios. Points that share them share the memory.
+func (e Experiment) readSampled(job *pipeline.Job, points []int, fits calibrations) ([]sweep.Sampled, error) {
+	var sampled []sweep.Sampled
+	read := map[*pipeline.Node]*bidfile.Scenarios{}
 	for _, i := range points {
-		r, err := v.solved(i)
-		if err != nil {
-			return nil, err
-		} else if r == nil {
+		nodes := e.Points[i]
+		if !job.Has(nodes.Scenarios) {
 			continue
 		}
-		run := runOf(r)
-		run.Kappa = v.Point(i).Scenarios.Kappa
-		if c, ok := v.calibrations[v.Points[i].Calibration]; ok {
-			run.Mean = c.Mean[r.First : r.First+len(r.Result.Intervals)]
-		} else {
-			run.Mean = figure.MeanPrices(r.Problem.Prices, r.Problem.Weights)
+		if read[nodes.Scenarios] == nil {
+			scenarios, err := ReadScenarios(job, nodes.Scenarios)
+			if err != nil {
+				return nil, err
+			}
+			read[nodes.Scenarios] = scenarios
 		}
-		runs = append(runs, run)
+		sampled = append(sampled, sweep.Sampled{
+			Point:       i,
+			Scenarios:   read[nodes.Scenarios],
+			Calibration: fits[nodes.Calibration],
+		})
 	}
-	return runs, nil
+	return sampled, nil
+}
+
+// readSolved returns those of the points that have a result.
+func (e Experiment) readSolved(job *pipeline.Job, points []sweep.Sampled) ([]sweep.Solved, error) {
+	var solved []sweep.Solved
+	for _, point := range points {
+		solution := e.Points[point.Point].Solution
+		if solution == nil || !job.Has(solution) {
+			continue
+		}
+		posed, err := Pose(e.Point(point.Point), point.Scenarios)
+		if err != nil {
+			return nil, err
+		}
+		result, err := ReadSolution(job, solution)
+		if err != nil {
+			return nil, err
+		}
+		report := &bidreport.Report{Setting: posed.Setting, Result: result}
+		solved = append(solved, sweep.Solved{Sampled: point, Report: report})
+	}
+	return solved, nil
 }

@@ -160,7 +160,7 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 	printWarnings(cmd, warnings...)
 	if err == nil {
 		about := figure.About{Title: "Bid curves", Currency: report.Currency, Source: tabulate.Count(len(report.Problem.Prices), "scenario") + ", " + report.Source + "."}
-		err = saveFigure(f.plot, func() *figure.Figure { return stages.Plot(about, report) })
+		err = saveFigure(f.plot, func() *figure.Figure { return report.Figure(about) })
 	}
 	if err == nil && report.Result.Status == bidding.Interrupted {
 		err = errors.New("interrupted; the bids are valid, and the best that were found")
@@ -181,8 +181,7 @@ func (f *bidFlags) print(cmd *cobra.Command, report *bidreport.Report) error {
 		text += "\n" + report.IntervalText()
 	}
 	if f.duals {
-		duals, _ := stages.Analyze(report)
-		text += "\n" + string(duals.Text())
+		text += "\n" + string(report.DualTable().Text())
 	}
 	_, err := io.WriteString(cmd.OutOrStdout(), text)
 	return err

@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/stages"
 )
 
 func init() { register(estimateCommand) }
@@ -49,7 +48,7 @@ of 24 hours are used, and the others are reported.`,
 			return err
 		}
 		if !*asJSON {
-			_, err := cmd.OutOrStdout().Write(stages.CalibrationTable(c).Text())
+			_, err := cmd.OutOrStdout().Write(c.Table().Text())
 			return err
 		}
 		return printJSON(cmd, estimate{

@@ -133,9 +133,9 @@ func (f *showFlags) show(w io.Writer, run *pipeline.Run, n *pipeline.Node) error
 		case p.table == nil:
 			text, err = os.ReadFile(p.path)
 		case f.csv:
-			text = stages.TableOf(*p.table, tabulate.Short).CSV()
+			text = tabulate.FromFrame(*p.table, tabulate.Short).CSV()
 		default:
-			table := stages.TableOf(*p.table, brief)
+			table := tabulate.FromFrame(*p.table, brief)
 			for _, key := range slices.Sorted(maps.Keys(p.table.Meta)) {
 				table.Caption += key + ": " + p.table.Meta[key] + "  "
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
@@ -15,13 +16,7 @@ type Study struct {
 	Paragraphs []string
 	Figure     *figure.Figure
 	// Tables are named by the end of their files' names.
-	Tables []NamedTable
-}
-
-// NamedTable is a table of a study.
-type NamedTable struct {
-	Name string
-	tabulate.Table
+	Tables []sweep.NamedTable
 }
 
 // A reading is one way to take Table 2: the κ of its rows, and what its values are.
@@ -132,7 +127,7 @@ func Conjecture(units Units, observations []Observation) Study {
 		Conclusion: fmt.Sprintf("A conjecture, made after the fact: %s if its rows are κ = %s and its values λ_opp/η. The error is %.2f per MWh, against %.2f as printed.",
 			outcome, rowsOf(ways[len(ways)-1]), guessed.error, asPrinted.error),
 		Paragraphs: []string{"It was found by looking at the table. The authors have not confirmed it, and it changes no verdict."},
-		Tables:     []NamedTable{{"readings", summary}, {"cells", cells}},
+		Tables:     []sweep.NamedTable{{Name: "readings", Table: summary}, {Name: "cells", Table: cells}},
 		Figure: figure.Bands(figure.About{Title: "Two readings of Table 2", Source: units.Source},
 			fmt.Sprintf("The published cells lie up to %.1f standard deviations from our means as printed (top), and up to %.1f under the conjecture (bottom).", asPrinted.distance, guessed.distance),
 			fmt.Sprintf("The bands rest on %d seeds. The conjecture was made after the fact.", len(seeds)), rows...),

@@ -9,6 +9,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
@@ -145,7 +146,7 @@ func Elsewhere(units Units, axes []tabulate.Column, places []Place) Study {
 	}
 	return Study{
 		Conclusion: fmt.Sprintf("Of %d cases, the insights hold on the Gaussian process and on real days as follows: %s.", solved, strings.Join(counts, ", ")),
-		Tables:     []NamedTable{{"insights", verdicts}, {"effects", sizes}},
+		Tables:     []sweep.NamedTable{{Name: "insights", Table: verdicts}, {Name: "effects", Table: sizes}},
 		Figure: figure.Bands(figure.About{Title: "The paper's insights elsewhere", Source: units.Source},
 			"Each row is one of the paper's insights, which holds where both its effects lie on the side of zero that their titles name.",
 			"Bars span the middle 80% of the seeds, around their median.", effectRows(units, places)...),

@@ -7,6 +7,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
@@ -83,7 +84,10 @@ func OutOfSample(units Units, fresh int, observations []Observation, layers []La
 		Conclusion: fmt.Sprintf("At %s scenarios and θ = %g, the tail revenue is %.0f on the bids' own scenarios and %.0f on fresh ones.",
 			thousands(counts[shown]), theta, averse[shown].band(ownTail).Mean, averse[shown].band(freshTail).Mean),
 		Paragraphs: []string{need, survive},
-		Tables:     []NamedTable{{"revenues", revenuesOf(units, method, slices.Concat(thetas...))}, {"layers", layerTable}},
+		Tables: []sweep.NamedTable{
+			{Name: "revenues", Table: revenuesOf(units, method, slices.Concat(thetas...))},
+			{Name: "layers", Table: layerTable},
+		},
 		Figure: figure.Bands(figure.About{Title: "Bids on their own scenarios and on fresh ones", Source: units.Source},
 			"The gap between the two bands is what bids overstate by fitting their own scenarios, and the last row shows where their sell prices settle.",
 			fmt.Sprintf("Bands are one standard deviation either side of the mean over %d seeds. %s %s", seeds, method, layerReading), append(rows, extents)...),

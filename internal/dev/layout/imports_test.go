@@ -21,8 +21,8 @@ var layers = []struct{ folder, may string }{
 	{"internal/cli", "*"},
 	{"experiments", "*"},
 	{"stages", "*"},
+	{"internal/render", "internal/config internal/trading internal/input bidding market scenario internal/parquet internal/lists"},
 	{"internal/config", "configs internal/input bidding market"},
-	{"internal/render", "internal/trading internal/input bidding market"},
 	{"internal/trading", "internal/input bidding market scenario"},
 	{"market", "internal/input"},
 	{"internal/input", "internal/parquet bidding"},
@@ -30,6 +30,7 @@ var layers = []struct{ folder, may string }{
 	{"bidding", ""},
 	{"scenario", ""},
 	{"internal/parquet", ""},
+	{"internal/lists", ""},
 	{"configs", ""},
 }
 
@@ -85,6 +86,7 @@ func TestRulesForbid(t *testing.T) {
 		{"pipeline", "bidding"}, {"pipeline", "internal/config"}, {"bidding", "internal/parquet"}, {"scenario", "market"},
 		{"internal/trading/backtest", "internal/render/figure"}, {"internal/trading/backtest", "internal/config"}, {"internal/trading/forecast", "pipeline"},
 		{"internal/config", "internal/trading/forecast"}, {"internal/config", "internal/render/figure"},
+		{"internal/render/sweep", "pipeline"},
 		{"stages", "experiments"}, {"experiments", "internal/cli"}, {"internal/cli", "internal/dev/testenv"}, {"internal/new", "bidding"},
 	} {
 		if allowed(pair[0], pair[1]) {
