@@ -7,11 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
-	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
@@ -150,10 +148,7 @@ func (p *Plan) addComparison(sims simulations) *pipeline.Node {
 			if err != nil {
 				return err
 			}
-			prices := published.Prices{
-				Model: c.Model, Node: c.Node, Days: c.Days, First: config.Date(c.First).In(time.UTC), Last: config.Date(c.Last).In(time.UTC),
-				Units: published.Units{Source: c.Caption(), Currency: c.Currency},
-			}
+			prices := pricesOf(c)
 			comparison, err := published.Compare(prices, inputs, observations, tables)
 			if err == nil && len(comparison.Bands) > 0 {
 				err = stages.PutFigure(job, "published", comparison.Figure(prices.Units, tables), formats)

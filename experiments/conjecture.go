@@ -25,11 +25,11 @@ func (p *Plan) addConjecture(e *stages.Experiment, i int, s *config.Settings) (*
 
 // showConjecture sets the paper's Table 2 as printed beside a conjecture about its labels.
 func showConjecture(p *Plan, e *stages.Experiment) []pipeline.Task {
-	return p.showStudies(e, func(r stages.Reader, units published.Units, _ *config.Settings, repeats []*pipeline.Node) (published.Study, error) {
-		observations, err := readAll[published.Observation](r, observationsFile, repeats...)
+	return p.showStudies(e, func(in studyInputs) (published.Study, error) {
+		observations, err := readAll[published.Observation](in.job, observationsFile, in.repeats...)
 		if err != nil {
 			return published.Study{}, err
 		}
-		return published.Conjecture(units, observations), nil
+		return published.Conjecture(in.prices, observations), nil
 	}, sweep.KappaKey, sweep.StartKey)
 }

@@ -95,6 +95,7 @@ func showInsights(p *Plan, e *stages.Experiment) []pipeline.Task {
 				return err
 			}
 		}
-		return putStudy(job, e, all, source, published.Elsewhere(unitsOf(source), axes, places))
+		units := published.Units{Source: source.Caption, Currency: source.Currency}
+		return putStudy(job, e, all, source, published.Elsewhere(units, axes, places))
 	})}
 }

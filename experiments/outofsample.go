@@ -22,12 +22,12 @@ func (p *Plan) addOutOfSample(e *stages.Experiment, i int, s *config.Settings) (
 
 // showOutOfSample shows what bids earn on fresh scenarios, as their own grow in number.
 func showOutOfSample(p *Plan, e *stages.Experiment) []pipeline.Task {
-	return p.showStudies(e, func(r stages.Reader, units published.Units, s *config.Settings, repeats []*pipeline.Node) (published.Study, error) {
-		observations, err := readAll[published.Observation](r, observationsFile, repeats...)
-		layers, failure := readAll[published.Layer](r, layersFile, repeats...)
+	return p.showStudies(e, func(in studyInputs) (published.Study, error) {
+		observations, err := readAll[published.Observation](in.job, observationsFile, in.repeats...)
+		layers, failure := readAll[published.Layer](in.job, layersFile, in.repeats...)
 		if err = errors.Join(err, failure); err != nil {
 			return published.Study{}, err
 		}
-		return published.OutOfSample(units, s.Validation.FreshScenarios, observations, layers), nil
+		return published.OutOfSample(in.prices.Units, in.settings.Validation.FreshScenarios, observations, layers), nil
 	}, sweep.CountKey, sweep.ThetaKey)
 }

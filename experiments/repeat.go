@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -97,8 +98,16 @@ func readCases(r stages.Reader, nodes []*pipeline.Node, caseOf func(task int) in
 	return all, nil
 }
 
+// studyInputs are what a study has of a group's points. The settings and the prices are those of the first.
+type studyInputs struct {
+	job      *pipeline.Job
+	repeats  []*pipeline.Node
+	settings *config.Settings
+	prices   published.Prices
+}
+
 // A study makes something of the repeats of a group's points.
-type study func(r stages.Reader, units published.Units, first *config.Settings, repeats []*pipeline.Node) (published.Study, error)
+type study func(studyInputs) (published.Study, error)
 
 // showStudies makes a study for each combination of the swept keys that it does not lay out.
 func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (tasks []pipeline.Task) {
@@ -114,7 +123,11 @@ func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (t
 			if slices.ContainsFunc(repeats, func(n *pipeline.Node) bool { return !job.Has(n) }) {
 				return nil
 			}
-			made, err := of(job, unitsOf(source), first, stages.Distinct(repeats))
+			c, err := stages.ReadCalibration(job, e.Points[g.Points()[0]].Calibration)
+			if err != nil {
+				return err
+			}
+			made, err := of(studyInputs{job, stages.Distinct(repeats), first, pricesOf(c)})
 			if err != nil {
 				return err
 			}
@@ -124,8 +137,16 @@ func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (t
 	return tasks
 }
 
-func unitsOf(source provenance.Source) published.Units {
-	return published.Units{Source: source.Caption, Currency: source.Currency}
+// pricesOf returns a calibration as the comparison with the paper takes it.
+func pricesOf(c stages.Calibration) published.Prices {
+	return published.Prices{
+		Model: c.Model,
+		Units: published.Units{Source: c.Caption(), Currency: c.Currency},
+		Node:  c.Node,
+		Days:  c.Days,
+		First: config.Date(c.First).In(time.UTC),
+		Last:  config.Date(c.Last).In(time.UTC),
+	}
 }
 
 func putStudy(job *pipeline.Job, e *stages.Experiment, g stages.Group, source provenance.Source, s published.Study) error {

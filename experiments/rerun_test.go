@@ -71,6 +71,11 @@ func TestEveryWayToRerunThePaperGivesTheSameTables(t *testing.T) {
 
 	want := run("paper", onFile, sweeps, table2, outOfSample)
 	d.contains(want["scenarios-table1.md"], "EUR/MWh", "10 complete days", "UTC+01:00")
+	const caveat = "This study concerns only the paper&#39;s node, SLATE_7_N004 in 2024."
+	d.contains(want["study-table2-readings.md"], "concerns only the paper's node")
+	if report := d.output("report.html"); !strings.Contains(report, caveat) || strings.Contains(report, "outside our bands") {
+		t.Error("the study of Table 2's labels passes a verdict on other prices")
+	}
 	hours := d.table("scenarios-table1")
 	if len(hours) != 24 || d.number(hours[18]["mean"]) < 150 {
 		t.Fatalf("the fit is not hourly, with its peak at 18:00: %v", hours)

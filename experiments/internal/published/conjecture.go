@@ -71,7 +71,12 @@ func (r record) fit(way reading, seeds [][]Observation) (f fit) {
 }
 
 // Conjecture shows Table 2 under its printed labels and under others. Each seed must have the whole [ConjectureGrid].
-func Conjecture(units Units, observations []Observation) Study {
+func Conjecture(prices Prices, observations []Observation) Study {
+	units := prices.Units
+	caveat := paper().conjectureCaveat(prices)
+	if caveat != "" {
+		units.Source = caveat + " " + units.Source
+	}
 	r, seeds := paper(), groupBy(observations, func(o Observation) int { return o.Seed })
 	ways, starts, values := r.readings(), r.Design.table2Starts(), printed()
 	fits := each(ways, func(way reading) fit { return r.fit(way, seeds) })
@@ -123,7 +128,7 @@ func Conjecture(units Units, observations []Observation) Study {
 	if limit := reach(len(seeds)); !(guessed.distance <= limit && math.Abs(guessed.growth.distance(values[growthID])) <= limit) {
 		outcome = "Table 2 lies outside our bands"
 	}
-	return Study{
+	study := Study{
 		Conclusion: fmt.Sprintf("A conjecture, made after the fact: %s if its rows are κ = %s and its values λ_opp/η. The error is %.2f per MWh, against %.2f as printed.",
 			outcome, rowsOf(ways[len(ways)-1]), guessed.error, asPrinted.error),
 		Paragraphs: []string{"It was found by looking at the table. The authors have not confirmed it, and it changes no verdict."},
@@ -132,4 +137,21 @@ func Conjecture(units Units, observations []Observation) Study {
 			fmt.Sprintf("The published cells lie up to %.1f standard deviations from our means as printed (top), and up to %.1f under the conjecture (bottom).", asPrinted.distance, guessed.distance),
 			fmt.Sprintf("The bands rest on %d seeds. The conjecture was made after the fact.", len(seeds)), rows...),
 	}
+	if caveat != "" {
+		study.Conclusion = caveat
+		study.Paragraphs = []string{fmt.Sprintf("The conjecture is that the rows of the paper's Table 2 are κ = %s, "+
+			"and its values λ_opp/η. Here the two are only shown side by side. `bidcurve run table2` tests it "+
+			"on the stand-in for the paper's prices.", rowsOf(ways[len(ways)-1]))}
+	}
+	return study
+}
+
+// conjectureCaveat is empty for the paper's prices and their stand-in. Any others need not give Table 2 at all.
+func (r record) conjectureCaveat(prices Prices) string {
+	if r.basis(prices) != OtherPrices {
+		return ""
+	}
+	return fmt.Sprintf("This study concerns only the paper's node, %s in %d. "+
+		"These are other prices, so they say nothing for or against the labels of Table 2.",
+		r.Prices.Node, r.Prices.Year)
 }
