@@ -8,7 +8,7 @@ import (
 )
 
 // Find returns the tasks whose names hold all the words, in the graph's order.
-// A task that several points share is found under the name of any of them.
+// A task that several points share is found under the name of any of them, and a swept value by its label too.
 func (p *Plan) Find(words []string) (found []*pipeline.Node) {
 	nodes := p.Graph.Nodes()
 	matched := map[*pipeline.Node]bool{}
@@ -22,6 +22,11 @@ func (p *Plan) Find(words []string) (found []*pipeline.Node) {
 	for _, e := range p.experiments {
 		for i, point := range e.Points {
 			label := e.Label(i)
+			for a, place := range e.Position(i) {
+				if axis := e.Axes[a]; axis.Label(place) != "" {
+					label += "," + axis.Key + "=" + axis.Label(place)
+				}
+			}
 			for _, n := range []*pipeline.Node{point.Prices, point.Calibration, point.Scenarios, point.Solution, point.Backtest} {
 				if n != nil && matches(n.Stage()+"/"+label, words) {
 					matched[n] = true

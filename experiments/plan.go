@@ -104,7 +104,7 @@ const (
 
 func (p *Plan) addExperiment(settings *config.Experiment, errs *config.Errors) {
 	e := &stages.Experiment{
-		Grid:    sweep.Grid{Experiment: settings},
+		Grid:    sweep.NewGrid(settings),
 		Points:  make([]stages.Point, settings.Len()),
 		Formats: p.config.Output.Figures,
 	}

@@ -49,17 +49,28 @@ func CollectTask(name string, e *config.Experiment, first int, solutions []*pipe
 	}
 }
 
-// sweptColumns returns the values of each axis at n points: as numbers where all of them are.
+// sweptColumns returns the values of each axis at n points, as numbers where all of them are, and any labels.
 func sweptColumns(e *config.Experiment, first, n int) (columns []parquet.Column) {
 	for a, axis := range e.Axes {
-		numbers, texts, numeric := make([]float64, n), make([]string, n), true
+		numbers := make([]float64, n)
+		texts := make([]string, n)
+		names := make([]string, n)
+		numeric := true
 		for i := range n {
 			place := e.Position(first + i)[a]
 			x, ok := axis.Number(place)
-			numbers[i], texts[i], numeric = x, axis.Text(place), numeric && ok
+			numeric = numeric && ok
+			numbers[i] = x
+			texts[i] = axis.Text(place)
+			names[i] = axis.Name(place)
 		}
-		if columns = append(columns, parquet.Column{Name: axis.Key, Values: numbers}); !numeric {
-			columns[a].Values = texts
+		if numeric {
+			columns = append(columns, parquet.Column{Name: axis.Key, Values: numbers})
+		} else {
+			columns = append(columns, parquet.Column{Name: axis.Key, Values: texts})
+		}
+		if axis.Labelled() {
+			columns = append(columns, parquet.Column{Name: sweep.LabelKey(axis), Values: names})
 		}
 	}
 	return columns

@@ -70,7 +70,14 @@ func (a Axis) node() *yaml.Node {
 		return node
 	}
 	for i := range a.Len() {
-		node.Content = append(node.Content, nodeOf(a.shown(i)))
+		value := nodeOf(a.shown(i))
+		if label := a.Label(i); label != "" {
+			labelled := &yaml.Node{Kind: yaml.MappingNode}
+			put(labelled, labelKey, textNode(label))
+			put(labelled, valueKey, value)
+			value = labelled
+		}
+		node.Content = append(node.Content, value)
 	}
 	return node
 }

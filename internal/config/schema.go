@@ -18,9 +18,16 @@ func Schema() ([]byte, error) {
 	span := closed(object{"from": number, "to": number, "step": number}, "A range, both ends included.")
 	span["required"] = []string{"from", "to"}
 	definitions["range"] = span
+	label := object{"type": []string{"string", "number"}, "minLength": 1, "maxLength": maxLabelLength}
+	labelled := closed(object{labelKey: label, valueKey: true}, "A value, and its name in legends, tables and file names.")
+	labelled["required"] = []string{labelKey, valueKey}
+	definitions["labelled"] = labelled
 	definitions["set"] = closed(settingProperties(func(k *key) any { return reference(k.path) }), setDoc)
 	definitions["sweep"] = closed(settingProperties(func(k *key) any {
-		forms := []any{object{"type": "array", "minItems": 1, "items": reference(k.path)}, reference(k.path), reference("range")}
+		labelled := object{"$ref": "#/$defs/labelled", "type": "object", "properties": object{valueKey: reference(k.path)}}
+		entry := object{"anyOf": []any{reference(k.path), labelled}}
+		list := object{"type": "array", "minItems": 1, "items": entry}
+		forms := []any{list, reference(k.path), reference("range")}
 		return object{"description": k.doc, "anyOf": forms}
 	}), sweepDoc)
 
@@ -42,7 +49,8 @@ func Schema() ([]byte, error) {
 const (
 	experimentsDoc = "Named experiments. Without any, the settings run as one experiment, main."
 	setDoc         = "Settings that differ from the config's, such as risk.theta: 0.7."
-	sweepDoc       = "For each setting, a list of values or a range {from, to, step}. Every combination runs."
+	sweepDoc       = "For each setting, a list of values or a range {from, to, step}. Every combination runs. " +
+		"In a list, {label: TEXT, value: VALUE} names a value in legends, tables and file names."
 )
 
 func reference(name string) object { return object{"$ref": "#/$defs/" + name} }

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
 )
@@ -18,9 +20,10 @@ type Axis struct {
 	Key string
 
 	key    *key
-	values []assignment // of a list
-	steps  *steps       // of a range, which is never written out
-	alike  bool         // some of its paths differ only in their folders, which must then be shown
+	values []assignment   // of a list
+	labels map[int]string // of those values that have one
+	steps  *steps         // of a range, which is never written out
+	alike  bool           // some of its paths differ only in their folders, which must then be shown
 }
 
 // Len returns the number of values.
@@ -42,7 +45,16 @@ func (a Axis) value(i int) assignment {
 	return value
 }
 
-// Text returns value i as a label. A path shows no more than the config file does.
+// Labelled reports whether any value has a label.
+func (a Axis) Labelled() bool { return len(a.labels) > 0 }
+
+// Label returns the label of value i, or "" if it has none.
+func (a Axis) Label(i int) string { return a.labels[i] }
+
+// Name returns the label of value i, or else its text. No two values have the same name.
+func (a Axis) Name(i int) string { return cmp.Or(a.Label(i), a.Text(i)) }
+
+// Text returns value i as text. A path shows no more than the config file does.
 func (a Axis) Text(i int) string { return cmp.Or(format(a.shown(i)), "none") }
 
 func (a Axis) shown(i int) reflect.Value {
@@ -69,7 +81,8 @@ func (a Axis) Number(i int) (float64, bool) {
 
 // axis decodes a list of values, a single one, or a range.
 func (d *decoder) axis(path string, k *key, node *yaml.Node, at origin) Axis {
-	axis, nodes := Axis{Key: k.path, key: k}, []*yaml.Node{node}
+	axis := Axis{Key: k.path, key: k, labels: map[int]string{}}
+	nodes := []*yaml.Node{node}
 	switch node.Kind {
 	case yaml.MappingNode:
 		var err error
@@ -82,25 +95,92 @@ func (d *decoder) axis(path string, k *key, node *yaml.Node, at origin) Axis {
 			d.errs.Add(at.errorf(path, "has no values; list some, or remove the key"))
 		}
 	}
-	seen, shown := map[string]bool{}, map[string]bool{}
+	seen := map[string]bool{}
+	shown := map[string]bool{}
 	for _, n := range nodes {
 		here := d.at(n.Line)
-		a, err := newAssignment(k, follow(n), here)
-		if err == nil {
-			text := format(a.or(&defaultSettings))
-			if seen[text] {
-				err = fmt.Errorf("lists %s twice; remove one", quote(text))
-			}
-			seen[text], shown[format(a.portable(&defaultSettings))] = true, true
-		}
-		if err != nil {
+		if err := axis.add(follow(n), here); err != nil {
 			d.errs.Add(here.errorf(path, "%w", err))
-			break
+			return axis
 		}
-		axis.values = append(axis.values, a)
+		added := axis.values[len(axis.values)-1]
+		text := format(added.or(&defaultSettings))
+		if seen[text] {
+			d.errs.Add(here.errorf(path, "lists %s twice; remove one", quote(text)))
+			return axis
+		}
+		seen[text] = true
+		shown[format(added.portable(&defaultSettings))] = true
 	}
 	axis.alike = len(shown) < len(seen)
+	if err := axis.checkNames(); err != nil {
+		d.errs.Add(at.errorf(path, "%w", err))
+	}
 	return axis
+}
+
+// add appends an entry of a list, which is a value or {label: TEXT, value: VALUE}.
+func (a *Axis) add(node *yaml.Node, at origin) error {
+	label, node, err := splitLabel(node)
+	if err != nil {
+		return err
+	}
+	value, err := newAssignment(a.key, node, at)
+	if err != nil {
+		return err
+	}
+	if label != "" {
+		a.labels[len(a.values)] = label
+	}
+	a.values = append(a.values, value)
+	return nil
+}
+
+// The keys of a labelled value, and the most characters in a label.
+const (
+	labelKey       = "label"
+	valueKey       = "value"
+	maxLabelLength = 60
+)
+
+// splitLabel returns the parts of a labelled value. Any other node is a value without a label.
+func splitLabel(node *yaml.Node) (label string, value *yaml.Node, err error) {
+	if node.Kind != yaml.MappingNode {
+		return "", node, nil
+	}
+	pairs := entries(node)
+	parts := map[string]*yaml.Node{}
+	for _, e := range pairs {
+		parts[e.key.Value] = e.value
+	}
+	text, value := parts[labelKey], parts[valueKey]
+	if text == nil && value == nil { // a reserve product is a mapping too
+		return "", node, nil
+	}
+	if text == nil || value == nil || len(pairs) != 2 {
+		return "", nil, errors.New("has an entry that is not {label: TEXT, value: VALUE}; " +
+			"give just those two keys, and quote text that holds a comma")
+	}
+	label = strings.Join(strings.Fields(text.Value), " ")
+	if label == "" || isNull(text) || utf8.RuneCountInString(label) > maxLabelLength {
+		return "", nil, fmt.Errorf("has the label %s; it must be text of 1 to %d characters", quote(label), maxLabelLength)
+	}
+	return label, value, nil
+}
+
+// checkNames refuses labels that a reader could not tell apart, from each other or from a value without one.
+func (a Axis) checkNames() error {
+	if !a.Labelled() {
+		return nil
+	}
+	taken := map[string]bool{}
+	for i := range a.Len() {
+		if taken[a.Name(i)] {
+			return fmt.Errorf("calls two values %s; give each a label of its own", quote(a.Name(i)))
+		}
+		taken[a.Name(i)] = true
+	}
+	return nil
 }
 
 // steps is a range of evenly spaced numbers.
@@ -121,6 +201,9 @@ const rangeSlack = 1e-9
 
 // decodeRange reads {from: a, to: b, step: c}, which includes both ends.
 func decodeRange(k *key, node *yaml.Node, at origin) (*steps, error) {
+	if slices.ContainsFunc(entries(node), func(e entry) bool { return e.key.Value == labelKey }) {
+		return nil, errors.New("takes labels only in a list, such as [{label: Low, value: 1}, {label: High, value: 2}]")
+	}
 	if kind := k.element().Kind(); kind != reflect.Int && kind != reflect.Float64 {
 		return nil, errors.New("must be a list, since a range gives numbers")
 	}

@@ -36,12 +36,15 @@ func (o Overview) Chart(layout Layout) *figure.Figure {
 
 	axis := o.Axes[roles.across]
 	chart.XLabel = heading(axis)
+	if axis.Labelled() {
+		chart.XLabel = labelHeading(axis)
+	}
 	places := make([]int, axis.Len()) // on the axis, from left to right
 	xs := make([]float64, axis.Len())
 	for i := range places {
 		places[i] = i
 		xs[i], _ = axis.Number(i)
-		chart.Groups = append(chart.Groups, axis.Text(i))
+		chart.Groups = append(chart.Groups, axis.Name(i))
 	}
 	draw := figure.Bars
 	if !layout.bars(axis) {
@@ -67,7 +70,10 @@ func (o Overview) Chart(layout Layout) *figure.Figure {
 }
 
 // bars reports whether an axis is drawn as groups of bars, and not along a line.
-func (l Layout) bars(axis config.Axis) bool { return l.cases || !Numeric(axis) }
+func (l Layout) bars(axis config.Axis) bool { return l.cases || !continuous(axis) }
+
+// continuous reports whether an axis can be read along a line. Labels make separate cases, even of numbers.
+func continuous(axis config.Axis) bool { return Numeric(axis) && !axis.Labelled() }
 
 // axisRoles gives each axis of a sweep its part in a chart.
 type axisRoles struct {
@@ -88,7 +94,7 @@ func (g Grid) assignRoles(layout Layout) axisRoles {
 	}
 	rank := func(a int) int {
 		axis := g.Axes[a]
-		if axis.Len() > 1 && Numeric(axis) {
+		if axis.Len() > 1 && continuous(axis) {
 			return axis.Len() + maxSeries
 		}
 		return axis.Len()

@@ -31,6 +31,16 @@ const (
 // Grid is an experiment's points: one for each combination of the values on its axes.
 type Grid struct {
 	*config.Experiment
+	// shown are the axes' columns in a table for people, and listed those in the summary's CSV files.
+	shown, listed []axisColumn
+}
+
+// NewGrid returns the grid of an experiment.
+func NewGrid(e *config.Experiment) Grid {
+	g := Grid{Experiment: e}
+	g.shown = g.axisColumns(false)
+	g.listed = g.axisColumns(true)
+	return g
 }
 
 // Heading is the experiment's title, or else its name.
@@ -72,23 +82,54 @@ func (g Grid) Split(keys ...string) [][]int {
 	return sets
 }
 
-// AxisColumns are the columns that tell an experiment's points apart.
-func (g Grid) AxisColumns() []tabulate.Column {
-	var columns []tabulate.Column
-	for _, axis := range g.Axes {
-		columns = append(columns, tabulate.Column{Key: axis.Key, Heading: heading(axis), Numeric: Numeric(axis)})
+// LabelKey is the key of the column that holds an axis's labels.
+func LabelKey(axis config.Axis) string { return axis.Key + ".label" }
+
+// An axisColumn shows the values of an axis, or their labels.
+type axisColumn struct {
+	tabulate.Column
+	axis int
+	cell func(place int) string
+}
+
+// axisColumns returns the columns that tell the points apart.
+// A label replaces a value such as a file's name, unless all values are asked for. A number stays beside its label.
+func (g Grid) axisColumns(allValues bool) []axisColumn {
+	var columns []axisColumn
+	for a, axis := range g.Axes {
+		numeric := Numeric(axis)
+		if allValues || numeric || !axis.Labelled() {
+			values := tabulate.Column{Key: axis.Key, Heading: heading(axis), Numeric: numeric}
+			columns = append(columns, axisColumn{values, a, axis.Text})
+		}
+		if axis.Labelled() {
+			labels := tabulate.Label(LabelKey(axis), labelHeading(axis))
+			columns = append(columns, axisColumn{labels, a, axis.Name})
+		}
 	}
 	return columns
 }
 
-// AxisCells are the cells of those columns for point i.
-func (g Grid) AxisCells(i int) []string {
-	var cells []string
-	for a, place := range g.Position(i) {
-		cells = append(cells, g.Axes[a].Text(place))
+func headerOf(columns []axisColumn) (header []tabulate.Column) {
+	for _, c := range columns {
+		header = append(header, c.Column)
+	}
+	return header
+}
+
+func (g Grid) cellsOf(columns []axisColumn, i int) (cells []string) {
+	position := g.Position(i)
+	for _, c := range columns {
+		cells = append(cells, c.cell(position[c.axis]))
 	}
 	return cells
 }
+
+// AxisColumns are the columns that tell an experiment's points apart.
+func (g Grid) AxisColumns() []tabulate.Column { return headerOf(g.shown) }
+
+// AxisCells are the cells of those columns for point i.
+func (g Grid) AxisCells(i int) []string { return g.cellsOf(g.shown, i) }
 
 // Describe names point i by its settings, but for those of some keys, as in "κ = 1.5, θ = 0.7".
 func (g Grid) Describe(i int, except ...string) string {
@@ -118,6 +159,9 @@ func (g Grid) FileName(i int, except ...string) string {
 }
 
 func namePart(axis config.Axis, i int) string {
+	if label := slug(axis.Label(i)); label != "" {
+		return label
+	}
 	if axis.Key == StartKey {
 		return "start" + slug(axis.Text(i))
 	}
@@ -153,8 +197,19 @@ var headings = map[string]string{
 
 func heading(axis config.Axis) string { return cmp.Or(headings[axis.Key], axis.Key) }
 
-// setting says that an axis is at value i, as in "κ = 1.5". A value that speaks for itself stands alone.
+// labelHeading stands over an axis's labels. A number's heading, with its unit, would not suit them.
+func labelHeading(axis config.Axis) string {
+	if name, ok := headings[axis.Key]; ok && !Numeric(axis) {
+		return name
+	}
+	return "Case"
+}
+
+// setting says that an axis is at value i, as in "κ = 1.5". A label, or a value that speaks for itself, stands alone.
 func setting(axis config.Axis, i int) string {
+	if label := axis.Label(i); label != "" {
+		return label
+	}
 	text := axis.Text(i)
 	switch axis.Key {
 	case "prices.node", "prices.year", "prices.season", "solve.method":

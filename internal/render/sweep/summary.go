@@ -89,9 +89,9 @@ func formatColumns(columns []parquet.Column, decimals int) tabulate.Table {
 
 // withSettings starts each row with the swept settings of its point.
 func (g Grid) withSettings(points parquet.Column, t tabulate.Table) tabulate.Table {
-	t.Columns = append(g.AxisColumns(), t.Columns...)
+	t.Columns = append(headerOf(g.listed), t.Columns...)
 	for i, point := range points.Values.([]int64) {
-		t.Rows[i] = append(g.AxisCells(int(point)), t.Rows[i]...)
+		t.Rows[i] = append(g.cellsOf(g.listed, int(point)), t.Rows[i]...)
 	}
 	return t
 }
