@@ -126,6 +126,8 @@ func (p *Plan) Run(ctx context.Context, o Options, onSlurm bool) (*Outcome, erro
 		return nil, errors.Join(err, unwritten)
 	}
 	outcome.Outputs = append(outcome.Outputs, files...)
+	// A cache that cannot be written has given its own warning. Only `show` on the folder is then worse off.
+	_ = p.noteFolder(outcome.out)
 	return outcome, err
 }
 

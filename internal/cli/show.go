@@ -26,13 +26,14 @@ type showFlags struct {
 
 func showCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "show CONFIG [WORD...]",
+		Use:   "show FOLDER|CONFIG [WORD...]",
 		Short: "Find an intermediate of a run, and print it or its Parquet path",
 		Long: "Find the tasks whose names hold all the words: a stage, an experiment, or a swept setting\n" +
-			"such as theta=0.7. Several are listed, and a single one is printed. Give the same --set,\n" +
-			"--prices and --node as to the run.",
+			"such as theta=0.7. Several are listed, and a single one is printed.\n\n" +
+			"Name the run by its output folder, or by the resolved.yaml there. The cache knows which config\n" +
+			"and flags wrote it. If you name a config instead, give the same --set, --prices and --node as to the run.",
 		Example: `  bidcurve show paper
-  bidcurve show paper estimate
+  bidcurve show out/paper estimate
   bidcurve show paper solve simulation3 kappa=1 initial_soc_mwh=0 theta=0.7 --table bids
   bidcurve show paper analyze simulation3 --table intervals --path`,
 		Args: cobra.MinimumNArgs(1),
@@ -44,7 +45,7 @@ func showCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&f.csv, "csv", false, "print one table as CSV")
 	cmd.MarkFlagsMutuallyExclusive("path", "csv")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		s, err := flags.open(cmd, args[0])
+		s, err := flags.openRun(cmd, args[0])
 		if err != nil {
 			return err
 		}

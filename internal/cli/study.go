@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"cmp"
+	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -8,6 +11,7 @@ import (
 	"github.com/bidcurve/bidcurve/configs"
 	"github.com/bidcurve/bidcurve/experiments"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/stages"
 )
 
 // addCacheFlag adds --cache.
@@ -46,4 +50,43 @@ func (f *studyFlags) open(cmd *cobra.Command, name string) (*experiments.Plan, e
 	}
 	source.Set, source.Prices, source.Node = f.set, f.prices, f.node
 	return experiments.Open(source, f.cache, cmd.ErrOrStderr())
+}
+
+// openRun is open for a name that may also be an output folder, or the resolved config in one.
+// It then plans the run that wrote the folder, with any further overrides.
+func (f *studyFlags) openRun(cmd *cobra.Command, name string) (*experiments.Plan, error) {
+	folder, ok := experiments.OutputFolder(name)
+	if !ok {
+		return f.open(cmd, name)
+	}
+	caches := []string{f.cache}
+	if !cmd.Flags().Changed("cache") {
+		caches = append(caches, experiments.CachesAbove(folder)...)
+	}
+	for _, cache := range caches {
+		source, ok := experiments.SourceOf(folder, cache)
+		if !ok {
+			continue
+		}
+		source.Set = append(source.Set, f.set...)
+		source.Node = cmp.Or(f.node, source.Node)
+		if f.prices != nil {
+			source.Prices = nil
+		}
+		for _, path := range f.prices { // the run's own paths start in its working folder, and these in ours
+			absolute, err := filepath.Abs(path)
+			if err != nil {
+				return nil, err
+			}
+			source.Prices = append(source.Prices, absolute)
+		}
+		return experiments.Open(source, cache, cmd.ErrOrStderr())
+	}
+	// The resolved config is a config too, which serves unless it names files that lie elsewhere.
+	plan, err := f.open(cmd, filepath.Join(folder, stages.ResolvedFile))
+	if err != nil {
+		return nil, fmt.Errorf("%w\nThe cache %s does not know the run that wrote %s; "+
+			"give that run's --cache, or run it again", err, f.cache, folder)
+	}
+	return plan, nil
 }
