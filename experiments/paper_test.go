@@ -36,7 +36,7 @@ func TestThePaper(t *testing.T) {
 	}
 	for _, name := range []string{"scenarios-table1", "simulation1-table2", "simulation3-revenues", "published-values"} {
 		d.outputs("tables/"+name+".*", name+".csv", name+".md", name+".tex")
-		d.contains(d.output("tables/"+name+".tex"), "ZP-26")
+		d.contains(d.output("tables/"+name+".tex"), "ZP-26", `\label{tab:`+name+"}")
 	}
 	if a, b := d.table("simulation1-table2")[0]["published_start_8_mwh"], d.table("simulation3-revenues")[4]["published_tail_revenue"]; a != "68.37" || b != "533.14" {
 		t.Errorf("the tables give %q and %q as published", a, b)

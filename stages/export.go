@@ -99,7 +99,16 @@ func outputsIn(job *pipeline.Job, dir string, nodes ...*pipeline.Node) (found []
 	return found
 }
 
-var tableFormats = map[string]func(tabulate.Table) []byte{"csv": tabulate.Table.CSV, "md": tabulate.Table.Markdown, "tex": tabulate.Table.LaTeX}
+// formatTable returns the file of a table, in one of the formats of output.tables.
+func formatTable(t tabulate.Table, name, format string) []byte {
+	switch format {
+	case "md":
+		return t.Markdown()
+	case "tex":
+		return t.LaTeX(name)
+	}
+	return t.CSV()
+}
 
 // ExportTask writes the figures and tables of some tasks under --out, in the configured formats.
 func ExportTask(name string, formats config.Output, nodes []*pipeline.Node) pipeline.Task {
@@ -123,7 +132,7 @@ func ExportTask(name string, formats config.Output, nodes []*pipeline.Node) pipe
 					return err
 				}
 				for _, format := range slices.Compact(slices.Sorted(slices.Values(formats.Tables))) {
-					job.Put(e.stem+"."+format, tableFormats[format](t))
+					job.Put(e.stem+"."+format, formatTable(t, path.Base(e.stem), format))
 				}
 			}
 			return nil

@@ -2,6 +2,7 @@ package tabulate
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -24,7 +25,8 @@ const latexFit = `\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}
 
 // LaTeX returns a captioned table that fits the page. A long or wide one is cut into blocks,
 // each with the headings and the first column. The first line names the packages that it needs.
-func (t Table) LaTeX() []byte {
+// A paper refers to it as \ref{tab:NAME}.
+func (t Table) LaTeX(name string) []byte {
 	caption, rest := t.Caption, ""
 	if t.Title != "" {
 		caption = strings.TrimSpace(t.Title + ". " + t.Caption)
@@ -45,7 +47,7 @@ func (t Table) LaTeX() []byte {
 	layout := `%% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
 \centering\sloppy
-\caption{%s}\smallskip
+\caption{%s}\label{%s}\smallskip
 %s
 \end{table}
 %s`
@@ -53,13 +55,18 @@ func (t Table) LaTeX() []byte {
 		layout = `%% Needs \usepackage{booktabs,graphicx,longtable}.
 {\setlength{\LTcapwidth}{\linewidth}\setlength{\tabcolsep}{4pt}
 \begin{longtable}{@{}c@{}}
-\caption{%s} \\*
+\caption{%s}\label{%s} \\*
 %s
 \end{longtable}}
 %s`
 	}
-	return fmt.Appendf(nil, layout, escapeLaTeX(caption), strings.Join(blocks, " \\\\ \\noalign{\\bigskip}\n"), rest)
+	label := "tab:" + notInLabels.ReplaceAllString(name, "-")
+	body := strings.Join(blocks, " \\\\ \\noalign{\\bigskip}\n")
+	return fmt.Appendf(nil, layout, escapeLaTeX(caption), label, body, rest)
 }
+
+// notInLabels matches what could break a \label, which takes no escapes.
+var notInLabels = regexp.MustCompile(`[^A-Za-z0-9._-]+`)
 
 // byWidth deals the columns out to tables of at most latexBlockWidth, which all start with the first.
 func (t Table) byWidth() []Table {

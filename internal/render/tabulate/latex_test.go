@@ -56,12 +56,12 @@ func TestAnyTableCompilesAndFits(t *testing.T) {
 			alphabet = append(alphabet, r)
 		}
 	}
-	tables := [][]byte{Table{}.LaTeX(), grid(0, 3).LaTeX(), grid(30, 10).LaTeX(), grid(400, 2).LaTeX(), grid(3, 200).LaTeX()}
+	tables := [][]byte{Table{}.LaTeX("my_values"), grid(0, 3).LaTeX("my_values"), grid(30, 10).LaTeX("my_values"), grid(400, 2).LaTeX("my_values"), grid(3, 200).LaTeX("my_values")}
 	for _, text := range []string{string(alphabet), strings.Repeat("Many words. ", 500), strings.Repeat("W", 300), "[1]*\xff", strings.Repeat("9", 300)} {
 		table := Table{Title: text, Caption: text, Columns: []Column{Label("a", text), Number("b", text)}, Rows: [][]string{{text, text}}}
-		tables = append(tables, table.LaTeX())
+		tables = append(tables, table.LaTeX("my_values"))
 		table.Add(text)
-		tables = append(tables, table.LaTeX())
+		tables = append(tables, table.LaTeX("my_values"))
 	}
 	if faults, _ := typeset(t, tables...); faults != nil {
 		t.Error(strings.Join(faults, "\n"))
@@ -82,7 +82,7 @@ func TestCommittedTablesCompileAndFit(t *testing.T) {
 func TestLaTeXPrintsEveryCellAndSymbol(t *testing.T) {
 	table := grid(70, 25)
 	table.Title = "ΔCO₂ 電 a--b"
-	_, dir := typeset(t, table.LaTeX())
+	_, dir := typeset(t, table.LaTeX("my_values"))
 	text, err := exec.Command(testenv.Tool(t, "pdftotext"), filepath.Join(dir, "tables.pdf"), "-").Output()
 	if err != nil {
 		t.Fatal(err)

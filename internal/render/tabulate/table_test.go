@@ -28,10 +28,10 @@ func TestFormats(t *testing.T) {
 | A\_1 |           -1.26 |
 | B    |                 |
 `},
-		{table.LaTeX(), `% Needs \usepackage{booktabs,graphicx}.
+		{table.LaTeX("my_values"), `% Needs \usepackage{booktabs,graphicx}.
 \begin{table}[htbp]
 \centering\sloppy
-\caption{Values. At $\kappa$ = 1.}\smallskip
+\caption{Values. At $\kappa$ = 1.}\label{tab:my_values}\smallskip
 \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%
 \resizebox*{!}{\ifdim\totalheight>.65\textheight.65\textheight\else\totalheight\fi}{%
 \begin{tabular}{lr}
@@ -67,7 +67,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	}
 	for want, got := range map[string][]byte{
 		`=A1\|\<b\>\&\\bf{x}% \[y\]`: table.Markdown(),
-		`=A1\textbar{}\textless{}b\textgreater{}\&\textbackslash{}bf\{x\}\% {[}y{]}`: table.LaTeX(),
+		`=A1\textbar{}\textless{}b\textgreater{}\&\textbackslash{}bf\{x\}\% {[}y{]}`: table.LaTeX("my_values"),
 	} {
 		if n := strings.Count(string(got), want); n != 4 {
 			t.Errorf("%s appears %d times, want 4, in\n%s", want, n, got)
