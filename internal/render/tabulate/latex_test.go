@@ -56,10 +56,13 @@ func TestAnyTableCompilesAndFits(t *testing.T) {
 			alphabet = append(alphabet, r)
 		}
 	}
-	tables := [][]byte{Table{}.LaTeX("my_values"), grid(0, 3).LaTeX("my_values"), grid(30, 10).LaTeX("my_values"), grid(400, 2).LaTeX("my_values"), grid(3, 200).LaTeX("my_values")}
+	var tables [][]byte
+	for _, table := range []Table{{}, grid(0, 3), grid(30, 10), grid(400, 2), grid(3, 200)} {
+		tables = append(tables, table.LaTeX("grid"))
+	}
 	for _, text := range []string{string(alphabet), strings.Repeat("Many words. ", 500), strings.Repeat("W", 300), "[1]*\xff", strings.Repeat("9", 300)} {
 		table := Table{Title: text, Caption: text, Columns: []Column{Label("a", text), Number("b", text)}, Rows: [][]string{{text, text}}}
-		tables = append(tables, table.LaTeX("my_values"))
+		tables = append(tables, table.LaTeX(`a}\b%#é`))
 		table.Add(text)
 		tables = append(tables, table.LaTeX("my_values"))
 	}
@@ -91,6 +94,19 @@ func TestLaTeXPrintsEveryCellAndSymbol(t *testing.T) {
 	for _, want := range append(slices.Concat(table.Rows...), "ΔCO2", "[U+96FB] a--b") {
 		if !strings.Contains(printed, want) {
 			t.Fatalf("%s is not printed", want)
+		}
+	}
+}
+
+func TestLabelsGetTheirTablesNumbers(t *testing.T) {
+	_, dir := typeset(t, grid(2, 2).LaTeX("one_block-0.5"), grid(100, 2).LaTeX("several"))
+	aux, err := os.ReadFile(filepath.Join(dir, "tables.aux"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{`\newlabel{tab:one_block-0.5}{{1}`, `\newlabel{tab:several}{{2}`} {
+		if !strings.Contains(string(aux), want) {
+			t.Errorf("%s is missing from\n%s", want, aux)
 		}
 	}
 }
