@@ -59,25 +59,11 @@ func SolveOnDays(ctx context.Context, s *config.Settings, prices Prices) (*bidre
 	if err != nil {
 		return nil, err
 	}
-	days := &bidfile.Scenarios{IntervalMinutes: int(c.Interval.Minutes()), Currency: c.Currency}
-	from, to, err := s.Window(config.Horizon{IntervalMinutes: days.IntervalMinutes}, len(c.Mean))
+	scaled := scaleAroundMean(c.days, nil, s.Scenarios.Kappa)
+	days, err := cutToHours(ctx, s, wholeDays(c.Calibration, scaled))
 	if err != nil {
 		return nil, err
 	}
-	for _, day := range c.days {
-		row := make([]float64, len(day))
-		for t, mean := range c.Mean {
-			row[t] = day[t] + (s.Scenarios.Kappa-1)*(day[t]-mean)
-		}
-		days.Prices = append(days.Prices, row)
-	}
-	if err := addReservePrices(ctx, s, days, from, to); err != nil {
-		return nil, err
-	}
-	for i, row := range days.Prices {
-		days.Prices[i] = row[from:to]
-	}
-	days.First = from
 	return solveFully(ctx, s, days)
 }
 

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -18,33 +20,65 @@ const scenariosFile = "scenarios.parquet"
 // Sample returns the scenarios of the settings' hours: those of their scenario file,
 // or else draws from the calibration. It draws whole days, so that all windows share their draws.
 // The prices of any reserves come with them.
-func Sample(ctx context.Context, s *config.Settings, c Calibration) (all *bidfile.Scenarios, err error) {
-	if file := s.Scenarios.File; file != "" {
-		if all, err = bidfile.ReadScenarios(ctx, s.Path(string(file)), FileOptions(s)); err != nil {
-			return nil, err
-		}
-		given := strings.ToUpper(s.Prices.Currency)
-		if all.Currency = cmp.Or(all.Currency, given); given != "" && given != all.Currency {
-			return nil, s.Errorf("prices.currency", "is %s, but the scenarios are in %s; bidcurve converts no currency", s.Prices.Currency, all.Currency)
-		}
-		all.IntervalMinutes = cmp.Or(all.IntervalMinutes, *cmp.Or(s.Solve.IntervalMinutes, new(60)))
-	} else {
-		all = &bidfile.Scenarios{IntervalMinutes: int(c.Interval.Minutes()), Currency: c.Currency}
-		if all.Prices, err = c.Sample(s.Scenarios.Count, s.Scenarios.Kappa, uint64(s.Scenarios.Seed)); err != nil {
-			return nil, err
-		}
+func Sample(ctx context.Context, s *config.Settings, c Calibration) (*bidfile.Scenarios, error) {
+	if s.Scenarios.File != "" {
+		return readScenarioFile(ctx, s)
 	}
-	from, to, err := s.Window(config.Horizon{First: all.First, IntervalMinutes: all.IntervalMinutes}, len(all.Prices[0]))
+	draws, err := c.Sample(s.Scenarios.Count, s.Scenarios.Kappa, uint64(s.Scenarios.Seed))
 	if err != nil {
 		return nil, err
 	}
-	if err := addReservePrices(ctx, s, all, from-all.First, to-all.First); err != nil {
+	return cutToHours(ctx, s, wholeDays(c, draws))
+}
+
+// wholeDays returns rows of prices as scenarios, in a calibration's intervals and currency.
+func wholeDays(c Calibration, prices [][]float64) *bidfile.Scenarios {
+	return &bidfile.Scenarios{Prices: prices, IntervalMinutes: int(c.Interval.Minutes()), Currency: c.Currency}
+}
+
+func readScenarioFile(ctx context.Context, s *config.Settings) (*bidfile.Scenarios, error) {
+	all, err := bidfile.ReadScenarios(ctx, s.Path(string(s.Scenarios.File)), FileOptions(s))
+	if err != nil {
+		return nil, err
+	}
+	given := strings.ToUpper(s.Prices.Currency)
+	all.Currency = cmp.Or(all.Currency, given)
+	if given != "" && given != all.Currency {
+		return nil, s.Errorf("prices.currency", "is %s, but the scenarios are in %s; bidcurve converts no currency",
+			s.Prices.Currency, all.Currency)
+	}
+	all.IntervalMinutes = cmp.Or(all.IntervalMinutes, *cmp.Or(s.Solve.IntervalMinutes, new(60)))
+	return cutToHours(ctx, s, all)
+}
+
+// scaleAroundMean returns scenarios whose prices lie κ times as far from their interval's mean.
+// That keeps the means and correlations, and multiplies each standard deviation by κ. Nil weights are equal.
+func scaleAroundMean(scenarios [][]float64, weights []float64, kappa float64) [][]float64 {
+	intervals := transpose(scenarios)
+	for _, prices := range intervals {
+		mean := stat.Mean(prices, weights)
+		for i, price := range prices {
+			prices[i] = price + (kappa-1)*(price-mean) // in this form, κ = 1 changes no digit
+		}
+	}
+	return transpose(intervals)
+}
+
+// cutToHours keeps the intervals of scenarios.hours, and adds the prices of any reserves in them.
+func cutToHours(ctx context.Context, s *config.Settings, all *bidfile.Scenarios) (*bidfile.Scenarios, error) {
+	horizon := config.Horizon{First: all.First, IntervalMinutes: all.IntervalMinutes}
+	first, end, err := s.Window(horizon, len(all.Prices[0]))
+	if err != nil {
+		return nil, err
+	}
+	from, to := first-all.First, end-all.First // the columns to keep
+	if err := addReservePrices(ctx, s, all, from, to); err != nil {
 		return nil, err
 	}
 	for i, row := range all.Prices {
-		all.Prices[i] = row[from-all.First : to-all.First]
+		all.Prices[i] = row[from:to]
 	}
-	all.First = from
+	all.First = first
 	return all, nil
 }
 
@@ -80,18 +114,27 @@ func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pip
 			return job.PutFrame(scenariosFile, frame)
 		},
 	}
-	params, files := map[string]any{"scenarios": s.Scenarios}, reserveFiles(s)
+	params := map[string]any{"scenarios": s.Scenarios}
+	files := reserveFiles(s)
 	if calibration == nil {
 		files = append(files, s.Path(string(s.Scenarios.File)))
-		params = map[string]any{"scenarios.hours": s.Scenarios.Hours, "solve.interval_minutes": s.Solve.IntervalMinutes, "prices.currency": s.Prices.Currency}
+		params = map[string]any{
+			"scenarios.hours":        s.Scenarios.Hours,
+			"solve.interval_minutes": s.Solve.IntervalMinutes,
+			"prices.currency":        s.Prices.Currency,
+		}
 	}
 	if len(s.Reserves.ReservePrices) > 0 {
 		params["reserves.reserve"] = s.Reserves.Names()
 	}
-	if task.Params = params; files != nil {
-		params["prices.decimal"], params["prices.encoding"], params["prices.sheet"] = s.Prices.Decimal, s.Prices.Encoding, s.Prices.Sheet
-		task.Variant, task.Files = strings.Join(files, "\x00"), func(context.Context, bool) ([]string, error) { return files, nil }
+	if files != nil {
+		params["prices.decimal"] = s.Prices.Decimal
+		params["prices.encoding"] = s.Prices.Encoding
+		params["prices.sheet"] = s.Prices.Sheet
+		task.Variant = strings.Join(files, "\x00")
+		task.Files = func(context.Context, bool) ([]string, error) { return files, nil }
 	}
+	task.Params = params
 	return task
 }
 
