@@ -23,7 +23,8 @@ const (
 	//
 	// within the storage bounds, the holds and the final charge, never buying and selling
 	// in one interval. The battery is paid p. So every award can be delivered, Problem.SoC
-	// has no effect, Battery.MaxCycles holds in each scenario, and a buy price may reach a sell price.
+	// has no effect, and a buy price may equal a sell price. The market knows nothing of Battery.MaxCycles:
+	// Solve offers no more than that for sale, so it holds at any prices.
 	//
 	// Awards of reserves are offers too, at the cost of the energy that they deploy. The market takes
 	// any part of them together with the energy, and Outcome.Cleared says how much.
@@ -41,6 +42,8 @@ type offers struct {
 type dispatch struct {
 	traded [][2]float64 // MWh of the steps, by interval and side
 	awards awards
+	// worth is what one more stored MWh would add to the surplus, by interval.
+	worth []float64
 }
 
 func (m *model) newOffers(bids []Bid, reserves awards) offers {
@@ -51,7 +54,7 @@ func (m *model) newOffers(bids []Bid, reserves awards) offers {
 	for t := range o.steps {
 		slices.Reverse(o.steps[t][buy])
 		for s, steps := range o.steps[t] {
-			for i, left := 0, m.trade[s].power; i < len(steps); i++ {
+			for i, left := 0, m.power[t][s]; i < len(steps); i++ {
 				steps[i].QuantityMWh = min(steps[i].QuantityMWh, left)
 				left -= steps[i].QuantityMWh
 			}
@@ -65,43 +68,43 @@ func (m *model) surplus(b Bid, price float64) float64 {
 	return m.trade[b.side()].sign * (price - b.Price)
 }
 
-// withinReach returns the problem with its holds and final charge lowered to what buying every step would store.
-func (m *model) withinReach(o offers) Problem {
-	p, most := m.Problem, []float64{m.Battery.InitialSoCMWh}
-	for t, steps := range o.steps {
-		most = append(most, most[t])
-		for _, b := range steps[buy] {
-			most[t+1] += b.QuantityMWh * m.trade[buy].stored
-		}
+// reachOf returns what buying every step of interval t would store, and what selling every step would draw.
+func (m *model) reachOf(o offers, t int) (in, out float64) {
+	for _, b := range o.steps[t][buy] {
+		in += b.QuantityMWh * m.trade[buy].stored
 	}
-	p.Battery.FinalSoCMWh, p.Holds = min(p.Battery.FinalSoCMWh, most[len(most)-1]), slices.Clone(p.Holds)
-	for i, h := range p.Holds {
-		p.Holds[i].MWh = min(h.MWh, most[h.Interval])
+	for _, b := range o.steps[t][sell] {
+		out -= b.QuantityMWh * m.trade[sell].stored
 	}
-	return p
+	return in, out
 }
 
 // clearer returns a function that clears offers in one scenario. If they cannot
-// reach a hold or the final charge, it comes as near as they allow.
+// reach a bound, a hold or the final charge, it comes as near as they allow.
 func (m *model) clearer(o offers, literal bool) func(ctx context.Context, w int) (dispatch, error) {
-	reachable := m.withinReach(o)
+	reachable := m.reachable(func(t int) (in, out float64) { return m.reachOf(o, t) })
 	if !literal && valueRecursion.lacks(&m.Problem) == "" {
-		r := newRecursion(onPath(reachable, m.Prices[0]), o)
-		return func(_ context.Context, w int) (dispatch, error) { return r.clear(m.Prices[w]), nil }
+		return func(ctx context.Context, w int) (dispatch, error) {
+			return m.clearByRecursion(ctx, o, reachable, m.Prices[w])
+		}
 	}
 	return func(ctx context.Context, w int) (dispatch, error) {
-		d, err := onPath(m.Problem, m.Prices[w]).clearLiteral(ctx, o)
-		if errors.Is(err, linear.ErrInfeasible) { // a downward reserve's energy might have reached further
-			d, err = onPath(reachable, m.Prices[w]).clearLiteral(ctx, o)
+		market := m.onPath(m.Prices[w])
+		d, err := market.clearLiteral(ctx, o) // the energy that reserves deploy may reach further than the steps
+		if errors.Is(err, linear.ErrInfeasible) {
+			market.bounds = reachable
+			d, err = market.clearLiteral(ctx, o)
 		}
 		return d, err
 	}
 }
 
-// onPath returns the model of a problem's battery on one path of prices.
-func onPath(p Problem, prices []float64) *model {
-	p.Prices, p.Weights, p.Modes, p.Rules, p.Theta = [][]float64{prices}, nil, nil, Rules{}, 1
-	return newModel(p)
+// onPath returns the model that a market has of the battery on one path of prices. It knows no modes and no cycle limit.
+func (m *model) onPath(prices []float64) *model {
+	p := m.Problem
+	p.Prices, p.Weights, p.Theta = [][]float64{prices}, nil, 1
+	p.Modes, p.Rules, p.Battery.MaxCycles = nil, Rules{}, nil
+	return m.variant(p)
 }
 
 // alwaysCleared is how many intervals, over all scenarios, are cleared even after the context has ended. They take milliseconds.
@@ -112,6 +115,8 @@ const alwaysCleared = 2000
 type storageSettlement struct {
 	*settlement
 	traded, paid [][2]float64
+	// worth is the expectation of dispatch.worth.
+	worth []float64
 }
 
 // settleStorage is settle under ClearStorage. Literal solves a program for each scenario even where a recursion would do.
@@ -119,7 +124,8 @@ func (m *model) settleStorage(ctx context.Context, bids []Bid, reserves awards, 
 	b, n := m.Battery, len(m.intervals)
 	o := &settlement{bids: bids, values: make([]float64, len(m.weight))}
 	o.Revenues, o.Intervals = make([]float64, len(m.weight)), slices.Repeat([]Flow{{LowestSoCMWh: math.Inf(1), HighestSoCMWh: math.Inf(-1)}}, n)
-	c, cleared, drawn := storageSettlement{o, make([][2]float64, n), make([][2]float64, n)}, m.newAwards(), 0.0
+	c := storageSettlement{o, make([][2]float64, n), make([][2]float64, n), make([]float64, n)}
+	cleared, drawn := m.newAwards(), 0.0
 	clearScenario := m.clearer(m.newOffers(bids, reserves), literal)
 	for w, weight := range m.weight {
 		d, err := clearScenario(ctx, w)
@@ -131,6 +137,7 @@ func (m *model) settleStorage(ctx context.Context, bids []Bid, reserves awards, 
 		soc := b.InitialSoCMWh
 		for t, price := range m.Prices[w] {
 			traded := d.traded[t]
+			c.worth[t] += weight * d.worth[t]
 			for s, mwh := range traded {
 				o.values[w] += mwh * m.trade[s].earned(price)
 				c.traded[t][s], c.paid[t][s] = c.traded[t][s]+weight*mwh, c.paid[t][s]+weight*mwh*price
@@ -157,75 +164,4 @@ func (m *model) settleStorage(ctx context.Context, bids []Bid, reserves awards, 
 	o.Cleared = m.list(cleared)
 	m.total(o, drawn)
 	return c, nil
-}
-
-// breakEvenOffers returns a step on each side of every interval, at full power and at
-// the price where the trade starts to pay, rounded to the rules. It offers all reserves in full.
-func (m *model) breakEvenOffers(rules Rules) (bids []Bid, reserves awards) {
-	low, high := rules.span()
-	prices := [2]float64{rules.roundDown(m.trade[buy].breakEven(0)), rules.roundUp(m.trade[sell].breakEven(0))}
-	for t, s := range m.everySide {
-		bids = append(bids, Bid{t, sideNames[s], min(max(prices[s], low), high) + 0, m.trade[s].power}) // adding 0 turns −0 into 0
-	}
-	slices.SortStableFunc(bids, byIntervalAndPrice)
-	reserves = m.newAwards()
-	for _, own := range reserves {
-		for j, r := range m.Reserves {
-			own[j] = min(valueOr(r.MaxMW, math.Inf(1)), m.Battery.ChargeMW+m.Battery.DischargeMW)
-		}
-	}
-	return bids, reserves
-}
-
-// solveStorage bids each side's break-even price. The market's objective is then the
-// battery's own, so every scenario earns its perfect foresight, which is best at any θ.
-func (m *model) solveStorage(ctx context.Context, options Options) (*Result, error) {
-	literal := options.Method == LP || options.Method == MILP
-	bids, reserves := m.breakEvenOffers(m.Rules)
-	for t := range m.intervals {
-		if m.Rules.MaxSegments == 1 && m.allows(t, buy) && m.allows(t, sell) {
-			return nil, settingf("max_segments", "is 1, but storage clearing takes a step on each side of interval %d; allow 2, or give the interval one mode", t)
-		}
-	}
-	c, err := m.settleStorage(ctx, bids, reserves, literal)
-	if err != nil {
-		return nil, err
-	}
-	if len(m.storageViolations(&c.Outcome))+len(m.holdViolations(c.settlement)) > 0 {
-		return nil, linear.ErrInfeasible
-	}
-	r, err := m.verified(c.settlement)
-	if err != nil {
-		return nil, err
-	}
-	r.Awards, r.Duals, r.Nodes = m.list(reserves), m.explainStorage(c), 1
-	status, bound := Optimal, r.Objective
-	if exact, _ := m.breakEvenOffers(Rules{}); !slices.Equal(exact, bids) {
-		if c, err = m.settleStorage(ctx, exact, reserves, literal); err != nil {
-			return nil, err
-		}
-		if bound = c.Objective; bound-r.Objective > m.tolerance(slack, bound) {
-			status = Rounded
-		}
-	}
-	r.conclude(status, bound)
-	return r, nil
-}
-
-// explainStorage explains steps by the terminal value alone. The worth of energy
-// within the horizon is the market's to weigh, and shows in each step's margin.
-func (m *model) explainStorage(c storageSettlement) *Duals {
-	cost := func(s side) float64 { return m.TerminalValue * math.Abs(m.trade[s].stored) }
-	d := &Duals{Gamma: make([]float64, len(m.weight)), Kappa: m.weight}
-	d.Intervals = slices.Repeat([]IntervalDuals{{OpportunityValue: m.TerminalValue, ChargeValue: cost(buy), DischargeCost: cost(sell)}}, len(m.intervals))
-	for _, b := range c.bids {
-		s := b.side()
-		v := StepValue{Probability: c.traded[b.Interval][s] / b.QuantityMWh, MeanPrice: m.trade[s].breakEven(0), OpportunityCost: cost(s)}
-		if v.Probability > 0 {
-			v.MeanPrice = c.paid[b.Interval][s] / c.traded[b.Interval][s]
-		}
-		v.MarginalValue, v.WearCost, v.Margin = v.MeanPrice, float64(s)*m.Battery.CycleCost, m.trade[s].earned(v.MeanPrice)
-		d.Steps = append(d.Steps, v)
-	}
-	return d
 }

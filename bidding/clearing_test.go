@@ -27,7 +27,7 @@ func TestStorageClearingByHand(t *testing.T) {
 		"the larger surplus gets the energy":    {1, 0, []float64{70, 40}, []Bid{{0, Sell, 65, 1}, {1, Sell, 10, 1}}, 40, 0},
 		"the final charge forces a purchase":    {0, 0.5, []float64{30, 20}, []Bid{{0, Buy, 0, 1}, {1, Buy, 0, 1}}, -10, 0},
 		"one that is out of reach is reported":  {0, 1, []float64{30}, []Bid{{0, Buy, 0, 0.25}}, -7.5, 1},
-		"crossed steps never both clear":        {0.5, 0, []float64{30}, []Bid{{0, Buy, 50, 0.5}, {0, Sell, 0, 0.5}}, 15, 0},
+		"crossed steps never both clear":        {0.5, 0, []float64{30}, []Bid{{0, Buy, 50, 0.5}, {0, Sell, 0, 0.5}}, 15, 1},
 		"a trade that gains nothing stays out":  {1, 0, []float64{30}, []Bid{{0, Sell, 30, 1}}, 0, 0},
 		"steps beyond the power limit are cut ": {1, 0, []float64{30}, []Bid{{0, Sell, 0, 3}}, 30, 1},
 	} {
@@ -62,9 +62,9 @@ func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			soc, least := p.Battery.InitialSoCMWh, newModel(m.withinReach(o))
+			soc, least := p.Battery.InitialSoCMWh, m.reachable(func(t int) (in, out float64) { return m.reachOf(o, t) })
 			for at, traded := range d.traded {
-				if soc += m.stores(traded); min(traded[buy], traded[sell]) > 0 || soc < least.minSoC(at)-1e-6 || soc > p.Battery.CapacityMWh+1e-6 {
+				if soc += m.stores(traded); min(traded[buy], traded[sell]) > 0 || soc < least.minSoC(at)-1e-6 || soc > least.maxSoC(at)+1e-6 {
 					t.Fatalf("way %d trades %v in interval %d, and ends it with %v", i, traded, at, soc)
 				}
 				for s, left := range traded {
@@ -88,7 +88,7 @@ func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
 func TestStorageBidsEarnPerfectForesight(t *testing.T) {
 	forSeeds(t, 120, func(t *testing.T, rng *rand.Rand) {
 		p := withHolds(rng, randomProblem(rng, 3, 8))
-		p.Rules, p.Clearing = Rules{}, ClearStorage
+		p.Rules, p.Clearing, p.Battery.MaxCycles, p.TerminalValue = Rules{}, ClearStorage, nil, max(p.TerminalValue, 0)
 		for j := range pick(rng, 0, 0, 1, 2) {
 			r := Reserve{Name: string(rune('a' + j)), Direction: pick(rng, Up, Down), Hours: pick(rng, 0.5, 1), Deployed: pick(rng, 0, 0.2), MaxMW: pick(rng, nil, new(2.0))}
 			for range p.Prices[0] {
@@ -122,6 +122,73 @@ func TestStorageBidsEarnPerfectForesight(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The market knows no cycle limit, so the bids must keep it alone, at prices that they have never seen.
+func TestStorageBidsCarryTheCycleLimit(t *testing.T) {
+	limited := 0
+	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
+		p := randomProblem(rng, 3, 8)
+		p.Clearing, p.Limits, p.Battery.FinalSoCMWh = ClearStorage, nil, 0
+		p.Battery.MaxCycles = new(rng.Float64())
+		if rng.IntN(3) == 0 {
+			p = withReserves(rng, p)
+			p.Holds = nil
+		}
+		r, err := Solve(t.Context(), p, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		limited += oneIf(r.Status == CycleLimited)
+
+		foresight := 0.0
+		for w, weight := range normalize(p.Weights, len(p.Prices)) {
+			alone := p
+			alone.Prices, alone.Weights, alone.Clearing, alone.Rules = p.Prices[w:w+1], nil, ClearInterval, Rules{}
+			foresight += weight * objectiveOf(t, alone, LP)
+		}
+		exact := len(p.Prices) == 1 && p.Rules == Rules{} && p.TerminalValue >= 0
+		if r.Objective > foresight+1e-4 || p.Theta == 1 && r.Bound < foresight-1e-4 || exact && !closeTo(r.Objective, foresight) {
+			t.Errorf("the bids earn %v with a bound of %v, and foresight within the limit %v", r.Objective, r.Bound, foresight)
+		}
+
+		unseen := p
+		unseen.Prices, unseen.Weights, unseen.Battery.MaxCycles = [][]float64{make([]float64, len(p.Prices[0]))}, nil, nil
+		for i := range unseen.Prices[0] {
+			unseen.Prices[0][i] = pick(rng, -100., 900)
+		}
+		if o, err := EvaluateWithAwards(unseen, r.Bids, r.Awards); err != nil || o.Cycles > *p.Battery.MaxCycles+1e-6 {
+			t.Errorf("at a limit of %v cycles, unseen prices give %+v, %v", *p.Battery.MaxCycles, o, err)
+		}
+	})
+	if limited == 0 {
+		t.Error("the limit never cost anything")
+	}
+}
+
+func TestANegativeTerminalValueDoesNotCrossTheBids(t *testing.T) {
+	p := NewProblem(Battery{CapacityMWh: 1, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 0.5, DischargeEfficiency: 0.5}, [][]float64{{30}})
+	p.Clearing, p.TerminalValue = ClearStorage, -20
+	// Alone, buying would start to pay at −10 and selling at −40.
+	if r, err := Solve(t.Context(), p, Options{}); err != nil || r.Bids[0].Price != -25 || r.Bids[1].Price != -25 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
+// One more MWh in the first hour saves buying it. One more in the second sells in the cheaper of the last two.
+func TestStorageClearingGivesTheWorthOfStoredEnergy(t *testing.T) {
+	b := Battery{CapacityMWh: 3, ChargeMW: 4, DischargeMW: 2, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	p := NewProblem(b, [][]float64{{10, 90, 50}, {20, 70, 80}})
+	p.Clearing = ClearStorage
+	for _, method := range []Method{Auto, LP} {
+		r, err := Solve(t.Context(), p, Options{Method: method})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, want := range []float64{15, 60} {
+			near(t, "λ_opp of "+string(method), r.Duals.Intervals[i].OpportunityValue, want, 1)
+		}
+	}
 }
 
 func TestStorageBidsKeepTheRules(t *testing.T) {

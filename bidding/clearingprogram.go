@@ -35,40 +35,61 @@ func (m *model) clearLiteral(ctx context.Context, o offers) (dispatch, error) {
 	if !overlaps {
 		return d, err
 	}
-	for t := range m.intervals {
-		buys := p.binary("buys", t)
-		p.atMost(0, "may_buy", t).addAll(1, p.offered[t][buy]).add(-m.trade[buy].power/p.energy, buys)
-		p.atMost(m.trade[sell].power/p.energy, "may_sell", t).addAll(1, p.offered[t][sell]).add(m.trade[sell].power/p.energy, buys)
+	if err := p.chooseSides(ctx); err != nil {
+		return d, err
 	}
 	return p.dispatch(ctx)
 }
 
-// dispatch solves a program of clearLiteral.
-func (p *program) dispatch(ctx context.Context) (d dispatch, err error) {
+// chooseSides finds the side on which each interval is best traded, and closes the other.
+func (p *program) chooseSides(ctx context.Context) error {
+	lp := p.Program
+	binaries := make([]int, len(p.intervals))
+	for t := range p.intervals {
+		buyPower, sellPower := p.power[t][buy]/p.energy, p.power[t][sell]/p.energy
+		binaries[t] = p.binary("buys", t)
+		p.atMost(0, "may_buy", t).addAll(1, p.offered[t][buy]).add(-buyPower, binaries[t])
+		p.atMost(sellPower, "may_sell", t).addAll(1, p.offered[t][sell]).add(sellPower, binaries[t])
+	}
 	solver := highs.New()
 	defer solver.Close()
 	solver.Set("mip_rel_gap", negligible)
 	solver.Set("mip_abs_gap", negligible)
 	solver.Set("mip_feasibility_tolerance", negligible)
 	solver.Load(&p.Program)
-	var values []float64
-	if p.binaries == 0 {
-		values, _, err = solver.Solve(ctx)
-	} else {
-		var search highs.Search
-		if search, err = solver.Search(ctx); err == nil && !search.Finished {
-			err = fmt.Errorf("the market's program was not solved: %w", context.Cause(ctx))
-		}
-		values = search.Values
-	}
+	search, err := solver.Search(ctx)
 	if err != nil {
-		return d, err
+		return err
 	}
-	d = dispatch{make([][2]float64, len(p.intervals)), p.newAwards()}
+	if !search.Finished {
+		return fmt.Errorf("the market's program was not solved: %w", context.Cause(ctx))
+	}
+	p.Program = lp
+	for t, binary := range binaries {
+		closed := p.offered[t][oneIf(search.Values[binary] > 0.5)]
+		clear(p.Upper[closed.from:closed.to])
+	}
+	return nil
+}
+
+// dispatch solves the LP of clearLiteral.
+func (p *program) dispatch(ctx context.Context) (dispatch, error) {
+	solver := highs.New()
+	defer solver.Close()
+	solver.Load(&p.Program)
+	values, duals, err := solver.Solve(ctx)
+	if err != nil {
+		return dispatch{}, err
+	}
+	n := len(p.intervals)
+	d := dispatch{traded: make([][2]float64, n), awards: p.newAwards(), worth: make([]float64, n)}
 	for t, s := range p.everySide {
 		for _, x := range values[p.offered[t][s].from:p.offered[t][s].to] {
 			d.traded[t][s] += x * p.energy * float64(oneIf(x > 10*negligible))
 		}
+	}
+	for t := range d.worth {
+		d.worth[t] = -duals[p.rows[label("balance", t)]] * p.price
 	}
 	for t, own := range d.awards {
 		for j := range own {

@@ -1,68 +1,43 @@
 package bidding
 
 import (
-	"math"
+	"context"
 
-	"github.com/bidcurve/bidcurve/bidding/internal/piecewise"
+	"github.com/bidcurve/bidcurve/internal/storage"
+	"github.com/bidcurve/bidcurve/internal/storage/piecewise"
 )
 
-// recursion clears offers by storage exactly and with no program, by dynamic programming on
-//
-//	V_t(s) = max over u of g_t(u) + V_(t+1)(s − u),
-//
-// where g_t(u) is the market's surplus from drawing u MWh in interval t, or storing −u.
-// All are piecewise linear. Where burning energy would pay, g_t is not concave, and then neither is V_t.
-type recursion struct {
-	*model
-	offers
-	tolerance    piecewise.Tolerance
-	gains, value []piecewise.Function // by interval; value is at its end
-	traded       [][2]float64
-}
-
-// roundingError is the share of the model's units below which the recursion takes two numbers for equal.
-const roundingError = 1e-11
-
-func newRecursion(m *model, o offers) *recursion {
-	n := len(m.intervals)
-	return &recursion{model: m, offers: o, gains: make([]piecewise.Function, n), value: make([]piecewise.Function, n), traded: make([][2]float64, n)}
-}
-
-// clear returns the dispatch at a path of prices. It lasts until the next call. Of equally good trades it takes the least.
-func (r *recursion) clear(prices []float64) dispatch {
-	n, capacity, scale := len(prices), r.Battery.CapacityMWh, 0.0
+// clearByRecursion clears offers by storage at one path of prices, exactly and with no program.
+// The offers must be able to keep the bounds. Of equally good trades it takes the least.
+func (m *model) clearByRecursion(ctx context.Context, o offers, within bounds, prices []float64) (dispatch, error) {
+	stages := make([]storage.Stage, len(prices))
 	for t, price := range prices {
-		r.gains[t] = r.gain(t, price, r.gains[t][:0])
-		for _, p := range r.gains[t] {
-			scale = max(scale, math.Abs(p.Y))
-		}
+		stages[t] = storage.Stage{Gain: m.gain(o.steps[t], price), Least: within.minSoC(t), Most: within.maxSoC(t)}
 	}
-	r.tolerance = piecewise.Tolerance{X: roundingError * capacity, Y: roundingError * scale}
-
-	next := piecewise.Function{{X: r.Battery.MinSoCMWh}, {X: capacity}}
-	for t := n - 1; t >= 0; t-- {
-		r.value[t] = next.Within(r.minSoC(t), capacity, r.tolerance)
-		next = piecewise.SupConvolve(r.value[t], r.gains[t], r.tolerance)
+	trades, err := storage.NewRecursion(stages).Trades(ctx, m.Battery.InitialSoCMWh)
+	if err != nil {
+		return dispatch{}, err
 	}
-	soc := r.Battery.InitialSoCMWh
-	for t := range n {
-		drawn := piecewise.BestSplit(r.value[t], r.gains[t], soc, r.tolerance)
-		r.traded[t] = [2]float64{max(-drawn, 0) / r.trade[buy].stored, max(drawn, 0) / -r.trade[sell].stored}
-		soc -= drawn
+	d := dispatch{traded: make([][2]float64, len(prices)), worth: make([]float64, len(prices))}
+	for t, trade := range trades {
+		d.traded[t][buy] = max(-trade.Drawn, 0) / m.trade[buy].stored
+		d.traded[t][sell] = max(trade.Drawn, 0) / -m.trade[sell].stored
+		d.worth[t] = trade.Marginal
 	}
-	return dispatch{traded: r.traded}
+	return d, nil
 }
 
-// gain appends g_t to g, from buying every step to selling every step.
-func (r *recursion) gain(t int, price float64, g piecewise.Function) piecewise.Function {
-	buys := len(r.steps[t][buy])
-	g = append(g, make(piecewise.Function, buys+1+len(r.steps[t][sell]))...)
-	for s, steps := range r.steps[t] {
+// gain returns the market's surplus from drawing energy in one interval, from buying every step to selling every step.
+func (m *model) gain(steps [2][]Bid, price float64) piecewise.Function {
+	idle := len(steps[buy])
+	gain := make(piecewise.Function, idle+1+len(steps[sell]))
+	for s, outward := range [2]int{buy: -1, sell: 1} {
 		var p piecewise.Point
-		for k, b := range steps {
-			p.X, p.Y = p.X-b.QuantityMWh*r.trade[s].stored, p.Y+b.QuantityMWh*r.surplus(b, price)
-			g[buys+(2*s-1)*(k+1)] = p
+		for k, b := range steps[s] {
+			p.X -= b.QuantityMWh * m.trade[s].stored
+			p.Y += b.QuantityMWh * m.surplus(b, price)
+			gain[idle+outward*(k+1)] = p
 		}
 	}
-	return g
+	return gain
 }

@@ -103,19 +103,33 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 	// No real MWh costs more than the dearest price, after losses, in the scenario that weighs most, and the reserves that it displaces.
 	emphasis := 1 + min((1-m.Theta)/(1-m.Alpha), float64(len(m.weight)))
 	g.prohibitive = 100 * (emphasis*dearest + perMWh) / (b.ChargeEfficiency * b.DischargeEfficiency)
-	for t, supplied := 0, 0.0; t <= last; t++ {
-		if missing := m.minSoC(t) - b.InitialSoCMWh; missing > supplied {
-			short := &column{kind: shortColumn, candidate: candidate{t: t}, cost: -g.prohibitive, upper: 2 * missing / unit}
-			g.addColumn(short)
-			g.shorts, supplied = append(g.shorts, short), missing
-		}
-	}
+	g.addShorts()
 	if m.Theta < 1 {
-		g.startTail(dearest*float64(last+1)*(m.trade[buy].power+m.trade[sell].power+unit)/unit + total)
+		g.startTail(dearest*float64(last+1)*(b.ChargeMW*m.hours()+b.DischargeMW*m.hours()+unit)/unit + total)
 	}
 	g.seed(ctx)
 	g.near = nil
 	return g
+}
+
+// addShorts makes the master feasible without any steps, by a column wherever a battery that stood idle would leave its bounds.
+func (g *generator) addShorts() {
+	initial := g.Battery.InitialSoCMWh
+	idle := initial
+	for t := range g.intervals {
+		bound := min(max(idle, g.minSoC(t)), g.maxSoC(t))
+		if bound == idle {
+			continue
+		}
+		most := 2 * max(math.Abs(bound-idle), math.Abs(bound-initial))
+		short := &column{kind: shortColumn, candidate: candidate{t: t, side: buy}, cost: -g.prohibitive, upper: most / g.energyUnit}
+		if bound < idle {
+			short.side = sell
+		}
+		g.addColumn(short)
+		g.shorts = append(g.shorts, short)
+		idle = bound
+	}
 }
 
 // addReserves adds the awards, their power rows and their backing in expectation. It
@@ -124,7 +138,7 @@ func (g *generator) addReserves() (perMWh, total float64) {
 	sides := g.reserved()
 	for t := 0; t < len(g.intervals) && sides != nil; t++ {
 		for _, s := range sides {
-			g.addRow(&row{kind: reserveRow, t: t, side: s, lower: math.Inf(-1), upper: g.trade[s].power / g.energyUnit})
+			g.addRow(&row{kind: reserveRow, t: t, side: s, lower: math.Inf(-1), upper: g.power[t][s] / g.energyUnit})
 			g.addRow(g.newBackingRow(t, s, t-1, expectation))
 			g.addRow(g.newBackingRow(t, s, t, expectation))
 		}
@@ -146,7 +160,7 @@ func (g *generator) addReserves() (perMWh, total float64) {
 // room is the range of the state of charge at the end of interval t, measured from the initial one in energy units.
 func (g *generator) room(t int) (lower, upper float64) {
 	b := g.Battery
-	return (g.minSoC(t) - b.InitialSoCMWh) / g.energyUnit, (b.CapacityMWh - b.InitialSoCMWh) / g.energyUnit
+	return (g.minSoC(t) - b.InitialSoCMWh) / g.energyUnit, (g.maxSoC(t) - b.InitialSoCMWh) / g.energyUnit
 }
 
 // startTail adds the VaR, within a range that no revenue leaves, and the buckets.
@@ -234,7 +248,7 @@ func (g *generator) steps() []step {
 	var steps []step
 	for _, c := range g.columns {
 		if c.kind == stepColumn && c.value > 0 && c.upper > 0 {
-			steps = append(steps, step{c.candidate, c.value * g.trade[c.side].power})
+			steps = append(steps, step{c.candidate, c.value * g.power[c.t][c.side]})
 		}
 	}
 	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(a.t-b.t, int(a.side-b.side), a.k-b.k) })
@@ -268,7 +282,7 @@ func (g *generator) rowMultipliers() multipliers {
 		case storageRow:
 			dual.bounds[r.t] = append(dual.bounds[r.t], socBound{scenario: r.scenario, mu: -r.dual * g.priceUnit})
 		case backingRow:
-			dual.addBacking(r.k, r.side, r.t, r.scenario, -r.dual*g.priceUnit)
+			g.addBacking(&dual, r.k, r.side, r.t, r.scenario, -r.dual*g.priceUnit)
 		case reserveRow:
 			dual.reserve[r.t][r.side].power = max(r.dual*g.priceUnit, 0)
 		case cycleRow:

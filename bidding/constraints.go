@@ -50,7 +50,7 @@ var (
 	slopeMerging     = fastPath{"hold"}
 	columnGeneration = fastPath{"max_cycles", "reserve", "hold"}
 	meanPathSchedule = fastPath{"max_cycles", "reserve", "hold"}
-	valueRecursion   = fastPath{"hold"} // of storage clearing
+	valueRecursion   = fastPath{"max_cycles", "hold"} // of storage clearing, where the bids carry the cycle limit
 	dynamicProgram   = fastPath{}
 )
 
@@ -62,9 +62,4 @@ func (f fastPath) lacks(p *Problem) string {
 		}
 	}
 	return ""
-}
-
-// drawLimit is the most energy that may be drawn in expectation, under Battery.MaxCycles.
-func (p *Problem) drawLimit() float64 {
-	return *p.Battery.MaxCycles * (p.Battery.CapacityMWh - p.Battery.MinSoCMWh)
 }

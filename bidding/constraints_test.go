@@ -79,9 +79,9 @@ func TestOneEntryAddsAConstraintEverywhere(t *testing.T) {
 func TestAnUnknownConstraintTakesTheGeneralWay(t *testing.T) {
 	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 8, 5)
-		p.Battery.MaxCycles, p.Battery.FinalSoCMWh = new(rng.Float64()/2), 0
+		p.Battery.MaxCycles, p.Battery.FinalSoCMWh, p.Limits = new(rng.Float64()/2), 0, nil
 		want := objectiveOf(t, p, Auto)
-		limit := p.drawLimit()
+		limit := newModel(p).drawLimit()
 		p.Battery.MaxCycles = nil
 		extend(t, constraint{
 			key:     "drawn",

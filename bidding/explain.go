@@ -39,7 +39,7 @@ func (m *model) explain(sol *relaxed, o *settlement) (*Duals, error) {
 	p, unexplained, opportunity := m.newPricer(), len(sol.steps), sol.dual.opportunity()
 	bound := p.sweep(sol.dual, limits, func(t int) {
 		iv := p.intervalDuals(t, opportunity)
-		unused := [2]float64{m.trade[buy].power, m.trade[sell].power}
+		unused := m.power[t]
 		unexplained -= len(groups[t])
 		for i, s := range groups[t] {
 			d.Steps[unexplained+i] = p.stepValue(s.candidate)
@@ -94,10 +94,10 @@ func (p *pricer) intervalDuals(t int, opportunity []float64) (d IntervalDuals) {
 		add(b.mu)
 	}
 	if p.gain[buy] != nil {
-		d.NuBuy, d.BestBuyCost = p.highest(buy)/p.trade[buy].power, p.bestValue(t, buy)
+		d.NuBuy, d.BestBuyCost = p.highest(buy)/p.power[t][buy], p.bestValue(t, buy)
 	}
 	if p.gain[sell] != nil {
-		d.NuSell, d.BestSellValue = p.highest(sell)/p.trade[sell].power, p.bestValue(t, sell)
+		d.NuSell, d.BestSellValue = p.highest(sell)/p.power[t][sell], p.bestValue(t, sell)
 	}
 	return d
 }
@@ -157,7 +157,7 @@ func (p *pricer) stepValue(c candidate) StepValue {
 	v := StepValue{
 		Probability: min(mass, 1), MeanPrice: price / mass, MarginalValue: money / mass,
 		OpportunityCost: (p.lambda + p.TerminalValue + energy/mass) * math.Abs(p.trade[c.side].stored),
-		Margin:          max(p.gain[c.side][c.k], 0) / p.trade[c.side].power / mass,
+		Margin:          max(p.gain[c.side][c.k], 0) / p.power[c.t][c.side] / mass,
 	}
 	x := p.trade[c.side]
 	v.RiskPremium = x.earned(v.MeanPrice) - x.earnedOver(kappa/mass, v.MarginalValue)

@@ -67,7 +67,7 @@ func (g *generator) refocus() {
 			r.near = append(r.near, int32(min(i, len(f.index)-1)))
 		}
 	}
-	f.near, f.gamma, f.ledger.revenue = newModel(p), make([]float64, len(f.index)), make([]float64, len(f.index))
+	f.near, f.gamma, f.ledger.revenue = g.variant(p), make([]float64, len(f.index)), make([]float64, len(f.index))
 	for t, iv := range g.intervals {
 		prices := f.near.intervals[t].price
 		place, sum, j, total := make([]int32, 0, len(prices)+1), make([]float64, 0, len(prices)+1), 0, 0.0

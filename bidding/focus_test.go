@@ -15,6 +15,7 @@ func TestFocusFindsTheSameOptimum(t *testing.T) {
 		p := randomProblem(rng, 1, 1)
 		mean, grain := []float64{5, 12, 20, 70, 90, 60}, pick(rng, 1e-9, 1e-9, 0.5)
 		p.Prices, p.Weights, p.Modes = nil, nil, []Mode{Charge, Charge, pick(rng, Idle, Both), Discharge, Discharge, Discharge}
+		p.Limits = nil
 		p.SoC, p.Theta, p.Alpha = Expected, pick(rng, 0.7, 0.9), pick(rng, 0.95, 0.9)
 		p.Battery.FinalSoCMWh, p.Battery.MaxCycles, p.Battery.DischargeMW = 0, pick(rng, nil, new(0.4)), 8
 		for range manyScenarios {

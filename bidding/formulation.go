@@ -32,7 +32,7 @@ func (p *program) awardColumns() {
 // powerLimit is Σ_n x_tn ≤ x̄ on each side. Its dual is ν.
 func (p *program) powerLimit() {
 	for t, s := range p.everySide {
-		p.atMost(p.trade[s].power/p.energy, "power_"+string(sideNames[s]), t).addAll(1, p.offered[t][s])
+		p.atMost(p.power[t][s]/p.energy, "power_"+string(sideNames[s]), t).addAll(1, p.offered[t][s])
 	}
 }
 
@@ -65,7 +65,7 @@ func (p *program) stateOfCharge() {
 	for _, w := range p.bounded() {
 		p.soc[w] = len(p.Cost)
 		for t := range p.intervals {
-			soc := p.column(0, p.minSoC(t)/p.energy, p.Battery.CapacityMWh/p.energy, "soc", t, w)
+			soc := p.column(0, p.minSoC(t)/p.energy, p.maxSoC(t)/p.energy, "soc", t, w)
 			row := p.row(0, 0, "balance", t, w).add(-1, soc).stateOfCharge(1, t-1, w)
 			for s, x := range p.trade {
 				row.traded(x.stored, t, side(s), w)
@@ -78,7 +78,7 @@ func (p *program) stateOfCharge() {
 func (p *program) reservePower() {
 	for t, iv := range p.intervals {
 		for _, s := range p.reserved() {
-			row := p.atMost(p.trade[s].power/p.energy, "power_"+string(directions[s]), t)
+			row := p.atMost(p.power[t][s]/p.energy, "power_"+string(directions[s]), t)
 			row.awards(t, s, func(*Reserve) float64 { return p.hours() })
 			if iv.order != nil {
 				w := int(iv.order[iv.extreme(s)])
@@ -91,7 +91,7 @@ func (p *program) reservePower() {
 // reserveBacking is s − Σ_up hours_j q_tj / η_d ≥ the minimum, at both ends of interval t, and its mirror image. Its dual is β.
 func (p *program) reserveBacking() {
 	p.eachBacking(func(name string, t int, s side, end, w int) {
-		lower, upper := p.backed(s)
+		lower, upper := p.backed(t, s, end)
 		p.row(lower/p.energy, upper/p.energy, name).stateOfCharge(1, end, w).awards(t, s, p.backing)
 	})
 }
@@ -121,7 +121,7 @@ func (p *program) multipliers(duals []float64) multipliers {
 	backing := map[[2]int]float64{} // the part of a path's μ that is not its own bound's
 	p.eachBacking(func(name string, t int, s side, end, w int) {
 		dual.reserve[t][s].power = max(of("power_"+string(directions[s]), t)*p.price, 0)
-		dual.addBacking(t, s, end, w, -of(name)*p.price)
+		p.addBacking(&dual, t, s, end, w, -of(name)*p.price)
 		backing[[2]int{end, w}] -= of(name) * p.price
 	})
 	for _, w := range p.bounded() {

@@ -60,8 +60,8 @@ const (
 	stepColumn columnKind = iota
 	// socColumn is the expected state of charge at the end of interval t.
 	socColumn
-	// shortColumn is energy missing at the end of interval t, from a hold or the final charge. At a prohibitive
-	// price, it keeps the LP feasible until steps that supply it are found.
+	// shortColumn is a trade that a bound needs by the end of interval t, such as a purchase for a hold. At a
+	// prohibitive price, it keeps the LP feasible until steps that make it are found.
 	shortColumn
 	// varColumn is v, the value at risk (VaR), at which the tail ends: the paper's −τ.
 	varColumn
@@ -140,7 +140,7 @@ func (m *master) entry(r *row, c *column) float64 {
 		}
 	case shortColumn:
 		if r.kind == balanceRow && r.t == c.t {
-			return 1
+			return toward(buy, c.side)
 		}
 	case varColumn:
 		sum := 0.0
@@ -157,7 +157,7 @@ func (m *master) entry(r *row, c *column) float64 {
 }
 
 func (m *master) stepEntry(r *row, c *column) float64 {
-	power := m.trade[c.side].power / m.energyUnit
+	power := m.power[c.t][c.side] / m.energyUnit
 	switch r.kind {
 	case powerRow:
 		if r.t == c.t && (c.side == buy && c.k >= r.k || c.side == sell && c.k <= r.k) {
@@ -208,7 +208,7 @@ func (m *master) awardEntry(r *row, t int, reserve *Reserve) (entry float64) {
 
 // newBackingRow returns the row that backs a side's awards of interval t at the end of interval end.
 func (m *master) newBackingRow(t int, s side, end, scenario int) *row {
-	lower, upper := m.backed(s)
+	lower, upper := m.backed(t, s, end)
 	initial := m.Battery.InitialSoCMWh
 	return &row{kind: backingRow, t: end, k: t, side: s, scenario: scenario, lower: (lower - initial) / m.energyUnit, upper: (upper - initial) / m.energyUnit}
 }
@@ -301,7 +301,7 @@ func (m *master) reducedCost(c candidate) float64 {
 
 func (m *master) newStep(c candidate) *column {
 	probability, revenue := m.expect(c)
-	power := m.trade[c.side].power / m.energyUnit
+	power := m.power[c.t][c.side] / m.energyUnit
 	return &column{
 		candidate: c, upper: 1, sure: m.sure(c),
 		cost:   m.Theta * revenue * power / m.priceUnit,

@@ -75,7 +75,7 @@ func (m *model) writeConceptual(ctx context.Context, forFile bool) (*conceptual,
 // addSide adds the steps of one side of an interval, and returns the first column of their cleared quantities.
 func (c *conceptual) addSide(t int, s side) int {
 	m, name := c.model, string(sideNames[s])
-	power, span := m.trade[s].power/c.energy, float64(len(m.intervals[t].bid))
+	power, span := m.power[t][s]/c.energy, float64(len(m.intervals[t].bid))
 	slots := make([]slot, m.segments(t))
 	c.slots[t][s], c.offered[t][s] = slots, columns{len(c.Cost), len(c.Cost) + len(slots)}
 	for n := range slots {

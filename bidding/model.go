@@ -25,8 +25,9 @@ type model struct {
 	weight    []float64 // π
 	intervals []interval
 	trade     [2]trade
-	held      []float64 // the greatest hold at the start of each interval and at the end; nil without any
-	meanPrice []float64 // of each interval; nil without reserves
+	power     [][2]float64 // the most MWh, by interval and side
+	meanPrice []float64    // of each interval; nil without reserves
+	bounds
 	// unconstrained is set when every sampled price is an allowed bid price.
 	unconstrained bool
 
@@ -62,6 +63,19 @@ func (iv *interval) ranks() []int32 {
 
 // newModel prepares a valid problem.
 func newModel(p Problem) *model {
+	m := newUnbounded(p)
+	m.setBounds()
+	return m
+}
+
+// variant prepares a problem that differs from the model's in its scenarios, rules or objective, and has the same bounds.
+func (m *model) variant(p Problem) *model {
+	other := newUnbounded(p)
+	other.bounds = m.bounds
+	return other
+}
+
+func newUnbounded(p Problem) *model {
 	b, n := p.Battery, len(p.Prices)
 	m := &model{Problem: p, weight: normalize(p.Weights, n), intervals: make([]interval, len(p.Prices[0])), trade: p.trades(), unconstrained: true}
 	ranks := make([]int32, n+1)
@@ -87,19 +101,14 @@ func newModel(p Problem) *model {
 		m.findCandidates(iv, ranks)
 	}
 	m.priceUnit = cmp.Or(size/float64(max(count, 1))+b.CycleCost+math.Abs(p.TerminalValue), 1)
-	if len(p.Holds) > 0 {
-		m.held = make([]float64, len(m.intervals)+1)
-	}
-	for _, h := range p.Holds {
-		m.held[h.Interval] = max(m.held[h.Interval], h.MWh)
-	}
 	for _, r := range p.Reserves {
 		m.priceUnit = max(m.priceUnit, floats.Norm(r.Prices, 1)/float64(len(r.Prices)))
 	}
 	if len(p.Reserves) > 0 {
 		m.meanPrice = m.meanPrices()
 	}
-	m.energyUnit = cmp.Or(min(max(m.trade[buy].power, m.trade[sell].power), b.CapacityMWh), b.CapacityMWh)
+	m.power = p.powers()
+	m.energyUnit = cmp.Or(min(max(b.ChargeMW, b.DischargeMW)*p.hours(), b.CapacityMWh), b.CapacityMWh)
 	return m
 }
 
@@ -181,7 +190,7 @@ func (p *Problem) mode(t int) Mode {
 
 // allows reports whether interval t may bid on a side.
 func (m *model) allows(t int, s side) bool {
-	return m.trade[s].power > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
+	return m.power[t][s] > 0 && (m.mode(t) == Both || m.mode(t) == [2]Mode{Charge, Discharge}[s])
 }
 
 // everySide yields the sides on which each interval may bid.
@@ -205,22 +214,6 @@ func (m *model) bounded() (scenarios []int) {
 		scenarios = append(scenarios, w)
 	}
 	return scenarios
-}
-
-// minSoC is the least state of charge at the end of interval t.
-func (m *model) minSoC(t int) float64 {
-	if m.held == nil {
-		return m.unheld(t)
-	}
-	return max(m.unheld(t), m.held[t+1])
-}
-
-// unheld is minSoC without the holds.
-func (m *model) unheld(t int) float64 {
-	if t == len(m.intervals)-1 {
-		return max(m.Battery.MinSoCMWh, m.Battery.FinalSoCMWh)
-	}
-	return m.Battery.MinSoCMWh
 }
 
 // tolerance turns a share of the model's money, plus the same share of an amount, into currency.

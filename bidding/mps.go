@@ -48,8 +48,8 @@ func (m *model) writeSplit(w io.Writer) error {
 	for j, c := range p.candidates {
 		if t, k := c.t, c.k; c.side == buy && m.allows(t, sell) {
 			below := p.binary("below_split", t, k)
-			p.atMost(0, "may_buy", t, k).add(1, j).add(-m.trade[buy].power, below)
-			p.atMost(m.trade[sell].power, "may_sell", t, k).add(1, p.offered[t][sell].from+k).add(m.trade[sell].power, below)
+			p.atMost(0, "may_buy", t, k).add(1, j).add(-m.power[t][buy], below)
+			p.atMost(m.power[t][sell], "may_sell", t, k).add(1, p.offered[t][sell].from+k).add(m.power[t][sell], below)
 			if k > 0 {
 				p.atMost(0, "one_split", t, k).add(1, below).add(-1, below-1)
 			}
@@ -68,7 +68,7 @@ func (p *program) limitSegments() {
 	for j, c := range p.candidates {
 		name := string(sideNames[c.side])
 		binary := p.binary(name+"_used", c.t, c.k)
-		p.atMost(0, name+"_if_used", c.t, c.k).add(1, j).add(-p.trade[c.side].power, binary)
+		p.atMost(0, name+"_if_used", c.t, c.k).add(1, j).add(-p.power[c.t][c.side], binary)
 		used[c.t] = append(used[c.t], binary)
 	}
 	for t, binaries := range used {

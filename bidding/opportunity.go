@@ -17,7 +17,7 @@ type valueRange struct{ least, most, soc float64 }
 func (m *model) leastLambda(fits []valueRange) []float64 {
 	margin := negligible * (m.energyUnit + m.Battery.CapacityMWh)
 	mayFall := func(t int) bool { return fits[t].soc <= m.minSoC(t)+margin }
-	mayRise := func(t int) bool { return fits[t].soc >= m.Battery.CapacityMWh-margin }
+	mayRise := func(t int) bool { return fits[t].soc >= m.maxSoC(t)-margin }
 
 	lambda := make([]float64, len(fits)+1) // stored energy is worth nothing after the end
 	for t, f := range slices.Backward(fits) {
@@ -33,6 +33,9 @@ func (m *model) leastLambda(fits []valueRange) []float64 {
 		}
 		if t > 0 && !mayRise(t-1) {
 			most[t] = min(most[t], most[t-1])
+		}
+		if !math.IsInf(lambda[t], -1) {
+			most[t] = lambda[t] // it is settled, and caps what follows
 		}
 	}
 	for t := range slices.Backward(fits) {
@@ -62,14 +65,14 @@ func (m *model) settleLambda(sol *relaxed, flows []Flow) {
 		// energy is the expected MWh that a side's full power stores at a candidate.
 		energy := func(c candidate) float64 {
 			from, to := m.clearing(c)
-			return (cumulative[to] - cumulative[from]) * m.trade[c.side].power * m.trade[c.side].stored
+			return (cumulative[to] - cumulative[from]) * m.power[t][c.side] * m.trade[c.side].stored
 		}
 		// λ_opp can fall until some offer that stores less catches up with the bids.
 		fall := math.Inf(1)
 		for s, gains := range p.gain {
 			var ownGain, ownEnergy float64
 			for _, o := range groups[t] {
-				if share := o.mwh / m.trade[o.side].power; o.side == side(s) {
+				if share := o.mwh / m.power[t][o.side]; o.side == side(s) {
 					ownGain, ownEnergy = ownGain+share*gains[o.k], ownEnergy+share*energy(o.candidate)
 				}
 			}

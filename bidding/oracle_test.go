@@ -60,14 +60,15 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 		revenues[w], stored[w] = map[int]float64{}, map[int]float64{}
 	}
 	meanStored, drawn := map[int]float64{}, map[int]float64{}
+	floors, ceilings := ownBounds(p)
 	for i, split := range splits {
 		first := len(program.Cost)
 		for w, row := range p.Prices {
 			lower, upper, earned, rate := 0.0, 0.0, row[i], -b.ChargeEfficiency // the column is MWh sold, net
 			if mode := p.mode(i); row[i] < split && (mode == Both || mode == Charge) {
-				lower = -b.ChargeMW * hours
+				lower = -p.limitsOf(i).ChargeMW * hours
 			} else if row[i] >= split && (mode == Both || mode == Discharge) {
-				upper, earned, rate = b.DischargeMW*hours, row[i]-b.CycleCost, -1/b.DischargeEfficiency
+				upper, earned, rate = p.limitsOf(i).DischargeMW*hours, row[i]-b.CycleCost, -1/b.DischargeEfficiency
 				drawn[first+w] = -rate * weights[w]
 			}
 			earned += p.TerminalValue * rate
@@ -81,24 +82,27 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 				}
 			}
 		}
-		bounded, floor := stored, b.MinSoCMWh
+		bounded, floor := stored, floors[i]
 		if p.SoC == Expected {
 			bounded = []map[int]float64{meanStored}
 		}
-		if i == len(splits)-1 {
-			floor = max(floor, b.FinalSoCMWh)
+		if i == len(splits)-1 && b.FinalSoCMWh > b.MinSoCMWh {
+			floor = b.FinalSoCMWh
 		}
 		for _, h := range p.Holds {
-			if h.Interval == i+1 {
+			if h.Interval == i+1 && h.MWh > b.MinSoCMWh {
 				floor = max(floor, h.MWh)
 			}
 		}
+		if floor > ceilings[i] {
+			return -inf
+		}
 		for _, entries := range bounded {
-			addRow(&program, floor-b.InitialSoCMWh, b.CapacityMWh-b.InitialSoCMWh, entries)
+			addRow(&program, floor-b.InitialSoCMWh, ceilings[i]-b.InitialSoCMWh, entries)
 		}
 	}
 	if b.MaxCycles != nil {
-		addRow(&program, -inf, *b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh), drawn)
+		addRow(&program, -inf, max(*b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh), b.InitialSoCMWh-slices.Min(ceilings)), drawn)
 	}
 	v := program.AddColumn(1-p.Theta, -inf, inf, false)
 	for w, entries := range revenues {
@@ -112,24 +116,31 @@ func bestForSplits(t *testing.T, p Problem, splits []float64) float64 {
 func treeValue(t *testing.T, p Problem) float64 {
 	b, weights, hours := p.Battery, normalize(p.Weights, len(p.Prices)), float64(p.IntervalMinutes)/60
 	var program linear.Program
+	floors, ceilings := ownBounds(p)
+	if b.FinalSoCMWh > ceilings[len(ceilings)-1] {
+		return math.Inf(-1)
+	}
 	var grow func(i, before int, chance float64)
 	grow = func(i, before int, chance float64) {
 		for w := 0; w < len(weights) && i < len(p.Prices[0]); w++ {
-			price, mode, floor := p.Prices[w][i], p.mode(i), b.MinSoCMWh
+			price, mode, floor := p.Prices[w][i], p.mode(i), floors[i]
 			var in, out float64
 			if slices.Contains([]Mode{Both, Charge}, mode) {
-				in = b.ChargeMW * hours
+				in = p.limitsOf(i).ChargeMW * hours
 			}
 			if slices.Contains([]Mode{Both, Discharge}, mode) && price > 0 {
-				out = b.DischargeMW * hours
+				out = p.limitsOf(i).DischargeMW * hours
 			}
 			left := 0.0
 			if i == len(p.Prices[0])-1 {
-				floor, left = max(floor, b.FinalSoCMWh), chance*weights[w]*p.TerminalValue
+				left = chance * weights[w] * p.TerminalValue
+			}
+			if i == len(p.Prices[0])-1 && b.FinalSoCMWh > b.MinSoCMWh {
+				floor = b.FinalSoCMWh
 			}
 			bought := program.AddColumn(-chance*weights[w]*price, 0, in, false)
 			sold := program.AddColumn(chance*weights[w]*(price-b.CycleCost), 0, out, false)
-			soc := program.AddColumn(left, floor, b.CapacityMWh, false)
+			soc := program.AddColumn(left, floor, ceilings[i], false)
 			addRow(&program, 0, 0, map[int]float64{before: 1, bought: b.ChargeEfficiency, sold: -1 / b.DischargeEfficiency, soc: -1})
 			grow(i+1, soc, chance*weights[w])
 		}

@@ -37,8 +37,9 @@ func EvaluateWithAwards(p Problem, bids []Bid, awards []Award) (*Outcome, error)
 
 	anyMode := p
 	anyMode.Modes = nil // bids in an idle interval must clear too
-	m := newModel(anyMode)
+	m := newUnbounded(anyMode)
 	m.Modes = p.Modes
+	m.setBounds()
 	sold, err := m.awardsOf(awards)
 	if err != nil {
 		return nil, err
@@ -142,7 +143,6 @@ func (m *model) settle(bids []Bid, awards awards) *settlement {
 	failed := make([]uint64, len(m.weight)) // the sign bit is set once a scenario has left the bounds
 	soc, drawn, margin := b.InitialSoCMWh, 0.0, slack*m.energyUnit
 	low, high := soc, soc
-	least, most := b.MinSoCMWh-margin, b.CapacityMWh+margin
 	for t := range m.intervals {
 		var own []Bid
 		own, bids = leading(bids, t)
@@ -157,7 +157,7 @@ func (m *model) settle(bids []Bid, awards awards) *settlement {
 		if moved {
 			low, high = extremes(l.soc)
 		}
-		if moved && (low < least || high > most) {
+		if least, most := m.floor(t)-margin, m.maxSoC(t)+margin; low < least || high > most {
 			for w, s := range l.soc {
 				failed[w] |= math.Float64bits(s-least) | math.Float64bits(most-s)
 			}
@@ -211,36 +211,19 @@ func extremes(values []float64) (low, high float64) {
 
 // curveViolations names the limits that one interval's bids break.
 func (m *model) curveViolations(t int, bids []Bid) (found []string) {
-	report := func(format string, args ...any) {
-		found = append(found, fmt.Sprintf("interval %d ", t)+fmt.Sprintf(format, args...))
+	for _, breach := range m.Rules.Breaches(bids, m.Clearing) {
+		found = append(found, fmt.Sprintf("interval %d %s", t, breach.Reason))
 	}
 	var total [2]float64
-	highestBuy, lowestSell := math.Inf(-1), math.Inf(1)
-	low, high := m.Rules.span()
 	for _, b := range bids {
-		if b.Side == Buy {
-			total[buy], highestBuy = total[buy]+b.QuantityMWh, max(highestBuy, b.Price)
-		} else {
-			total[sell], lowestSell = total[sell]+b.QuantityMWh, min(lowestSell, b.Price)
-		}
-		if b.Price < low || b.Price > high {
-			report("bids %v, outside the price floor and cap", b.Price)
-		} else if m.Rules.roundUp(b.Price) != b.Price {
-			report("bids %v, which is not a multiple of price_tick (%v)", b.Price, m.Rules.PriceTick)
-		}
+		total[b.side()] += b.QuantityMWh
 	}
 	for s, mwh := range total {
-		if mwh > m.trade[s].power+slack*m.energyUnit {
-			report("offers to %s %.6g MWh, above the power limit of %.6g MWh", sideNames[s], mwh, m.trade[s].power)
-		} else if mwh > 0 && !m.allows(t, side(s)) {
-			report("offers to %s in mode %s", sideNames[s], m.mode(t))
+		if power := m.power[t][s]; mwh > power+slack*m.energyUnit {
+			found = append(found, fmt.Sprintf("interval %d offers to %s %.6g MWh, above the power limit of %.6g MWh", t, sideNames[s], mwh, power))
+		} else if mwh > 0 && power > 0 && !m.allows(t, side(s)) {
+			found = append(found, fmt.Sprintf("interval %d offers to %s in mode %s", t, sideNames[s], m.mode(t)))
 		}
-	}
-	if highestBuy >= lowestSell && m.Clearing != ClearStorage {
-		report("buys at %v and sells at %v; every buy price must be below every sell price", highestBuy, lowestSell)
-	}
-	if most := m.Rules.MaxSegments; most > 0 && len(bids) > most {
-		report("has %d steps, above max_segments (%d)", len(bids), most)
 	}
 	return found
 }
@@ -264,11 +247,11 @@ func (m *model) storageViolations(o *Outcome) (found []string) {
 		what = "the expected charge"
 	}
 	for t := range o.Intervals {
-		if low, high := m.socRange(o, t); low < b.MinSoCMWh-margin || high > b.CapacityMWh+margin {
-			if high > b.CapacityMWh+margin {
+		if low, high := m.socRange(o, t); low < m.floor(t)-margin || high > m.maxSoC(t)+margin {
+			if high > m.maxSoC(t)+margin {
 				low = high
 			}
-			found = append(found, fmt.Sprintf("interval %d takes %s to %.6g MWh, outside %v to %v", t, what, low, b.MinSoCMWh, b.CapacityMWh))
+			found = append(found, fmt.Sprintf("interval %d takes %s to %.6g MWh, outside %.6g to %.6g", t, what, low, m.floor(t), m.maxSoC(t)))
 			break
 		}
 	}

@@ -127,7 +127,7 @@ func (m *model) boundTerm(t int, mu float64) float64 {
 	if mu > 0 {
 		return mu * (m.Battery.InitialSoCMWh - m.minSoC(t))
 	}
-	return mu * (m.Battery.InitialSoCMWh - m.Battery.CapacityMWh)
+	return mu * (m.Battery.InitialSoCMWh - m.maxSoC(t))
 }
 
 // price sets the gains of interval t, and returns the most that one buy step and one dearer sell step gain together.
@@ -140,11 +140,12 @@ func (p *pricer) price(t int, l limit) float64 {
 
 	if l.buyBelow > 0 {
 		sum, sums, x := 0.0, p.sums[buy][1:n+1], p.trade[buy]
+		power := p.power[t][buy]
 		p.scatter(t, buy, sums)
 		best, most := 0, math.Inf(-1)
 		for i := range price[:iv.upTo[l.buyBelow-1]] {
 			sum += sums[i] + weight[i]*(x.stored*lambda+theta*x.earned(price[i]))
-			if sums[i] = sum * x.power; sum > most {
+			if sums[i] = sum * power; sum > most {
 				best, most = i, sum
 			}
 		}
@@ -152,11 +153,12 @@ func (p *pricer) price(t int, l limit) float64 {
 	}
 	if l.sellFrom < len(iv.bid) {
 		sum, sums, x, value := 0.0, p.sums[sell][:n], p.trade[sell], lambda+p.dual.cycle
+		power := p.power[t][sell]
 		p.scatter(t, sell, sums)
 		best, most := 0, math.Inf(-1)
 		for i, first := n-1, int(iv.below[l.sellFrom]); i >= first; i-- {
 			sum += sums[i] + weight[i]*(x.stored*value+theta*x.earned(price[i]))
-			if sums[i] = sum * x.power; sum > most {
+			if sums[i] = sum * power; sum > most {
 				best, most = i, sum
 			}
 		}
@@ -217,7 +219,7 @@ func (p *pricer) setGains(t int, s side, l limit, byScenario []float64, best int
 		if c := (candidate{t, s, k}); !l.allows(c) {
 			gains[k] = math.Inf(-1)
 		} else if p.dual.worth != nil {
-			gains[k] = p.dual.worth(c) * p.trade[s].power
+			gains[k] = p.dual.worth(c) * p.power[t][s]
 		}
 	}
 	if irregular || !p.intervals[t].simple {

@@ -7,8 +7,10 @@ import (
 
 // Battery describes the asset. Energy is in MWh and power in MW at the grid meter.
 type Battery struct {
-	CapacityMWh   float64
-	MinSoCMWh     float64
+	CapacityMWh float64
+	MinSoCMWh   float64
+	// InitialSoCMWh may lie below MinSoCMWh, or above the capacity that Problem.Limits leave.
+	// The bids then take the battery no further out, and bring it back as soon as they can.
 	InitialSoCMWh float64
 	// FinalSoCMWh is the least charge at the end of the horizon, in the sense
 	// that Problem.SoC selects. Values up to MinSoCMWh have no effect.
@@ -102,6 +104,9 @@ type Problem struct {
 	// strictly between 0 and 1. Near 0 the tail revenue is the mean; near 1 it
 	// is the worst scenario's.
 	Alpha float64
+
+	// Limits has one entry per interval. Nil means the Battery's own throughout.
+	Limits []Limits
 }
 
 // NewProblem returns the risk-neutral problem of bidding the battery into

@@ -157,8 +157,13 @@ func TestSDPEqualsTheScenarioTree(t *testing.T) {
 	forSeeds(t, 300, func(t *testing.T, rng *rand.Rand) {
 		p := randomProblem(rng, 4, 4)
 		p.Theta, p.Battery.MaxCycles = 1, nil
-		if p.Rules.MaxSegments = rng.IntN(3); p.Battery.FinalSoCMWh > 0 {
+		if p.Rules.MaxSegments = rng.IntN(3); p.Battery.FinalSoCMWh > 0 || p.Limits != nil {
 			p.SoC, p.Rules = Expected, Rules{PriceTick: p.Rules.PriceTick}
+		}
+		for _, row := range p.Prices {
+			for i := 0; i < len(row) && p.Limits != nil; i++ {
+				row[i] = 1 + math.Abs(row[i]) // the tree never sells at a negative price, even if the capacity falls
+			}
 		}
 		near(t, "the value", objectiveOf(t, p, SDP), treeValue(t, p), typicalRevenue)
 	})
@@ -172,6 +177,10 @@ func TestOpportunityValueIsTheWorthOfMoreCharge(t *testing.T) {
 		const extra = 1e-5
 		more := p
 		more.Battery.InitialSoCMWh += extra
+		floors, ceilings := ownBounds(p)
+		if least, most := ownBounds(more); !slices.Equal(floors, least) || !slices.Equal(ceilings, most) {
+			return // the bounds themselves give way to the charge
+		}
 		for _, method := range []Method{Auto, LP} {
 			if r := solved(t, p, Options{Method: method}); r != nil && more.Validate() == nil {
 				slope := (objectiveOf(t, more, Auto) - objectiveOf(t, p, Auto)) / extra
@@ -344,6 +353,10 @@ func TestLopsidedProblems(t *testing.T) {
 			row[rng.IntN(len(row))] = pick(rng, 1e6, -1e5)
 		case 8:
 			p.Theta = pick(rng, 1e-9, 1-1e-9, 1-1e-5)
+		}
+		if p.Limits != nil { // of the battery as it now is
+			p.Limits = nil
+			p = withLimits(rng, p)
 		}
 		p.Rules.MaxSegments = pick(rng, 0, 0, 0, 3)
 		solved(t, p, Options{NodeLimit: 50})

@@ -70,7 +70,40 @@ func randomProblem(rng *rand.Rand, mostScenarios, mostIntervals int) Problem {
 		p.Rules = Rules{PriceTick: pick(rng, 0, 0.01, 5, 20), PriceFloor: pick(rng, nil, new(-150.0), new(-5.0)), PriceCap: pick(rng, nil, new(1000.0), new(45.0))}
 	}
 	p.TerminalValue = pick(rng, 0., 0, 0, 35, -10)
+	if rng.IntN(3) == 0 {
+		return withLimits(rng, p)
+	}
 	return p
+}
+
+// withLimits adds outages and derates, and sometimes a start below the minimum charge.
+func withLimits(rng *rand.Rand, p Problem) Problem {
+	b := &p.Battery
+	share := func() float64 { return pick(rng, 1, 1, 1, 0, 0.5, rng.Float64()) }
+	for range p.Prices[0] {
+		p.Limits = append(p.Limits, Limits{b.ChargeMW * share(), b.DischargeMW * share(), b.CapacityMWh * share()})
+	}
+	b.InitialSoCMWh = pick(rng, b.InitialSoCMWh, b.InitialSoCMWh, 0)
+	return p
+}
+
+// ownBounds returns the least and most charge at the end of each interval. A bound that
+// trading at full power, in steps that clear in every scenario, cannot reach gives way to that trading.
+func ownBounds(p Problem) (least, most []float64) {
+	b, hours := p.Battery, float64(p.IntervalMinutes)/60
+	floor, ceiling := p.Rules.span()
+	charging, discharging := b.InitialSoCMWh, b.InitialSoCMWh
+	for i := range p.Prices[0] {
+		l, mode := p.limitsOf(i), p.mode(i)
+		if (mode == Both || mode == Charge) && !slices.ContainsFunc(p.Prices, func(row []float64) bool { return row[i] > ceiling }) {
+			charging += l.ChargeMW * hours * b.ChargeEfficiency
+		}
+		if (mode == Both || mode == Discharge) && !slices.ContainsFunc(p.Prices, func(row []float64) bool { return row[i] < floor }) {
+			discharging -= l.DischargeMW * hours / b.DischargeEfficiency
+		}
+		least, most = append(least, min(b.MinSoCMWh, charging)), append(most, max(l.CapacityMWh, b.MinSoCMWh, discharging))
+	}
+	return least, most
 }
 
 // withHolds adds up to two holds, which may be out of reach.
@@ -103,6 +136,10 @@ func rescale(p Problem, energy, price float64) Problem {
 	for _, v := range []*float64{&b.CapacityMWh, &b.MinSoCMWh, &b.InitialSoCMWh, &b.FinalSoCMWh, &b.ChargeMW, &b.DischargeMW} {
 		*v *= energy
 	}
+	p.Limits = slices.Clone(p.Limits)
+	for t, l := range p.Limits {
+		p.Limits[t] = Limits{l.ChargeMW * energy, l.DischargeMW * energy, l.CapacityMWh * energy}
+	}
 	b.CycleCost, p.TerminalValue = b.CycleCost*price, p.TerminalValue*price
 	p.Prices = slices.Clone(p.Prices)
 	for w, row := range p.Prices {
@@ -114,11 +151,11 @@ func rescale(p Problem, energy, price float64) Problem {
 	return p
 }
 
-// solved returns a result that an independent clearing confirms, or nil if a hold or the final charge is out of reach.
+// solved returns a result that an independent clearing confirms, or nil if the duties and the cycle limit cannot all be met.
 func solved(t *testing.T, p Problem, options Options) *Result {
 	t.Helper()
 	r, err := Solve(t.Context(), p, options)
-	if setting, ok := errors.AsType[*SettingError](err); ok && (setting.Key == "final_soc_mwh" || setting.Key == "hold") {
+	if setting, ok := errors.AsType[*SettingError](err); ok && slices.Contains([]string{"final_soc_mwh", "hold", "max_cycles"}, setting.Key) {
 		return nil
 	}
 	if err != nil {
@@ -157,7 +194,10 @@ func confirm(t *testing.T, p Problem, r *Result) {
 	revenues, soc := make([]float64, len(weights)), slices.Repeat([]float64{b.InitialSoCMWh}, len(weights))
 	var drawn, least, scale float64
 	bounded := []float64{b.InitialSoCMWh}
+	floors, ceilings := ownBounds(p)
+	floorBefore, ceilingBefore := min(b.MinSoCMWh, b.InitialSoCMWh), b.InitialSoCMWh
 	for i := range p.Prices[0] {
+		l := p.limitsOf(i)
 		own := slices.DeleteFunc(slices.Clone(r.Bids), func(b Bid) bool { return b.Interval != i })
 		total := map[Side]float64{}
 		for j, bid := range own {
@@ -171,7 +211,7 @@ func confirm(t *testing.T, p Problem, r *Result) {
 			}
 		}
 		mode := p.mode(i)
-		if total[Buy] > b.ChargeMW*hours+margin || total[Sell] > b.DischargeMW*hours+margin ||
+		if total[Buy] > l.ChargeMW*hours+margin || total[Sell] > l.DischargeMW*hours+margin ||
 			total[Buy] > 0 && (mode == Discharge || mode == Idle) || total[Sell] > 0 && (mode == Charge || mode == Idle) ||
 			p.Rules.MaxSegments > 0 && len(own) > p.Rules.MaxSegments {
 			t.Fatalf("interval %d in mode %s bids %v", i, mode, own)
@@ -216,7 +256,7 @@ func confirm(t *testing.T, p Problem, r *Result) {
 					drawn += weights[w] * bid.QuantityMWh / b.DischargeEfficiency
 				}
 			}
-			if net+mw[0]*hours > b.DischargeMW*hours+margin || mw[1]*hours-net > b.ChargeMW*hours+margin {
+			if net+mw[0]*hours > l.DischargeMW*hours+margin || mw[1]*hours-net > l.ChargeMW*hours+margin {
 				t.Fatalf("interval %d leaves no power for %v MW of reserves in scenario %d", i, mw, w)
 			}
 			mean += weights[w] * soc[w]
@@ -226,17 +266,22 @@ func confirm(t *testing.T, p Problem, r *Result) {
 		if bounded = slices.Clone(soc); p.SoC == Expected {
 			bounded = []float64{mean}
 		}
-		if ends := slices.Concat(start, bounded); slices.Min(ends)-backing[0] < b.MinSoCMWh-margin || slices.Max(ends)+backing[1] > b.CapacityMWh+margin {
-			t.Fatalf("interval %d leaves the storage bounds: %v with backing %v", i, ends, backing)
+		within := func(charges []float64, floor, ceiling float64) bool {
+			return slices.Min(charges)-backing[0] >= floor-margin && slices.Max(charges)+backing[1] <= ceiling+margin
 		}
+		if !within(start, floorBefore, max(ceilingBefore, ceilings[i])) || !within(bounded, floors[i], ceilings[i]) {
+			t.Fatalf("interval %d leaves the storage bounds: %v to %v with backing %v", i, start, bounded, backing)
+		}
+		floorBefore, ceilingBefore = floors[i], ceilings[i]
 		least = slices.Min(bounded)
 		for _, h := range p.Holds {
-			if h.Interval == i+1 && least < h.MWh-margin {
+			if h.Interval == i+1 && h.MWh > b.MinSoCMWh && least < h.MWh-margin {
 				t.Fatalf("%v is missed with %v MWh", h, least)
 			}
 		}
 	}
-	if least < b.FinalSoCMWh-margin || b.MaxCycles != nil && drawn > *b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh)+margin {
+	forced := b.InitialSoCMWh - slices.Min(ceilings)
+	if b.FinalSoCMWh > b.MinSoCMWh && least < b.FinalSoCMWh-margin || b.MaxCycles != nil && drawn > max(*b.MaxCycles*(b.CapacityMWh-b.MinSoCMWh), forced)+margin {
 		t.Fatalf("the bids end at %v MWh and draw %v MWh", least, drawn)
 	}
 

@@ -143,12 +143,16 @@ func (m *model) reserved() (sides []side) {
 	return sides
 }
 
-// backed returns the range that the state of charge must keep when a side's reserves are called.
-func (m *model) backed(s side) (lower, upper float64) {
-	if s == sell {
-		return m.Battery.MinSoCMWh, math.Inf(1)
+// backed returns the range that the state of charge must keep, at the end of interval end, when
+// the reserves on one side of interval t are called. End is t, or t − 1 for the start of t.
+func (m *model) backed(t int, s side, end int) (lower, upper float64) {
+	switch {
+	case s == sell:
+		return m.floor(end), math.Inf(1)
+	case end < 0:
+		return math.Inf(-1), max(m.Battery.InitialSoCMWh, m.maxSoC(t))
 	}
-	return math.Inf(-1), m.Battery.CapacityMWh
+	return math.Inf(-1), max(m.maxSoC(end), m.maxSoC(t))
 }
 
 // extreme is the place in an interval's order at which a curve trades most
@@ -189,7 +193,7 @@ func (m *model) reserveViolations(c *settlement) []string {
 		}
 		mw, backing := m.called(own)
 		for _, s := range m.reserved() {
-			left := m.trade[s].power
+			left := m.power[t][s]
 			for _, b := range curve {
 				if iv := &m.intervals[t]; b.Clears(iv.price[iv.extreme(s)]) {
 					left -= toward(s, b.side()) * b.QuantityMWh
@@ -198,8 +202,8 @@ func (m *model) reserveViolations(c *settlement) []string {
 			if mw[s] > 0 && mw[s]*m.hours() > left+margin {
 				return []string{fmt.Sprintf("interval %d sells %.6g MW of %sward reserve, but its bids leave %.6g MW", t, mw[s], directions[s], left/m.hours())}
 			}
-			lower, upper := m.backed(s)
 			for _, end := range [2]int{t - 1, t} {
+				lower, upper := m.backed(t, s, end)
 				if low, high := m.socRange(&c.Outcome, end); backing[s] != 0 && (low+backing[s] < lower-margin || high+backing[s] > upper+margin) {
 					return []string{fmt.Sprintf("interval %d sells %sward reserve that needs %.6g MWh of backing, but has %.6g MWh",
 						t, directions[s], math.Abs(backing[s]), min(low-lower, upper-high))}
@@ -213,7 +217,7 @@ func (m *model) reserveViolations(c *settlement) []string {
 // holdViolations names each hold that is missed.
 func (m *model) holdViolations(c *settlement) (found []string) {
 	for _, h := range m.Holds {
-		if low, _ := m.socRange(&c.Outcome, h.Interval-1); low < h.MWh-slack*m.energyUnit {
+		if low, _ := m.socRange(&c.Outcome, h.Interval-1); h.MWh > m.Battery.MinSoCMWh && low < h.MWh-slack*m.energyUnit {
 			found = append(found, fmt.Sprintf("interval %d starts with %.6g MWh, below its hold of %v MWh", h.Interval, low, h.MWh))
 		}
 	}

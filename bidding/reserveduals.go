@@ -15,14 +15,20 @@ type reserveDual struct {
 	power float64 // ρ, per MWh of the interval's power
 	// backing is β, per MWh of state of charge, summed over both ends and all scenarios.
 	backing float64
+	// room is the same sum of β times the distance from the initial state of charge to its bound.
+	room float64
 }
 
 // addBacking records the dual of a row that backs interval t's awards with the state of charge at the end of interval end.
-func (d *multipliers) addBacking(t int, s side, end, scenario int, mu float64) {
+func (m *model) addBacking(d *multipliers, t int, s side, end, scenario int, mu float64) {
 	if mu*toward(sell, s) <= 0 {
 		return
 	}
-	if d.reserve[t][s].backing += math.Abs(mu); end >= 0 {
+	lower, upper := m.backed(t, s, end)
+	initial := m.Battery.InitialSoCMWh
+	d.reserve[t][s].backing += math.Abs(mu)
+	d.reserve[t][s].room += math.Abs(mu) * min(initial-lower, upper-initial)
+	if end >= 0 {
 		d.bounds[end] = append(d.bounds[end], socBound{scenario: scenario, mu: mu, backing: true, backs: t})
 	}
 }
@@ -43,9 +49,8 @@ func (p *pricer) awardGain(t int, r *Reserve) float64 {
 // reserveTerm is the term of the interval at hand's reserves in the Lagrangian.
 // It closes the duality gap only if each award that gains is at its cap, and each that loses is 0.
 func (p *pricer) reserveTerm(t int) (term float64) {
-	b := p.Battery
-	for s, room := range [2]float64{buy: b.CapacityMWh - b.InitialSoCMWh, sell: b.InitialSoCMWh - b.MinSoCMWh} {
-		term += p.dual.reserve[t][s].power*p.trade[s].power + p.dual.reserve[t][s].backing*room
+	for s, dual := range p.dual.reserve[t] {
+		term += dual.power*p.power[t][s] + dual.room
 	}
 	for j := range p.Reserves {
 		term += max(p.awardGain(t, &p.Reserves[j]), 0) * p.mostMW(&p.Reserves[j])

@@ -70,8 +70,11 @@ const (
 	Optimal Status = "optimal"
 	// Compressed results were optimal before they were cut to Rules.MaxSegments.
 	Compressed Status = "compressed"
-	// Rounded results, of ClearStorage, were optimal before their prices were moved to the rules' tick, floor and cap.
+	// Rounded results, of ClearStorage, were optimal before their prices were moved to the rules' tick, floor and cap,
+	// or to keep a buy price from exceeding a sell price.
 	Rounded Status = "rounded"
+	// CycleLimited results, of ClearStorage, offer for sale only what Battery.MaxCycles allows, in the intervals that are best at the mean prices.
+	CycleLimited Status = "cycle-limited"
 	// WithinGap results come from a search that stopped at Options.Gap.
 	WithinGap Status = "within-gap"
 	// NodeLimit results come from a search that stopped at Options.NodeLimit.
@@ -119,7 +122,7 @@ type Size struct{ Rows, Columns, Nonzeros, Binaries int }
 // those of the LP over the chosen prices; for Schedule, those of the mean path.
 // SDP sets only each interval's OpportunityValue, DischargeCost and
 // ChargeValue, from the marginal value of stored energy, and Steps. So does ClearStorage,
-// from the terminal value; a step's Probability is then the share of it that is expected to clear.
+// from the market's clearing in each scenario; a step's Probability is then the share of it that is expected to clear.
 type Duals struct {
 	Intervals []IntervalDuals
 	// Gamma is γ, the extra weight that the tail puts on each scenario, and Kappa is κ_ω = θπ + γ.

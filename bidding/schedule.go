@@ -16,7 +16,7 @@ func (m *model) meanPath() *model {
 		sure := func(s side) int { return oneIf(m.allows(t, s) && m.sure(m.widest(t, s))) }
 		p.Modes[t] = [2][2]Mode{{Idle, Discharge}, {Charge, Both}}[sure(buy)][sure(sell)]
 	}
-	return newModel(p)
+	return m.variant(p)
 }
 
 // schedule solves the mean path, and returns its result and its quantities as

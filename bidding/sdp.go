@@ -12,7 +12,7 @@ import (
 const maxCells = 2048
 
 // valueFunction is V(s), the expected revenue still to come with s MWh stored.
-// It is concave and piecewise linear. Below its first edge the final charge is
+// It is concave and piecewise linear. Outside its edges some later bound is
 // out of reach.
 type valueFunction struct {
 	edges []float64
@@ -32,6 +32,8 @@ func (f *valueFunction) marginal(s float64) float64 {
 	}
 }
 
+func (f *valueFunction) highest() float64 { return f.edges[len(f.edges)-1] }
+
 func (f *valueFunction) at(s float64) float64 {
 	value := f.start
 	for i, v := range f.slope {
@@ -45,7 +47,7 @@ func (f *valueFunction) at(s float64) float64 {
 func (m *model) valueFunctions(ctx context.Context) ([]valueFunction, bool) {
 	last := len(m.intervals)
 	values := make([]valueFunction, last+1)
-	values[last].edges = m.cellEdges([]float64{m.minSoC(last - 1)}, m.minSoC(last-1))
+	values[last].edges = m.cellEdges(nil, m.minSoC(last-1), m.maxSoC(last-1))
 	values[last].slope = make([]float64, len(values[last].edges)-1)
 	for t := last - 1; t >= 0; t-- {
 		if ctx.Err() != nil {
@@ -56,10 +58,10 @@ func (m *model) valueFunctions(ctx context.Context) ([]valueFunction, bool) {
 	return values, true
 }
 
-// cellEdges returns the distinct points between lowest and the capacity, with both ends.
-func (m *model) cellEdges(points []float64, lowest float64) []float64 {
+// cellEdges returns the distinct points between lowest and highest, with both ends.
+func (m *model) cellEdges(points []float64, lowest, highest float64) []float64 {
 	slices.Sort(points)
-	edges, highest, gap := []float64{lowest}, m.Battery.CapacityMWh, negligible*m.energyUnit
+	edges, gap := []float64{lowest}, negligible*m.energyUnit
 	for _, s := range append(points, highest) {
 		if s > edges[len(edges)-1]+gap && (s < highest-gap || s == highest) {
 			edges = append(edges, s)
@@ -77,8 +79,14 @@ func (m *model) cellEdges(points []float64, lowest float64) []float64 {
 func (m *model) stepBack(t int, next *valueFunction) valueFunction {
 	iv, buying, selling := &m.intervals[t], m.trade[buy], m.trade[sell]
 	in, out := m.reach(t)
+	lowest := max(m.minSoC(t-1), next.edges[0]-in)
+	highest := min(m.maxSoC(t-1), next.highest()+out)
 	if in == 0 && out == 0 {
-		return *next
+		f := valueFunction{edges: m.cellEdges(slices.Clone(next.edges), lowest, highest), start: next.at(lowest)}
+		for i := range len(f.edges) - 1 {
+			f.slope = append(f.slope, next.marginal((f.edges[i]+f.edges[i+1])/2))
+		}
+		return f
 	}
 	mass, money := make([]float64, len(iv.price)+1), make([]float64, len(iv.price)+1)
 	for i, w := range iv.order {
@@ -102,17 +110,19 @@ func (m *model) stepBack(t int, next *valueFunction) valueFunction {
 	for _, s := range next.edges {
 		points = append(points, s-in, s, s+out)
 	}
-	f := valueFunction{edges: m.cellEdges(points, max(m.minSoC(t-1), next.edges[0]-in))}
+	f := valueFunction{edges: m.cellEdges(points, lowest, highest)}
 	for i := range len(f.edges) - 1 {
 		s := (f.edges[i] + f.edges[i+1]) / 2
 		charged, held, drawn := next.marginal(s+in), next.marginal(s), next.marginal(s-out)
 		i1, i2 := buysBelow(charged), buysBelow(held)
 		i3, i4 := max(i2, sellsFrom(held)), max(i2, sellsFrom(drawn))
+		if math.IsInf(held, -1) { // the capacity falls, so the battery sells at any price
+			i3 = i2
+		}
 		f.slope = append(f.slope, flat(charged, 0, i1)+paid(buying, i1, i2)+flat(held, i2, i3)+paid(selling, i3, i4)+flat(drawn, i4, len(iv.price)))
 	}
 
 	// At the lowest state of charge the battery cannot sell. It buys what it must, and then what pays.
-	lowest := f.edges[0]
 	f.start = next.start - (next.edges[0]-lowest)*paid(buying, 0, len(iv.price))
 	for i, v := range next.slope {
 		if mwh := min(next.edges[i+1], lowest+in) - next.edges[i]; mwh > 0 {

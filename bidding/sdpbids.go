@@ -23,14 +23,14 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 	duals := &Duals{Intervals: make([]IntervalDuals, len(m.intervals))}
 	l, soc := m.newLedger(), m.Battery.InitialSoCMWh
 	for t := range m.intervals {
-		lambda := values[t].marginal(min(max(soc, values[t].edges[0]), m.Battery.CapacityMWh-negligible*m.energyUnit))
+		lambda := values[t].marginal(min(max(soc, values[t].edges[0]), values[t].highest()-negligible*m.energyUnit))
 		if math.IsInf(lambda, 0) {
 			lambda = 0 // the charge cannot vary at all
 		}
 		m.setOpportunity(&duals.Intervals[t], lambda)
 		own := m.fewerSteps(m.thresholds(t, &values[t+1], soc))
 		if !m.boundsMean() {
-			own = m.deliverable(t, own, l.soc, values[t+1].edges[0])
+			own = m.deliverable(t, own, l.soc, &values[t+1])
 		}
 		soc += m.stores(m.post(l, t, own))
 		for _, b := range own {
@@ -41,6 +41,9 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 	last := m.settle(bids, nil)
 	if last.Violations != nil && m.Battery.FinalSoCMWh > m.Battery.MinSoCMWh {
 		return nil, settingf("final_soc_mwh", "is missed by the fixed bids of method sdp (%s); use soc expected with no price_cap or max_segments, or method auto", last.Violations[0])
+	}
+	if last.Violations != nil && (m.Limits != nil || m.Battery.InitialSoCMWh < m.Battery.MinSoCMWh) {
+		return nil, settingf("method", "is sdp, whose fixed bids do not bring the charge within its bounds (%s); use soc expected with no price rules, or method auto", last.Violations[0])
 	}
 	r, err := m.verified(last)
 	if err != nil {
@@ -68,6 +71,10 @@ func (m *model) thresholds(t int, next *valueFunction, soc float64) []Bid {
 			return append(bids, Bid{t, sideNames[s], price, mwh})
 		}
 		return bids
+	}
+	if out > 0 && soc > next.highest() { // what a falling capacity has no room for is sold at any price
+		price := m.bid(step{candidate: m.widest(t, sell)}).Price
+		sells = add(sells, sell, price, min(soc-next.highest(), out))
 	}
 	for i, v := range slices.Backward(next.slope) {
 		price := rules.roundUp(max(m.trade[sell].breakEven(v), leastSellPrice, low))
@@ -117,14 +124,14 @@ func (m *model) fewerSteps(bids []Bid) []Bid {
 }
 
 // deliverable trims a curve so that no scenario, starting from its own state of charge,
-// overfills the battery or draws it below minSoC. The steps that clear most often come first.
-func (m *model) deliverable(t int, bids []Bid, soc []float64, minSoC float64) []Bid {
+// leaves the range of the next value function. The steps that clear most often come first.
+func (m *model) deliverable(t int, bids []Bid, soc []float64, next *valueFunction) []Bid {
 	iv := &m.intervals[t]
 	var offered [2]float64
 	trim := func(b *Bid, s side) {
 		for i, w := range iv.order {
 			if b.Clears(iv.price[i]) {
-				room := [2]float64{m.Battery.CapacityMWh, minSoC}[s] - soc[w]
+				room := [2]float64{next.highest(), next.edges[0]}[s] - soc[w]
 				b.QuantityMWh = min(b.QuantityMWh, max(room/m.trade[s].stored-offered[s], 0))
 			}
 		}

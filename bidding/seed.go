@@ -52,7 +52,7 @@ func (m *model) thinnedSteps(ctx context.Context) (seeds []step) {
 	for w := 0; w < len(m.Prices); w += thinning {
 		p.Prices = append(p.Prices, m.Prices[w])
 	}
-	thin := newModel(p)
+	thin := m.variant(p)
 	g := thin.newGenerator(ctx)
 	defer g.close()
 	sol, err := g.relax(ctx, thin.limits(), math.Inf(-1))

@@ -29,7 +29,8 @@ func (g *generator) violated(sol *relaxed) []*row {
 		g.post(g.ledger, t, g.bids(own))
 		g.postAwards(g.ledger, t, sol.awards.at(t))
 		last := t == len(groups)-1
-		if !g.boundsMean() && (len(own) > 0 || sol.awards != nil || g.minSoC(t) > g.Battery.MinSoCMWh || last) {
+		narrower := g.minSoC(t) > g.floor(t-1) || g.maxSoC(t) < g.maxSoC(t-1)
+		if !g.boundsMean() && (len(own) > 0 || sol.awards != nil || narrower || last) {
 			g.noteBreaches(&worst, t, sol.awards)
 		}
 		if (t+1)%window == 0 || last {
@@ -52,7 +53,7 @@ func (m *model) overlap(steps []step) (k int, excess float64) {
 			}
 			middle := (s.k + b.k) / 2
 			mwh := clearedAt(steps, middle)
-			if total := mwh[buy]/m.trade[buy].power + mwh[sell]/m.trade[sell].power; total-1 > excess {
+			if total := mwh[buy]/m.power[b.t][buy] + mwh[sell]/m.power[b.t][sell]; total-1 > excess {
 				k, excess = middle, total-1
 			}
 		}
@@ -71,14 +72,18 @@ type breach struct {
 func (g *generator) noteBreaches(worst *[2]breach, t int, awards awards) {
 	credit := 0.0
 	for _, short := range g.shorts {
-		credit += short.value * g.energyUnit * float64(oneIf(short.t <= t))
+		if short.t <= t {
+			credit += toward(buy, short.side) * short.value * g.energyUnit
+		}
 	}
 	low, high := extremes(g.ledger.soc)
 	for _, backs := range [3]int{-1, t, t + 1} {
-		least, most := g.minSoC(t), g.Battery.CapacityMWh
-		if backs >= 0 {
-			_, backing := g.called(awards.at(backs))
-			least, most = g.Battery.MinSoCMWh-backing[sell], most-backing[buy]
+		least, most := g.minSoC(t), g.maxSoC(t)
+		if own := awards.at(backs); own != nil {
+			_, backing := g.called(own)
+			least, _ = g.backed(backs, sell, t)
+			_, most = g.backed(backs, buy, t)
+			least, most = least-backing[sell], most-backing[buy]
 		}
 		for i, mwh := range [2]float64{least - low - credit, high + credit - most} {
 			if mwh > worst[i].mwh+negligible*g.energyUnit {

@@ -83,7 +83,7 @@ func (g *merger) build(t int, l limit) run {
 	for s, k := range [2]int{l.buyBelow - 1, l.sellFrom} {
 		if x := g.trade[s]; 0 <= k && k < len(iv.bid) {
 			from, to := g.clearing(candidate{t, side(s), k})
-			r.most[s] = floats.Sum(iv.weight[from:to]) * x.power * x.stored
+			r.most[s] = floats.Sum(iv.weight[from:to]) * g.power[t][s] * x.stored
 		}
 	}
 	r.segments, r.sides = segments[:n], sides[:n]
@@ -135,9 +135,12 @@ func (g *merger) relax(_ context.Context, limits []limit, _ float64) (*relaxed, 
 			}
 			low = least
 		}
-		if high > g.Battery.CapacityMWh {
-			dearest.discard(high - g.Battery.CapacityMWh)
-			high = g.Battery.CapacityMWh
+		if most := g.maxSoC(t); high > most {
+			if low > most+negligible*g.energyUnit {
+				return nil, linear.ErrInfeasible
+			}
+			dearest.discard(high - most)
+			high = most
 		}
 	}
 	cheapest.commit(math.Inf(1), 0)
@@ -167,7 +170,7 @@ func (g *merger) read() *relaxed {
 			{candidate{t, buy, b - 1}, 1 - buying}, {candidate{t, buy, b}, buying},
 			{candidate{t, sell, s}, 1 - selling}, {candidate{t, sell, s + 1}, selling},
 		} {
-			if o.mwh *= g.trade[o.side].power; o.mwh > 0 && 0 <= o.k && o.k < len(g.intervals[t].bid) {
+			if o.mwh *= g.power[t][o.side]; o.mwh > 0 && 0 <= o.k && o.k < len(g.intervals[t].bid) {
 				probability, revenue := g.expect(o.candidate)
 				soc += o.mwh * probability * g.trade[o.side].stored
 				sol.bound += o.mwh * revenue

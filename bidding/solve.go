@@ -185,7 +185,7 @@ func (m *model) lastResort(ctx context.Context, bound float64) (*Result, error) 
 func (m *model) looseBound() float64 {
 	p := m.Problem
 	p.Rules = Rules{}
-	loose := newModel(p)
+	loose := m.variant(p)
 	if len(p.Reserves) > 0 { // slope merging knows none, so drop the storage bounds as well
 		loose.Theta = 1
 		return loose.newPricer().sweep(loose.newMultipliers(), loose.limits(), func(int) {})
@@ -197,24 +197,6 @@ func (m *model) looseBound() float64 {
 	return sol.bound
 }
 
-// checkReach refuses a hold or a final charge that charging at full power cannot reach.
-func (m *model) checkReach() error {
-	const reason = "but charging whenever the modes allow reaches only %.6g MWh; lower it, or allow more charging"
-	most, margin := m.Battery.InitialSoCMWh, negligible*m.energyUnit
-	absorbs := slices.ContainsFunc(m.Reserves, func(r Reserve) bool { return r.Direction == Down && r.Deployed > 0 }) // in any mode
-	for t := -1; t < len(m.intervals); t++ {
-		if t >= 0 && (absorbs || m.allows(t, buy)) {
-			most += m.trade[buy].power * m.trade[buy].stored
-		}
-		if most < m.unheld(t)-margin {
-			return settingf("final_soc_mwh", "is %v, "+reason, m.unheld(t), most)
-		} else if most < m.minSoC(t)-margin {
-			return settingf("hold", "is %v MWh at interval %d, "+reason, m.minSoC(t), t+1, most)
-		}
-	}
-	return nil
-}
-
 // unreachable explains an infeasible problem. Not bidding at all meets each of the paper's limits but the final charge.
 func (m *model) unreachable() error {
 	if key := columnGeneration.lacks(&m.Problem); key != "" {
@@ -222,6 +204,9 @@ func (m *model) unreachable() error {
 	}
 	if slices.ContainsFunc(m.Holds, func(h Hold) bool { return h.MWh > m.Battery.InitialSoCMWh }) {
 		return settingf("hold", "and final_soc_mwh cannot all be reached within the modes, price_cap and max_segments; lower them, or loosen those limits")
+	}
+	if m.Battery.FinalSoCMWh <= m.Battery.MinSoCMWh {
+		return settingf("max_cycles", "or max_segments keeps the bids from bringing the charge within its bounds; raise them")
 	}
 	return settingf("final_soc_mwh", "is %v, but no bids within price_cap and max_segments were found to reach it; lower it, or raise those limits", m.Battery.FinalSoCMWh)
 }

@@ -36,7 +36,7 @@ func TestBadSettingsNameTheirKey(t *testing.T) {
 	}{
 		"no capacity":        {"capacity_mwh", func(p *Problem, _ *Options) { p.Battery.CapacityMWh = 0 }},
 		"overfull":           {"initial_soc_mwh", func(p *Problem, _ *Options) { p.Battery.InitialSoCMWh = 33 }},
-		"under the minimum":  {"initial_soc_mwh", func(p *Problem, _ *Options) { p.Battery.MinSoCMWh = 1 }},
+		"too few limits":     {"limits", func(p *Problem, _ *Options) { p.Limits = []Limits{} }},
 		"NaN power":          {"charge_mw", func(p *Problem, _ *Options) { p.Battery.ChargeMW = math.NaN() }},
 		"a percentage":       {"discharge_efficiency", func(p *Problem, _ *Options) { p.Battery.DischargeEfficiency = 92 }},
 		"out of reach":       {"final_soc_mwh", func(p *Problem, _ *Options) { p.Battery.FinalSoCMWh = 30 }},

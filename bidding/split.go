@@ -11,7 +11,7 @@ func (m *model) tidy(steps []step) []step {
 	kept := steps[:0]
 	for _, s := range steps {
 		from, to := m.clearing(s.candidate)
-		if from == to || s.mwh <= negligible*min(m.energyUnit, m.trade[s.side].power) {
+		if from == to || s.mwh <= negligible*min(m.energyUnit, m.power[s.t][s.side]) {
 			continue
 		}
 		if n := len(kept) - 1; n >= 0 && kept[n].t == s.t && kept[n].side == s.side {

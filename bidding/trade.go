@@ -16,14 +16,13 @@ type trade struct {
 	sign   float64 // of the market's payment
 	cost   float64 // per MWh, besides that payment: wear, less the terminal value of what it stores
 	stored float64 // the change in the state of charge
-	power  float64 // the most MWh in one interval
 }
 
 func (p *Problem) trades() [2]trade {
-	b, hours := p.Battery, p.hours()
+	b := p.Battery
 	trades := [2]trade{
-		buy:  {sign: -1, stored: b.ChargeEfficiency, power: b.ChargeMW * hours},
-		sell: {sign: 1, cost: b.CycleCost, stored: -1 / b.DischargeEfficiency, power: b.DischargeMW * hours},
+		buy:  {sign: -1, stored: b.ChargeEfficiency},
+		sell: {sign: 1, cost: b.CycleCost, stored: -1 / b.DischargeEfficiency},
 	}
 	for s, x := range trades {
 		trades[s].cost -= p.TerminalValue * x.stored
@@ -54,6 +53,11 @@ func (m *model) stores(mwh [2]float64) float64 {
 
 // reach returns the most that interval t can store and draw.
 func (m *model) reach(t int) (in, out float64) {
-	most := func(s side) float64 { return float64(oneIf(m.allows(t, s))) * m.trade[s].power * m.trade[s].stored }
-	return most(buy), -most(sell)
+	if m.allows(t, buy) {
+		in = m.power[t][buy] * m.trade[buy].stored
+	}
+	if m.allows(t, sell) {
+		out = -m.power[t][sell] * m.trade[sell].stored
+	}
+	return in, out
 }

@@ -54,8 +54,7 @@ func (b Battery) Validate() error {
 	return firstOutside(
 		span{"capacity_mwh", b.CapacityMWh, 1 / maxMagnitude, maxMagnitude, "above 0 and at most 1e9"},
 		span{"min_soc_mwh", b.MinSoCMWh, 0, b.CapacityMWh, "between 0 and " + capacity},
-		span{"initial_soc_mwh", b.InitialSoCMWh, b.MinSoCMWh, b.CapacityMWh,
-			fmt.Sprintf("between min_soc_mwh (%v) and %s", b.MinSoCMWh, capacity)},
+		span{"initial_soc_mwh", b.InitialSoCMWh, 0, b.CapacityMWh, "between 0 and " + capacity},
 		span{"final_soc_mwh", b.FinalSoCMWh, 0, b.CapacityMWh, "between 0 and " + capacity},
 		span{"charge_mw", b.ChargeMW, 0, maxMagnitude, nonNegative},
 		span{"discharge_mw", b.DischargeMW, 0, maxMagnitude, nonNegative},
@@ -106,7 +105,7 @@ func (p Problem) Validate() error {
 			return settingf("modes", "is %q in interval %d; it must be charge, discharge, idle or both", mode, t)
 		}
 	}
-	return cmp.Or(p.validateWeights(), p.validateReserves())
+	return cmp.Or(p.validateWeights(), p.validateLimits(), p.validateReserves())
 }
 
 func (r Rules) validate() error {
