@@ -30,7 +30,8 @@ break, and their regret against the best bids under the same settings.
 
 BIDS is a table with the columns interval (from 0), side (buy or sell), price and
 quantity_mwh, or the output of bid --csv or bid --json. A row whose side is
-reserve is an award, with the columns reserve (its name) and reserve_mw.`,
+reserve is an award, with the columns reserve (its name) and reserve_mw. The
+bids are for one horizon: those of many days go to backtest --bids.`,
 		Example: `  bidcurve bid --scenarios scenarios.csv --csv > bids.csv
   bidcurve sample --seed 2 --count 1000 --out other.csv
   bidcurve evaluate bids.csv --scenarios other.csv`,

@@ -106,6 +106,11 @@ var bidCases = map[string]string{
 	`{"bids": []}`:                       "[]",
 	"interval,side,price,quantity_mwh\n": "[]",
 
+	"date,interval,side,price,mwh\n2031-05-26,1,buy,5,2\n2031-05-27,2,buy,5,2":           "[{1 buy 5 2} {2 buy 5 2}]",
+	"date,interval,side,price,mwh\n2031-05-26,1,buy,5,2\n2031-05-27,1,buy,5,2":           "f:3: interval 1 is on 2031-05-27 here",
+	"start,interval,side,price,mwh\n5/26/2031 1:00,1,buy,5,2\n5/27/2031 1:00,1,sell,5,2": "use backtest --bids",
+	"interval_start,side,price,mwh\n2031-05-26 01:00,buy,5,2":                            "go to backtest --bids",
+
 	"interval,price,quantity_mwh\n1,2,3":             "f:1: the header lacks side",
 	"interval,side,price,quantity_mwh\n4,buy,5,2":    "f:2: the interval is 4, but those of the scenarios are numbered from 0 to 3",
 	"interval,side,price,quantity_mwh\n0.5,buy,5,2":  "f:2: the interval is 0.5",

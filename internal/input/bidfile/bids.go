@@ -1,18 +1,22 @@
 package bidfile
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
-// maxBids is the most steps in a bid file. A week of 5-minute curves of ten steps has about 20,000.
-const maxBids = 2_000_000
+// numberedForm is that of bids for one horizon. A week of 5-minute curves of ten steps has about 20,000 rows.
+var numberedForm = form{
+	name:   "interval",
+	column: func(c bidColumns) int { return c.interval },
+	columns: "a bid file has the columns interval (from 0), side (buy or sell), price and quantity_mwh, " +
+		"and bids with dates go to backtest --bids",
+	maxRows: 2_000_000,
+}
 
 // Bids are the steps and awards of a bid file.
 type Bids struct {
@@ -21,45 +25,9 @@ type Bids struct {
 	Warnings []string
 }
 
-// sides maps the words for a side, as tablefile.Key spells them.
-var sides = map[string]bidding.Side{
-	"buy": bidding.Buy, "charge": bidding.Buy, "bid": bidding.Buy, "demand": bidding.Buy,
-	"sell": bidding.Sell, "discharge": bidding.Sell, "offer": bidding.Sell, "supply": bidding.Sell,
-}
-
-// bidColumns are the places of a bid file's columns. An absent one is -1.
-type bidColumns struct{ interval, side, price, energy, power int }
-
-func findBidColumns(header tablefile.Row) bidColumns {
-	find := func(keys ...string) int {
-		for _, spell := range []func(string) string{tablefile.Key, tablefile.WithoutUnit} {
-			for _, key := range keys {
-				if i := slices.IndexFunc(header.Cells, func(name string) bool { return spell(name) == key }); i >= 0 {
-					return i
-				}
-			}
-		}
-		return -1
-	}
-	return bidColumns{
-		interval: find("interval"), side: find("side", "direction"), price: find("price", "bidprice"),
-		energy: find("quantitymwh", "energymwh", "mwh", "kwh", "quantity", "volume", "energy"), power: find("powermw", "quantitymw", "mw", "kw", "power"),
-	}
-}
-
-func (c bidColumns) missing() (names []string) {
-	for i, column := range []int{c.interval, c.side, c.price, max(c.energy, c.power)} {
-		if column < 0 {
-			names = append(names, []string{"interval", "side", "price", "quantity_mwh"}[i])
-		}
-	}
-	return names
-}
-
-// ReadBids reads a table with the columns interval, side, price and quantity_mwh
-// or power_mw, or the JSON that Report writes. A row whose side is "reserve" is an award. The bids are
-// for a horizon of so
-// many intervals of so many minutes.
+// ReadBids reads a table with the columns interval, side, price and quantity_mwh or power_mw, or the JSON that
+// Report writes. A row whose side is "reserve" is an award. The bids are for a horizon of so many intervals
+// of so many minutes.
 func ReadBids(ctx context.Context, path string, o Options, intervals, minutes int) (*Bids, error) {
 	return readOne(ctx, path, o, "bids", func(t *tablefile.Table) (*Bids, error) {
 		bids, err := readBids(t, o, intervals, float64(minutes)/60)
@@ -74,108 +42,90 @@ func ReadBids(ctx context.Context, path string, o Options, intervals, minutes in
 	})
 }
 
-// findBidHeader returns the heading and how many rows to skip to reach the bids.
-func findBidHeader(t *tablefile.Table) (h tablefile.Heading, skip int, err error) {
-	rows, err := t.Head(headRows)
+func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bids, error) {
+	if rows, err := t.Head(1); err != nil || len(rows) == 0 && t.Metadata != nil { // JSON with an empty list
+		return &Bids{}, err
+	}
+	b, err := openBids(t, o, numberedForm)
 	if err != nil {
-		return h, 0, err
+		return nil, err
 	}
-	if len(rows) == 0 {
-		return h, 0, otherTable{fmt.Errorf("%s is empty", t.Name)}
+	b.terminalValue = -1 // the problem states its own
+	rows, values, err := b.read(b.oneDateEach())
+	if err != nil {
+		return nil, err
 	}
-	header := slices.MinFunc(rows, func(a, b tablefile.Row) int {
-		return len(findBidColumns(a).missing()) - len(findBidColumns(b).missing())
-	})
-	if missing := findBidColumns(header).missing(); len(missing) > 0 {
-		return h, 0, otherTable{t.Errorf(header.Line, "the header lacks %s; a bid file has the columns interval (from 0), side (buy or sell), price and quantity_mwh", strings.Join(missing, ", "))}
+	bids := &Bids{Warnings: b.warnings}
+	for i, row := range rows {
+		interval := values[slots*i+intervalSlot]
+		if err := checkInterval(interval, intervals); err != nil {
+			return nil, t.Errorf(row.Line, "%w", err)
+		}
+		if row.Side == Reserve {
+			bids.Awards = append(bids.Awards, bidding.Award{Interval: int(interval), Name: row.Product, MW: row.Size})
+			continue
+		}
+		step := bidding.Bid{Interval: int(interval), Side: row.Side, Price: row.Price, QuantityMWh: row.Size}
+		if row.Power {
+			step.QuantityMWh *= hours
+		}
+		bids.Steps = append(bids.Steps, step)
 	}
-	skip = 1 + slices.IndexFunc(rows, func(row tablefile.Row) bool { return row.Line == header.Line })
-	h = tablefile.Heading{Titles: rows[:skip-1], Names: header.Cells}
-	if skip < len(rows) && isUnits(rows[skip]) {
-		h.Under = rows[skip]
-		skip++
-	}
-	if tablefile.HasRowNames(h.Names, rows[skip:]) {
-		h.Names = slices.Concat([]string{""}, h.Names)
-	}
-	return h, skip, nil
+	return bids, nil
 }
 
-func readBids(t *tablefile.Table, o Options, intervals int, hours float64) (*Bids, error) {
-	bids := &Bids{}
-	if rows, err := t.Head(1); err != nil || len(rows) == 0 && t.Metadata != nil { // JSON with an empty list
-		return bids, err
+// oneDateEach returns a check that no interval's number stands for several dates, as in a file of many days.
+func (b *bidTable) oneDateEach() func(tablefile.Row) error {
+	type place struct {
+		column   int
+		interval string
 	}
-	heading, skip, err := findBidHeader(t)
-	if err != nil {
-		return nil, err
+	type dated struct {
+		line int
+		date string
 	}
-	header := tablefile.Row{Cells: heading.Names}
-	c := findBidColumns(header)
-	quantity := c.energy
-	if quantity < 0 {
-		quantity = c.power
-	}
-	rows, _ := t.Head(headRows) // findBidHeader has read them
-	units := t.Units(heading, rows[skip:], nil)
-	shape, numbers := t.Shape(header.Cells, []tablefile.Row{header}), t.Numbers(o.Decimal)
-	var lines []int
-	awards := newAwardRows(t, o, header.Cells, c.interval)
-	for row, err := range t.Rows(skip) {
-		if err != nil {
-			return nil, err
-		}
-		side, known := sides[tablefile.Key(row.Cell(c.side))]
-		if slices.Equal(row.Cells, header.Cells) { // files were joined
-			continue
-		}
-		if !known && isSum(row) {
-			bids.Warnings = append(bids.Warnings, t.At(row.Line)+": skipped a row of totals")
-			continue
-		}
-		if err := shape.Check(row); err != nil {
-			return nil, err
-		}
-		if awards.witness(row); tablefile.Key(row.Cell(c.side)) == "reserve" {
-			if err := awards.add(row); err != nil {
-				return nil, err
+	first := map[place]dated{}
+	return func(row tablefile.Row) error {
+		for _, column := range []int{b.start, b.date} {
+			date := row.Cell(column)
+			if tablefile.IsMissing(date) {
+				continue
 			}
-			continue
-		}
-		if !known {
-			return nil, t.Errorf(row.Line, "the side is %q; it must be buy or sell", tablefile.Printable(row.Cell(c.side)))
-		}
-		units.Add(row)
-		for i, column := range []int{c.interval, c.price, quantity} {
-			if err := numbers.Append(row.Line, row.Cell(column)); err != nil {
-				return nil, t.Errorf(row.Line, "the %s %w; give a finite number or remove the bid", []string{"interval", "price", "quantity"}[i], err)
+			at := place{column, row.Cell(b.interval)}
+			earlier, seen := first[at]
+			if !seen {
+				first[at] = dated{row.Line, strings.Clone(date)}
+			} else if !sameDate(earlier.date, date) {
+				return b.Errorf(row.Line, "interval %s is on %s here and on %s on line %d, but these bids must be "+
+					"for one horizon; to score bids for many days, name each interval_start and use backtest --bids",
+					tablefile.Printable(at.interval), tablefile.Printable(date), tablefile.Printable(earlier.date), earlier.line)
 			}
 		}
-		if lines, bids.Steps = append(lines, row.Line), append(bids.Steps, bidding.Bid{Side: side}); len(lines) > maxBids {
-			return nil, t.Errorf(row.Line, "the file has more than the limit of %d bids", maxBids)
+		return nil
+	}
+}
+
+// sameDate reports whether two cells name one day, whatever their times of day.
+func sameDate(a, b string) bool {
+	if a == b {
+		return true
+	}
+	day := func(cell string) (midnight int64, ok bool) {
+		at, _, ok := timestamp.Parse(cell)
+		if !ok {
+			return 0, false
 		}
-	}
-	values, err := numbers.Values()
-	if err != nil {
-		return nil, err
-	}
-	_, converted, err := units.Prices(values, []int{-1, c.price}, quantity)
-	if err = cmp.Or(err, units.Quantities(values, 2, quantity, c.energy < 0, hours)); err != nil {
-		return nil, err
-	}
-	if converted != "" {
-		bids.Warnings = append(bids.Warnings, t.Name+": "+converted)
-	}
-	for i := range bids.Steps {
-		interval, price, amount := values[3*i], values[3*i+1], values[3*i+2]
-		if err := checkInterval(interval, intervals); err != nil {
-			return nil, t.Errorf(lines[i], "%w", err)
+		if midnight, ok = at.Midnight(timestamp.DayFirst); !ok {
+			return at.Midnight(timestamp.MonthFirst)
 		}
-		if amount < 0 {
-			return nil, t.Errorf(lines[i], "the quantity %v is negative; give each step's own size, not a running total, and let the side say its direction", amount)
-		}
-		bids.Steps[i].Interval, bids.Steps[i].Price, bids.Steps[i].QuantityMWh = int(interval), price, amount
+		return midnight, true
 	}
-	bids.Awards, err = awards.awards(intervals)
-	return bids, err
+	dayA, okA := day(a)
+	dayB, okB := day(b)
+	if okA && okB {
+		return dayA == dayB
+	}
+	_, _, timeA := timestamp.ParseTime(a)
+	_, _, timeB := timestamp.ParseTime(b)
+	return timeA && timeB
 }

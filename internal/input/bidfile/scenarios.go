@@ -1,4 +1,4 @@
-// Package bidfile reads and writes scenario files, and reads bid files.
+// Package bidfile reads and writes scenario files and bid files.
 package bidfile
 
 import (

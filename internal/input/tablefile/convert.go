@@ -287,33 +287,53 @@ func (u *Units) titleQuantity() unit {
 	return unit{}
 }
 
-// Quantities turns the numbers at one place of each row of values into MWh. They come
-// from a column of energy, or of power held for so many hours; power says which, if no unit does.
-func (u *Units) Quantities(values []float64, place, column int, power bool, hours float64) error {
-	return u.each(values, place, func(run unitRun) (float64, error) {
-		texts := []string{u.Names[column], u.Under.Cell(column)}
-		for _, i := range u.Columns {
-			if u.ofQuantity(i, state(run.cells[i]), true) {
-				texts = append(texts, run.cells[i])
+// Quantities turns the numbers at one place of each row of values into MWh or MW, and returns for each
+// row whether it is MW. They come from a column of energy or of power; power says which, if no unit does.
+func (u *Units) Quantities(values []float64, place, column int, power bool) (isPower []bool, err error) {
+	isPower = make([]bool, u.rows)
+	known := map[string]unit{}
+	for i, run := range u.runs {
+		key := strings.Join(run.cells, "\x00")
+		found, ok := known[key]
+		if !ok {
+			if found, err = u.quantityUnit(column, run, power); err != nil {
+				return nil, err
 			}
+			known[key] = found
 		}
-		found := cmp.Or(u.titleQuantity(), unit{perMWh: 1, power: power})
-		for i, text := range texts {
-			s := state(text)
-			if words := Words(text); s.perMWh == 0 && len(words) > 0 && oneOf(words[len(words)-1], "w wh") { // too short to be a unit elsewhere
-				s.unit = unit{perMWh: energies[""], power: words[len(words)-1] == "w"}
-			}
-			if s.perMWh > 0 && s.err == nil && !s.priced() {
-				found = s.unit
-				break
-			}
-			if i == 0 && strings.ContainsAny(text, "([") || i > 0 && strings.Trim(text, "-: ") != "" {
-				return 0, fmt.Errorf("%s: the unit of the quantities, %q, is not understood; write it as MWh, kWh, MW or kW", u.table.Name, Printable(text))
-			}
+		end, width := u.rows, len(values)/u.rows
+		if i+1 < len(u.runs) {
+			end = u.runs[i+1].first
 		}
-		if found.power {
-			return hours / found.perMWh, nil
+		for row := run.first; row < end; row++ {
+			values[row*width+place] /= found.perMWh
+			isPower[row] = found.power
 		}
-		return 1 / found.perMWh, nil
-	})
+	}
+	return isPower, nil
+}
+
+// quantityUnit returns the unit of a column's quantities in a run of rows.
+func (u *Units) quantityUnit(column int, run unitRun, power bool) (unit, error) {
+	texts := []string{u.Names[column], u.Under.Cell(column)}
+	for _, i := range u.Columns {
+		if u.ofQuantity(i, state(run.cells[i]), true) {
+			texts = append(texts, run.cells[i])
+		}
+	}
+	for i, text := range texts {
+		s := state(text)
+		words := Words(text)
+		if s.perMWh == 0 && len(words) > 0 && oneOf(words[len(words)-1], "w wh") { // too short to be a unit elsewhere
+			s.unit = unit{perMWh: energies[""], power: words[len(words)-1] == "w"}
+		}
+		if s.perMWh > 0 && s.err == nil && !s.priced() {
+			return s.unit, nil
+		}
+		if i == 0 && strings.ContainsAny(text, "([") || i > 0 && strings.Trim(text, "-: ") != "" {
+			return unit{}, fmt.Errorf("%s: the unit of the quantities, %q, is not understood; write it as MWh, kWh, MW or kW",
+				u.table.Name, Printable(text))
+		}
+	}
+	return cmp.Or(u.titleQuantity(), unit{perMWh: 1, power: power}), nil
 }
