@@ -73,7 +73,7 @@ func (q *queue) follow(ctx context.Context) error {
 		// A site may cap the jobs in its queue. An array that it refuses is offered again once ours have left, and then halved.
 		for submitted, idle := 0, active == 0; idle && len(q.jobs) < q.total && ctx.Err() == nil; submitted++ {
 			err := q.submit(ctx)
-			for size := min(q.total-len(q.jobs), q.arrayLimit); err != nil && submitted == 0 && size > 1 && submitLimit.MatchString(err.Error()) && ctx.Err() == nil; size = q.arrayLimit {
+			for size := min(q.total-len(q.jobs), q.arrayLimit); err != nil && submitted == 0 && size > 1 && isSubmitLimit(err) && ctx.Err() == nil; size = q.arrayLimit {
 				q.arrayLimit = (size + 1) / 2
 				fmt.Fprintf(q.log, "slurm: a limit of the site's refuses an array of %d jobs; trying %d\n", size, q.arrayLimit)
 				err = q.submit(ctx)
@@ -130,10 +130,8 @@ func (q *queue) submit(ctx context.Context) error {
 	}
 	// An interrupt waits for sbatch, or the jobs might appear just after they were cancelled.
 	out, err := command(context.WithoutCancel(ctx), q.dir, "sbatch", slices.Concat(args, q.cluster, []string{scriptName, program, q.dir, strconv.Itoa(first)})...)
-	if err != nil && submitLimit.MatchString(err.Error()) {
-		return fmt.Errorf("%w; wait for your other jobs to end, or check the config's slurm section against the site's limits", err)
-	} else if err != nil {
-		return fmt.Errorf("%w; check the config's slurm section", err)
+	if err != nil {
+		return fmt.Errorf("%w; %s", err, remedyForRefusal(err))
 	}
 	id := jobID.FindStringSubmatch(out)
 	if id == nil {
@@ -152,11 +150,44 @@ func (q *queue) submit(ctx context.Context) error {
 
 var (
 	jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S*))?$`)
-	// submitLimit matches sbatch's refusals under a limit on the jobs of a user, an account, a QOS or the controller.
-	submitLimit = regexp.MustCompile(`(?i)submit ?job|submit limit|MaxJobCount|temporarily un(?:able|available)`)
 	// hopeless matches the reasons for waiting that no other job's end will remove.
 	hopeless = regexp.MustCompile(`Partition(?:Config|Down|Inactive|NodeLimit|TimeLimit)|BadConstraints|PerJob|PerNode|MaxMemPerLimit|Invalid|NotAllowed|NeverSatisfied|(?i:held)`)
 )
+
+// Slurm ends every refusal under its accounting policy with one sentence, which lists "job submit limit, user's size
+// and/or time limits". The line before it, where there is one, names the limit that was met.
+var (
+	policySentence = regexp.MustCompile(`Job violates accounting/QOS policy(?: \([^)]*\))?`)
+	// submitLimit matches a limit on the number of jobs of a user, an account, a QOS or the controller.
+	submitLimit = regexp.MustCompile(`(?i)submit ?job|submit limit|MaxJobCount|temporarily un(?:able|available)`)
+	timeLimit   = regexp.MustCompile(`(?i)Wall|time ?limit`)
+	// namedLimit matches the name of any limit of a QOS or an association, such as QOSMaxCpuPerJobLimit.
+	namedLimit = regexp.MustCompile(`\b(?:QOS|Assoc)[A-Z]\w+`)
+)
+
+// causeOf returns what sbatch said of a refusal, without the sentence that it says of all.
+func causeOf(refusal error) string { return policySentence.ReplaceAllString(refusal.Error(), "") }
+
+// isSubmitLimit reports whether fewer jobs may get past a refusal. They may where Slurm does not name its limit.
+func isSubmitLimit(refusal error) bool {
+	cause := causeOf(refusal)
+	unnamed := cause != refusal.Error() && !namedLimit.MatchString(cause) && !timeLimit.MatchString(cause)
+	return unnamed || submitLimit.MatchString(cause)
+}
+
+func remedyForRefusal(refusal error) string {
+	switch cause := causeOf(refusal); {
+	case submitLimit.MatchString(cause):
+		return "wait for your other jobs to end, or check the config's slurm section against the site's limits"
+	case timeLimit.MatchString(cause):
+		return "the site refuses the jobs' time limit, so set slurm.time to one that it allows, " +
+			"and lower slurm.tasks_per_job to fit"
+	case isSubmitLimit(refusal):
+		return "Slurm does not say which limit was met, so check slurm.time and the rest of the config's slurm " +
+			"section against the site's limits, and how many jobs you have queued"
+	}
+	return "check the config's slurm section"
+}
 
 // poll notes the jobs' states, reports why they wait, and returns how many have not ended.
 func (q *queue) poll(ctx context.Context) (active int, err error) {

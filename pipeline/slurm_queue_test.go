@@ -53,6 +53,28 @@ func TestRefusalOfOneJobIsAnError(t *testing.T) {
 	}
 }
 
+func TestRefusalsGetTheirOwnRemedy(t *testing.T) {
+	const policy = "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy " +
+		"(job submit limit, user's size and/or time limits)"
+	for _, c := range []struct {
+		said, remedy string
+		attempts     int
+	}{
+		{"QOSMaxWallDurationPerJobLimit\n" + policy, "set slurm.time", 1},
+		{"AssocMaxWallDurationPerJobLimit\n" + policy, "set slurm.time", 1},
+		{"Requested time limit is invalid (missing or exceeds some limit)", "set slurm.time", 1},
+		{"QOSMaxCpuPerJobLimit\n" + policy, "; check the config's slurm section", 1},
+		{"AssocMaxSubmitJobLimit\n" + policy, "wait for your other jobs", 3},
+		{policy, "does not say which limit", 3},
+	} {
+		q, _, calls := site(t, 4, map[string]string{"sbatch": `echo "` + c.said + `" >&2; exit 1`, "scancel": ""})
+		err := q.run(t.Context())
+		if err == nil || !strings.Contains(err.Error(), c.remedy) || strings.Count(calls(), "sbatch") != c.attempts {
+			t.Errorf("%s gives %v after\n%s", c.said, err, calls())
+		}
+	}
+}
+
 // cancelOn ends a context when a text is written.
 type cancelOn struct {
 	text   string
