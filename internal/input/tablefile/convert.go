@@ -37,8 +37,6 @@ type unitRun struct {
 	cells       []string
 }
 
-const unitKeys = "unit units uom unitofmeasure measureunit measurementunit einheit enhet enhed eenheid unité unidad"
-
 // Units returns the units of a table with this heading and these first rows. Given is
 // the value of --unit, or nil for a kind of file that the flag does not apply to.
 func (t *Table) Units(heading Heading, sample []Row, given *string) *Units {
@@ -181,7 +179,7 @@ func (u *Units) titleUnit() (found statement) {
 	for _, row := range u.Titles {
 		for _, cell := range row.Cells {
 			s, labelled := state(amountOrAddress.ReplaceAllString(cell, " ")), strings.HasPrefix(Key(row.Cells[0]), "unit")
-			if labelled && s.perMWh == 0 && slices.ContainsFunc(Words(cell), func(word string) bool { return oneOf(word, otherMeasures) }) {
+			if labelled && s.perMWh == 0 && slices.ContainsFunc(Words(cell), func(word string) bool { return vocabulary[word].is(otherMeasure) }) {
 				s.err = errUnit
 			}
 			switch {
@@ -206,7 +204,7 @@ func (u *Units) priceUnit(column int, run unitRun, hasQuantity bool, title state
 		case u.ofQuantity(i, s, hasQuantity):
 			continue
 		case key == "currency":
-			if s.text != "" && s.perMWh == 0 && moneyParts(strings.ToLower(s.text)) == 100 {
+			if s.text != "" && s.perMWh == 0 && vocabulary[strings.ToLower(s.text)].size == 100 {
 				s.parts = 100
 			}
 		case s.unit == unit{} && !IsMissing(s.text):
@@ -325,7 +323,7 @@ func (u *Units) quantityUnit(column int, run unitRun, power bool) (unit, error) 
 		s := state(text)
 		words := Words(text)
 		if s.perMWh == 0 && len(words) > 0 && oneOf(words[len(words)-1], "w wh") { // too short to be a unit elsewhere
-			s.unit = unit{perMWh: energies[""], power: words[len(words)-1] == "w"}
+			s.unit = unit{perMWh: wattHoursPerMWh, power: words[len(words)-1] == "w"}
 		}
 		if s.perMWh > 0 && s.err == nil && !s.priced() {
 			return s.unit, nil

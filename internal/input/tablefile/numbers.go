@@ -210,3 +210,6 @@ func bare(text string) (float64, bool) {
 }
 
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+
+// isNumeral reports whether a text starts with a digit.
+func isNumeral(text string) bool { return text != "" && isDigit(text[0]) }

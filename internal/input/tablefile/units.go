@@ -4,15 +4,22 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/currency"
-	"golang.org/x/text/unicode/norm"
 )
+
+// The grammar of a unit is money over energy:
+//
+//	unit  = [money] [per] energy      "EUR/MWh", "ct_kwh", "per kWh", "MW"
+//	      | [money] per "unit"        "p/unit", whose energy must be stated elsewhere
+//	money = currency | subunit | currency subunit | subunit currency
+//
+// The words around a unit are the column's name, and change nothing. A text is not understood where they would:
+// where a factor or a period touches the unit, where two units differ, or where money is per something else.
+// A unit without money takes it from the rest of the text, as in "Price per kWh (cents)".
 
 // unit is what a text says of the unit of a price or a quantity. A part that it does not state is 0.
 type unit struct {
@@ -21,239 +28,275 @@ type unit struct {
 	// perMWh is how many of the energy make a MWh, or of the power a MW: 1000 for kWh and kW.
 	perMWh float64
 	power  bool
-	// per says that the text has "/" or "per" before the energy, or before "unit", which leaves the energy to be stated elsewhere.
+	// per says that the text has "/" or "per" before the energy, or before "unit".
 	per bool
 }
 
-// The words of a unit, in lower case.
-const (
-	// Subunits can mean nothing else. Short ones may be part of a name, so they count only right before the energy.
-	subunits      = "cent cents eurocent eurocents centime centimes centavo centavos centimo centimos céntimos centesimi ¢ pence öre øre oere rappen grosz groszy paise paisa senttiä senti fillér kuruş"
-	shortSubunits = "c ct cts p ore snt sent cént hal rp gr sen fen bani usc auc gbx ceur eurc cteur eurct eurocts"
-	mainUnits     = "$ € £ ¥ ₹ ₩ ₺ ₱ 円 元 원 руб грн euro euros dollar dollars pound pounds kr kroner kronor zł zl kč ft lei rs yen won yuan currency"
-	// otherMeasures are what other things than electricity are priced by, and factors what multiplies money.
-	otherMeasures = "therm therms mmbtu btu gj mj tonne ton barrel bbl mcf kg kvah"
-	factors       = "thousand thousands tsd million millions mio hundred hundreds hundredth hundredths tenth tenths 100 1000 000"
-	connectors    = "/ per pro pr par por je"
-	// priced are the words that a unit may be glued to, as in "pricecentperkwh".
-	priced = "price preis pris prijs prix precio prezzo lmp rate cost value spot total quantity volume energy power prices tariff"
-)
-
-var (
-	energies = map[string]float64{"": 1e6, "k": 1e3, "kilo": 1e3, "m": 1, "mega": 1, "g": 1e-3, "giga": 1e-3, "t": 1e-6}
-	spelled  = regexp.MustCompile(`(?i)(kilo|mega|giga)watts?[ _-]?(h(?:ou)?rs?|stunden?)?|([kmg])w ?[·*.-]h\b`)
-	// parted matches a unit that was taken for two words, as R's janitor makes "k_wh" of "kWh".
-	parted  = regexp.MustCompile(`(?i)(^|[^\pL])([kmg])[ _.](w(?:hr?)?(?:[^\pL]|$))`)
-	codePer = regexp.MustCompile(`([A-Z]{3})per`)
-	// energyWord matches a word that ends in a unit of energy or power.
-	energyWord = regexp.MustCompile(`^(.*?)(?:([kmgt]?)w(h)(?:rs?|s)?|([kmg])w)$`)
-	// The pieces of a text: a word, up to a capital that starts the next; a number; any other mark.
-	piece = regexp.MustCompile(`(?i:[kmg]wh(?:rs?)?)|[kK]W|\p{Lu}?\p{Ll}+|\p{Lu}+|\d+|[^\s_.]`)
-)
-
-// gluedMoney spells out the forms of money in which letter case or a sign matters, and energy in other scripts.
-var gluedMoney = strings.NewReplacer("c€", " cent ", "€c/", " cent/", "cEUR", " cent ", "ctEUR", " cent ", "EURct", " cent ", "EURc/", " cent/", "USc/", " cent/",
-	"GBp", " pence ", "C$", "$", "c$", " cent ", "k€", " keur ", "k$", " kusd ", "kEUR", " keur ", "per cent ", " percent ",
-	"кВт", " kWh ", "МВт", " MWh ", "千瓦时", " kWh ", "兆瓦时", " MWh ")
-
-func oneOf(word, words string) bool {
-	for have := range strings.FieldsSeq(words) {
-		if have == word {
-			return true
-		}
-	}
-	return false
-}
-
-// unitWords splits a text into lower-case words and marks, and takes run-together units apart.
-func unitWords(text string) (words []string) {
-	text = spelled.ReplaceAllStringFunc(parted.ReplaceAllString(norm.NFKC.String(text), "$1$2$3"), func(name string) string {
-		m := spelled.FindStringSubmatch(name)
-		return " " + strings.ToLower(name[:1]) + "w" + map[bool]string{true: "h"}[m[2]+m[3] != ""] + " "
-	})
-	text = gluedMoney.Replace(codePer.ReplaceAllString(text, "$1 per "))
-	for _, word := range piece.FindAllString(acronymBreak.ReplaceAllString(text, "$1 $2"), -1) {
-		word = strings.ToLower(word)
-		m := energyWord.FindStringSubmatch(word)
-		if m == nil || m[1] != "" && m[2]+m[4] == "" {
-			words = append(words, unglue(word)...)
-			continue
-		}
-		words = append(append(words, ungluePer(m[1])...), word[len(m[1]):])
-	}
-	return words
-}
-
-// ungluePer takes apart what stands before the energy in one word. After money, a "p" is "per", as in "ppkwh".
-func ungluePer(word string) []string {
-	if before, per := strings.CutSuffix(word, "per"); per {
-		return append(unglue(before), "per")
-	}
-	endsInMoney := func(words []string) bool { return words != nil && moneyParts(words[len(words)-1]) > 0 }
-	words := unglue(word)
-	if before := unglue(strings.TrimSuffix(word, "p")); !endsInMoney(words) && endsInMoney(before) {
-		return append(before, "per")
-	}
-	return words
-}
-
-func endsPriced(word string) bool {
-	return slices.ContainsFunc(strings.Fields(priced), func(p string) bool { return strings.HasSuffix(word, p) })
-}
-
-// unglue splits the money off a word such as "spotpricect".
-func unglue(word string) []string {
-	for i := 2; i < len(word); i++ {
-		if moneyParts(word[i:]) > 0 && endsPriced(strings.TrimSuffix(word[:i], "in")) {
-			return []string{word[:i], word[i:]}
-		}
-	}
-	if word == "" {
-		return nil
-	}
-	return []string{word}
-}
-
-var knownCode = regexp.MustCompile(`^(?i:` + Currencies + `)$`)
-
-// moneyParts returns how many of a unit of money make one of its currency, or 0 for another word.
-func moneyParts(word string) float64 {
-	switch {
-	case oneOf(word, subunits), oneOf(word, shortSubunits):
-		return 100
-	case word == "mill", word == "mills":
-		return 1000
-	case oneOf(word, mainUnits), knownCode.MatchString(word):
-		return 1
-	case strings.HasPrefix(word, "k") && knownCode.MatchString(word[1:]):
-		return 1e-3
-	}
-	return 0
-}
-
-var powerOfTen = regexp.MustCompile(`(?:^|[\s(\[x×*])(?:0[.,]0*1|10(?:\^|⁻|[²³])\S*|1[eE][-+]?\d+) `)
-
 var errUnit = errors.New("the unit is not understood")
 
+// phrase is the tokens of a text. Those of a unit are blanked out once it is read.
+type phrase []token
+
+// at returns a token, or an edge beyond either end.
+func (p phrase) at(i int) token {
+	if i < 0 || i >= len(p) {
+		return token{}
+	}
+	return p[i]
+}
+
 // parseUnit reads the unit in a column's name, a title or a cell.
-func parseUnit(text string) (u unit, err error) {
-	words := unitWords(text)
-	word := func(i int) string { return Row{Cells: words}.Cell(i) }
-	found, sub, tens := false, false, powerOfTen.MatchString(text)
-	for i, w := range words {
-		sub = sub || oneOf(w, subunits)
-		before, per := i-1, oneOf(word(i-1), connectors)
-		if per {
-			before--
+func parseUnit(text string) (unit, error) {
+	p := phrase(tokensOf(text))
+	var found unit
+	// doubt is an error unless the text also has a whole unit of price.
+	var doubt error
+	for i := range p {
+		if p.isPerOther(i) {
+			doubt = errUnit
 		}
-		parts, m := moneyParts(word(before)), energyWord.FindStringSubmatch(w)
-		if m == nil || m[1] != "" || m[2]+m[4] == "" && !per {
-			switch {
-			case per && oneOf(w, unitKeys) && (parts > 0 || before < 0 || oneOf(word(before), "( [") || endsPriced(word(before))):
-				if !found {
-					u = unit{parts: parts, per: true}
-				}
-			case per && (parts == 1 || oneOf(word(before), subunits+" ct")) && moneyParts(w) != 1, (per || parts > 0) && oneOf(w, otherMeasures):
-				err = errUnit // money for each of something else
-			}
+		if !p.endsUnit(i) {
 			continue
 		}
-		if next := word(i + 1); (next == "-" || oneOf(next, connectors)) && oneOf(word(i+2), "day week month mo year yr a") {
-			return u, errUnit // a price of capacity
+		one, first, err := p.unitEndingAt(i)
+		if err != nil {
+			return unit{}, err
 		}
-		if multiplied(words[:before+1], words[i+1:]) || parts > 0 && tens {
-			return u, errUnit
+		if p.isAmount(first) && one.scale() != 1 {
+			doubt = errUnit
+		} else if found, err = found.and(one); err != nil {
+			return unit{}, err
 		}
-		one := unit{parts: parts, perMWh: energies[m[2]+m[4]], power: m[3] == "", per: per}
-		opens := before <= 0 || oneOf(word(before-1), "( [")
-		switch short := oneOf(word(before), shortSubunits+" mill mills"); {
-		case one.perMWh == 1 && !per && oneOf(word(before), "ct cts") && endsPriced(word(before-1)):
-			return u, errUnit // "price_ct_mwh" may be in cents, or of Connecticut
-		case short && one.perMWh == 1 && (!opens && !endsPriced(word(before-1)) || !per):
-			one.parts = 0 // "Zone C MWh"
-		case parts == 1 && oneOf(word(before-1), "ct cts") && one.perMWh != 1:
-			one.parts = 100 // "ct EUR/kWh"
-		case parts > 0:
-		case !per && isNumeral(word(before)) && (m[3] == "" || !strings.Contains(text, "_")):
-			continue // a size: "a 100 kW battery"
-		case per && one.perMWh != 1 && !endsPriced(word(before)) && !oneOf(word(before), "( [ ) ]") && before >= 0 && (opens && before > 0 || word(i-1) == "/"):
-			if _, unknown := currency.ParseISO(word(before)); unknown != nil {
-				return u, errUnit // it may be a currency or a hundredth of one
-			}
-			one.parts = 1
-		}
-		switch {
-		case !found:
-			one.parts = cmp.Or(one.parts, u.parts) // as in "p/unit (kWh)"
-			u, found = one, true
-		case !u.priced() && one.priced():
-			u = one
-		case one.priced() && (one.perMWh != u.perMWh || one.parts != u.parts && one.parts*u.parts > 0):
-			return u, errUnit // two units
+		for j := first; j <= i; j++ {
+			p[j] = token{kind: plainWord}
 		}
 	}
+	if found.perMWh == 0 && p.isMultiple() {
+		doubt = errUnit
+	}
+	if doubt != nil && !found.priced() {
+		return found, doubt
+	}
+	return p.withLooseMoney(found)
+}
+
+// endsUnit reports whether a token is the last of a unit.
+func (p phrase) endsUnit(i int) bool {
+	last, before := p[i], p.at(i-1)
 	switch {
-	case u.priced():
-		err = nil
-	case !found && scaled(words):
-		err = errUnit
-	case !found && u.parts == 0 && slices.ContainsFunc(words, func(w string) bool { return moneyParts(w) == 1 && (len(w) > 2 || w == "$") }):
-		u.parts = 1
+	case last.is(unnamedEnergy):
+		return before.is(perWord) && (p.at(i-2).isMoney() || p.at(i-2).is(edge, priceWord))
+	case !last.is(energyWord, powerWord):
+		return false
+	case last.size == wattHoursPerMWh: // "Wh" is too short to be a unit alone
+		return before.is(perWord)
+	case before.is(numeral, factor): // "a 100 kW battery" states a size, but "zone_1_kwh" a unit
+		return last.is(energyWord) && last.joined
 	}
-	if sub && (!found || u.perMWh != 1) || u.parts == 0 && u.perMWh != 1 && found && slices.Contains(words, "ct") || len(words) == 1 && oneOf(words[0], "ct cts") {
-		u.parts = 100
-	}
-	if !found && shortInBrackets.MatchString(text) {
-		u.parts = 100
-	}
-	return u, err
+	return true
 }
 
-// multiplied reports whether the words before and after a price's energy give it a factor: "tenths of a cent", "mEUR", "millicents", ")*100".
-func multiplied(before, after []string) bool {
-	back, ahead := nearest(slices.Backward(before), "of a an"), nearest(slices.All(after), ") ]")
-	money, milli := strings.CutPrefix(back[0], "milli")
-	prefixed := milli || oneOf(back[1], factors+" milli") || back[1] == "m" && (back[2] == "" || oneOf(back[2], "( ["))
-	return prefixed && moneyParts(money) > 0 || oneOf(ahead[0], "x × * /") && oneOf(ahead[1], factors+" 10")
-}
+const wattHoursPerMWh = 1e6
 
-// nearest returns the first three words that are not among those to skip.
-func nearest(words iter.Seq2[int, string], skip string) (first [3]string) {
-	n := 0
-	for _, word := range words {
-		if n == len(first) {
-			break
-		}
-		if !oneOf(word, skip) {
-			first[n], n = word, n+1
+// unitEndingAt reads a unit backward from its last token, and returns where it starts.
+func (p phrase) unitEndingAt(last int) (u unit, first int, err error) {
+	u = unit{perMWh: p[last].size, power: p[last].is(powerWord), per: p.at(last - 1).is(perWord)}
+	first = last
+	if u.per {
+		first--
+	}
+	if u.parts, err = p.money(first-1, u); err != nil {
+		return u, first, err
+	}
+	if u.parts > 0 {
+		first--
+		if other := p.at(first - 1); u.parts == 1 && u.perMWh != 1 && (other.is(subunit) || isCt(other)) {
+			u.parts = other.size // "ct EUR/kWh"
+			first--
 		}
 	}
-	return first
+	if u.parts > 0 && p.factorBefore(first) || p.continuesAfter(last) {
+		return u, first, errUnit
+	}
+	return u, first, nil
 }
 
-// scaled reports whether the brackets of a price hold only a multiple of money, or a share: "Price (k$)", "(thousand VND)", "(%)".
-func scaled(words []string) bool {
-	open := slices.IndexFunc(words, func(w string) bool { return oneOf(w, "( [") })
-	if open < 0 || open > 0 && !endsPriced(words[open-1]) {
+func isCt(t token) bool { return t.text == "ct" || t.text == "cts" }
+
+// money returns the parts of the money that stands at i, before the rest of a unit, or 0 if no money stands there.
+func (p phrase) money(i int, u unit) (float64, error) {
+	t, before := p.at(i), p.at(i-1)
+	slash := p.at(i+1).text == "/"
+	if t.is(shortSubunit) && u.perMWh == 1 {
+		// Few prices are in subunits per MWh, and many zones are called C or CT.
+		switch {
+		case !before.is(edge, priceWord), !u.per && !(isCt(t) && before.is(priceWord)):
+			return 0, nil // "Zone C MWh"
+		case t.capitals, !slash && before.is(priceWord):
+			return 0, errUnit // "LMP CT per MWh"
+		}
+	}
+	if t.isMoney() {
+		return t.size, nil
+	}
+	// An unknown word in the place of money may be a currency, or a hundredth of one.
+	inPlace := slash || u.per && before.opensBracket()
+	if !inPlace || u.perMWh == 1 || t.is(edge, priceWord) {
+		return 0, nil
+	}
+	if !isCurrencyCode(t) {
+		return 0, errUnit
+	}
+	return 1, nil
+}
+
+func isCurrencyCode(t token) bool {
+	_, err := currency.ParseISO(t.text)
+	return err == nil
+}
+
+// factorBefore reports whether the money at i is multiplied: "thousand EUR", "tenths of a cent", "(mEUR".
+func (p phrase) factorBefore(i int) bool {
+	for i--; oneOf(p.at(i).text, "of a an x × *"); {
+		i--
+	}
+	if p.at(i).text == "m" {
+		return p.at(i - 1).is(edge)
+	}
+	return p.at(i).is(factor) && p.at(i).text != "%" // "incl. VAT 25% ct/kWh"
+}
+
+// continuesAfter reports whether a unit goes on past its energy: "EUR/kWh)*100", "$/kW-month", "EUR/MW/year".
+func (p phrase) continuesAfter(last int) bool {
+	const periods = "day week month mo year yr"
+	next := last + 1
+	if p[last].is(powerWord) && oneOf(p.at(next).text, periods) && p.at(next+1).text != "ahead" {
+		return true
+	}
+	if p.at(next).is(perWord) && oneOf(p.at(next+1).text, periods+" a") {
+		return true
+	}
+	for oneOf(p.at(next).text, ") ]") {
+		next++
+	}
+	operand := p.at(next + 1)
+	return oneOf(p.at(next).text, "x × * /") && (operand.is(factor) || operand.text == "10")
+}
+
+// isAmount reports whether a unit is that of a number in the text, as in "Price incl. 2 ct/kWh fee".
+// Any other whole number is part of a name, as in "Zone 2 ct/kWh".
+func (p phrase) isAmount(first int) bool {
+	number := p.at(first - 1)
+	if !number.is(numeral) || p[first].joined || !p[first].isMoney() {
+		return false
+	}
+	const beforeAmount = "incl excl including excluding inkl exkl of plus + with without"
+	return strings.ContainsAny(number.text, ".,") || oneOf(p.at(first-2).text, beforeAmount)
+}
+
+// isPerOther reports whether a token is something other than energy that money is counted by: "p/therm", "EUR/100 kWh".
+func (p phrase) isPerOther(i int) bool {
+	t, before := p[i], p.at(i-1)
+	if t.is(otherMeasure) {
+		return before.is(perWord) || before.isMoney()
+	}
+	if !before.is(perWord) || t.is(energyWord, powerWord, unnamedEnergy, currencyWord) {
+		return false
+	}
+	money := p.at(i - 2)
+	return money.is(currencyWord, subunit) || money.text == "ct"
+}
+
+// isMultiple reports whether the brackets after a price hold only a multiple of money, or a share:
+// "Price (k$)", "Price (thousand VND)", "(%)".
+func (p phrase) isMultiple() bool {
+	open := slices.IndexFunc(p, token.opensBracket)
+	if open < 0 || !p.at(open-1).is(edge, priceWord) {
 		return false
 	}
 	multiple := false
-	for _, w := range words[open+1:] {
-		switch _, unknown := currency.ParseISO(w); {
-		case oneOf(w, ") ]"):
+	for _, t := range p[open+1:] {
+		switch {
+		case t.is(edge):
 			return multiple
-		case oneOf(w, factors+" % percent mill mills"), moneyParts(w) > 0 && moneyParts(w) < 1:
+		case t.is(factor), t.isMoney() && t.size != 1 && t.size != 100:
 			multiple = true
-		case moneyParts(w) == 0 && unknown != nil && !oneOf(w, "x × * ' in of"):
+		case !t.isMoney() && !isCurrencyCode(t) && !oneOf(t.text, "x × * in of"):
 			return false
 		}
 	}
 	return false
 }
 
-var shortInBrackets = regexp.MustCompile(`[(\[](?:c|ct|cts|p|ore|snt)[)\]]|_cts?$`)
+// and joins two units of one text. A price's unit counts before a quantity's, and two of price must agree.
+func (u unit) and(next unit) (unit, error) {
+	switch {
+	case u == unit{}:
+		return next, nil
+	case u.perMWh == 0: // "p/unit (kWh)"
+		next.parts = cmp.Or(next.parts, u.parts)
+		return next, nil
+	case !next.priced():
+		return u, nil
+	case !u.priced():
+		return next, nil
+	case u.perMWh != next.perMWh, u.parts*next.parts > 0 && u.parts != next.parts:
+		return u, errUnit
+	}
+	u.parts = cmp.Or(u.parts, next.parts)
+	return u, nil
+}
 
-func isNumeral(word string) bool { return word != "" && unicode.IsDigit(rune(word[0])) }
+// withLooseMoney completes a unit with the money that stands apart from it, or objects to that money.
+func (p phrase) withLooseMoney(u unit) (unit, error) {
+	whole := u.parts > 0 && u.perMWh > 0
+	for i, t := range p {
+		if !p.isLooseSubunit(i, u) || t.size == u.parts {
+			continue
+		}
+		amount := p.at(i-1).is(numeral) && !t.joined
+		switch {
+		case whole && (amount || u.perMWh == 1 && !p.standsAlone(i)):
+			// It is part of the name: "incl. 2 cent fee (EUR/kWh)", "CENT LMP ($/MWh)".
+		case whole, amount, u.perMWh == 1 && !p.standsAlone(i):
+			return u, errUnit
+		default:
+			u.parts = t.size
+		}
+	}
+	// A short word such as "kr" or "ft" may mean something else.
+	isCurrency := func(t token) bool { return t.is(currencyWord) && t.size == 1 && (len(t.text) > 2 || t.text == "$") }
+	if u.parts == 0 && u.perMWh == 0 && slices.ContainsFunc(p, isCurrency) {
+		u.parts = 1
+	}
+	return u, nil
+}
+
+// isLooseSubunit reports whether a token outside the unit is a subunit. A short one is where nothing else fits.
+func (p phrase) isLooseSubunit(i int, u unit) bool {
+	t := p[i]
+	if !t.is(shortSubunit) {
+		return t.is(subunit)
+	}
+	if !oneOf(t.text, "c ct cts p ore snt") {
+		return false
+	}
+	if len(p) == 1 {
+		return isCt(t)
+	}
+	if p.standsAlone(i) && !t.capitals {
+		return true // "Price (p)"
+	}
+	if u.perMWh == 0 {
+		return isCt(t) && !t.capitals && t.joined && i == len(p)-1 // "price_ct"
+	}
+	return isCt(t) && u.perMWh != 1 && u.parts == 0 // "ct price per kWh"
+}
+
+// standsAlone reports whether a token is alone in brackets, or ends a clause after "in": "(cents)", "Price in cents".
+func (p phrase) standsAlone(i int) bool {
+	return p.at(i+1).is(edge) && (p.at(i-1).opensBracket() || p.at(i-1).text == "in")
+}
 
 // priced reports whether the unit is that of a price, and not of a quantity.
 func (u unit) priced() bool { return u.perMWh > 0 && (u.per || u.parts > 0) }
@@ -295,10 +338,13 @@ func HasPriceUnit(name string) bool {
 
 // WithoutUnit is Key for a name whose unit may have no brackets: "price" for "price_ct_per_kwh".
 func WithoutUnit(name string) string {
-	return Key(strings.Join(slices.DeleteFunc(unitWords(Stem(name)), func(word string) bool {
-		m := energyWord.FindStringSubmatch(word)
-		return m != nil && m[1] == "" || moneyParts(word) > 0 || oneOf(word, connectors+" in")
-	}), " "))
+	var words []string
+	for _, t := range tokensOf(Stem(name)) {
+		if !t.isMoney() && !t.is(energyWord, powerWord, perWord) && t.text != "in" {
+			words = append(words, t.text)
+		}
+	}
+	return Key(strings.Join(words, " "))
 }
 
 var currencyName = regexp.MustCompile(`(?i)(?:^|[^a-z])(` + Currencies + `)(?:[^a-z]|(?:per)?[mk]wh|o?cent|$)|[a-z](?-i:(` + Currencies + `))`)
