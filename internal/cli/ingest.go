@@ -65,6 +65,7 @@ func ingest(cmd *cobra.Command, s *session, out string) error {
 	if err != nil {
 		return err
 	}
+	s.Warn(shortLastDay(series)...)
 	fmt.Fprintln(cmd.ErrOrStderr(), describeSeries(series))
 	stored := (*pricefile.Series)(series)
 	if out == "" {
@@ -91,6 +92,17 @@ func withinPeriod(series *market.Series, period config.Period) (*market.Series, 
 		return nil, fmt.Errorf("no price lies in the days asked for; the files hold %s", describeSeries(series))
 	}
 	return &part, nil
+}
+
+// shortLastDay warns of a series that stops before the end of a market day, as a download that was cut off does.
+func shortLastDay(s *market.Series) []string {
+	last := s.Starts[len(s.Starts)-1].In(s.Zone)
+	end := last.Add(s.Interval)
+	if end.Day() != last.Day() {
+		return nil
+	}
+	return []string{fmt.Sprintf("the last day, %s, has prices only until %s (%s); bids and backtests use whole days",
+		last.Format(time.DateOnly), end.Format("15:04"), s.Zone)}
 }
 
 // describeSeries says in one line what a series holds.

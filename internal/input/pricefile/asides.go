@@ -43,5 +43,7 @@ func (s *scanner) skip(row tablefile.Row) {
 }
 
 func (s *scanner) notTime(row tablefile.Row) error {
-	return s.table.Errorf(row.Line, "%q is not a date and time such as 2024-01-31 13:00; mend the row, or name another column with --time-column", tablefile.Printable(s.timeCell(row)))
+	return s.table.Errorf(row.Line, "%q is not a date and time such as 2024-01-31 13:00; "+
+		"mend the row, or if the column is the wrong one, %s",
+		tablefile.Printable(s.timeCell(row)), s.options.nameColumn("time"))
 }

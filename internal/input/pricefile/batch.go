@@ -44,6 +44,8 @@ type batch struct {
 	// header identifies the tables that one program wrote.
 	header   string
 	currency string
+	// ends says that the times mark the ends of their intervals, and secondEarly that all were written as 00:59:59.
+	ends, secondEarly bool
 	// caisoHours says that hour 25 of a long day is its third.
 	caisoHours bool
 	// sampleDate is the first date as written whose order is open.

@@ -147,8 +147,15 @@ func brief(t *testing.T, s *Series) string {
 	return fmt.Sprintf("%s %g %s", s.Starts[0].Format("01-02T15:04"), s.Interval.Minutes(), prices)
 }
 
+func readableCases() []readCase {
+	return slices.Concat(
+		layoutCases, plainCases, unitCases(), columnCases, clockCases, sideCases, lengthCases, shapeCases)
+}
+
+func refusedCases() []readCase { return slices.Concat(refusals, moreRefusals, sideRefusals) }
+
 func TestRead(t *testing.T) {
-	for _, c := range slices.Concat(layoutCases, plainCases, unitCases(), columnCases, clockCases, lengthCases, shapeCases) {
+	for _, c := range readableCases() {
 		t.Run(c.name, func(t *testing.T) {
 			s, err := ReadBytes(t.Context(), "p.csv", []byte(c.text), c.options)
 			if err != nil {
@@ -206,7 +213,7 @@ var refusals = []readCase{
 }
 
 func TestRefusals(t *testing.T) {
-	for _, c := range slices.Concat(refusals, moreRefusals) {
+	for _, c := range refusedCases() {
 		if s, err := ReadBytes(t.Context(), "p.csv", []byte(c.text), c.options); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q\ngives %+v, %v\nwant an error with %q", c.text, s, err, c.want)
 		}

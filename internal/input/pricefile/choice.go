@@ -22,6 +22,8 @@ type choice struct {
 	// chosen is the pick as the files spell it, once found.
 	chosen string
 	found  bool
+	// defaulted says that asked is a default, and not the user's word.
+	defaulted bool
 	// seen says for each spelling whether it is the pick.
 	seen map[string]bool
 }
@@ -50,23 +52,46 @@ func (c *choice) takes(name string) bool {
 	return taken
 }
 
-// check objects to several names when none was asked for, and to a name that
-// was not found, unless kept says that prices came from a table without names.
-func (c *choice) check(source string, kept bool) error {
-	var names []string
+// names returns one spelling of each name that was seen.
+func (c *choice) names() (names []string) {
 	keys := map[string]bool{}
 	for _, name := range slices.Sorted(maps.Keys(c.seen)) {
 		if key := c.key(name); !keys[key] {
-			keys[key], names = true, append(names, name)
+			keys[key] = true
+			names = append(names, name)
 		}
+	}
+	return names
+}
+
+// among returns the first of the defaults that was seen, if none was asked for and there were several to choose from.
+func (c *choice) among(defaults ...string) string {
+	names := c.names()
+	if c.asked != "" || len(names) < 2 {
+		return ""
+	}
+	for _, usual := range defaults {
+		if slices.ContainsFunc(names, func(name string) bool { return c.key(name) == c.key(usual) }) {
+			return usual
+		}
+	}
+	return ""
+}
+
+// check objects to several names when none was asked for, and to a name that
+// was not found, unless kept says that prices came from a table without names.
+func (c *choice) check(source string, kept bool) error {
+	names := c.names()
+	choose, offer := "choose one with "+c.flag, c.flag+" takes"
+	if c.flag == "" {
+		choose, offer = "keep the rows of one", "it has"
 	}
 	switch {
 	case c.asked == "" && len(names) > 1:
-		return fmt.Errorf("%s holds %d %ss (%s); choose one with %s",
-			source, len(names), c.noun, tablefile.List(names), c.flag)
+		return fmt.Errorf("%s holds %d %ss (%s); %s", source, len(names), c.noun, tablefile.List(names), choose)
 	case !c.found && !kept && len(names) > 0:
-		return fmt.Errorf("%s has no %s %q%s; %s takes %s",
-			source, c.noun, c.asked, tablefile.Suggest(c.asked, names), c.flag, tablefile.List(names))
+		return fmt.Errorf("%s has no %s %q%s; %s %s",
+			source, c.noun, c.asked, tablefile.Suggest(c.asked, names), offer, tablefile.List(names))
 	}
 	return nil
 }

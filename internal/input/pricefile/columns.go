@@ -27,7 +27,7 @@ func (p *plan) findPrices(t *tablefile.Table, o request) error {
 	known := find(p.keys, p.layout.price)
 	if o.Node != "" && p.node < 0 && !slices.ContainsFunc(p.prices, func(c priceColumn) bool { return nodeKey(c.node) == nodeKey(o.Node) }) {
 		kinds := p.sortColumns()
-		candidates := slices.Concat(kinds.exact, kinds.priced, kinds.valued, kinds.numbers)
+		candidates := kinds.all()
 		if named := p.columnsOfNode(o, candidates); len(named) > 0 {
 			p.prices, p.impliedNode = named, ""
 			return nil
@@ -37,8 +37,12 @@ func (p *plan) findPrices(t *tablefile.Table, o request) error {
 		candidates = slices.DeleteFunc(candidates, func(i int) bool { return p.keys[i] == "energy" || hasWord(p.names[i], "component") })
 		if len(candidates) > 1 && len(kinds.plainest()) == 1 && !labels && known < 0 && p.prices == nil {
 			slices.Sort(candidates)
-			return fmt.Errorf("%s has no node or column %q%s; %s takes %s, and --price-column lets it be any name",
-				t.Name, o.Node, tablefile.Suggest(o.Node, p.names), o.flags.Node, p.list(candidates))
+			remedy := o.flags.Node + " takes " + p.list(candidates)
+			if !o.borrowed() {
+				remedy += ", and --price-column lets it be any name"
+			}
+			return fmt.Errorf("%s has no %s or column %q%s; %s",
+				t.Name, o.noun(), o.Node, tablefile.Suggest(o.Node, p.names), remedy)
 		}
 	}
 	switch {
@@ -48,7 +52,7 @@ func (p *plan) findPrices(t *tablefile.Table, o request) error {
 			p.prices[0].node = tablefile.Row{Cells: p.names}.Cell(slices.IndexFunc(p.names, pattern.MatchString))
 		}
 	case p.prices == nil:
-		return p.findPlainPrices(t, p.sortColumns())
+		return p.findPlainPrices(t, o, p.sortColumns())
 	}
 	return nil
 }
@@ -60,9 +64,25 @@ func namesNode(name, node string) bool {
 }
 
 // columnsOfNode returns the columns that the node names, or else those of the candidates whose names start with it.
-func (p *plan) columnsOfNode(o request, candidates []int) (columns []priceColumn) {
+func (p *plan) columnsOfNode(o request, candidates []int) []priceColumn {
 	node := o.Node
-	tests := []func(i int) bool{
+	if columns := p.columnsNamed(node, candidates); columns != nil {
+		return columns
+	}
+	columns := p.columnsWhere(node, func(i int) bool {
+		rest, starts := strings.CutPrefix(nodeKey(p.names[i]), nodeKey(node))
+		splitsNumber := rest != "" && isInteger(rest[:1]) && isInteger(node[len(node)-1:]) // NO1 is not the start of NO10
+		return starts && !splitsNumber && slices.Contains(candidates, i)
+	})
+	if len(columns) == 1 {
+		p.notes = append(p.notes, fmt.Sprintf("took the column %q for %s %s", p.names[columns[0].column], o.flags.Node, node))
+	}
+	return columns
+}
+
+// columnsNamed returns the columns that have a node's name, by the strictest test that any passes.
+func (p *plan) columnsNamed(node string, candidates []int) []priceColumn {
+	for _, test := range []func(i int) bool{
 		func(i int) bool { return nodeKey(p.names[i]) == nodeKey(node) },
 		func(i int) bool { return namesNode(p.names[i], node) && !hasWord(p.names[i], componentWords+" energy") },
 		func(i int) bool { return namesNode(p.names[i], node) && !hasWord(p.names[i], componentWords) },
@@ -70,23 +90,18 @@ func (p *plan) columnsOfNode(o request, candidates []int) (columns []priceColumn
 			key := tablefile.Key(nodeOfColumn(p.names[i]))
 			return key != "" && key == tablefile.Key(node) && slices.Contains(candidates, i)
 		},
-		func(i int) bool {
-			rest, starts := strings.CutPrefix(nodeKey(p.names[i]), nodeKey(node))
-			// NO1 is not the start of NO10.
-			return starts && slices.Contains(candidates, i) && (rest == "" || !isInteger(rest[:1]) || !isInteger(node[len(node)-1:]))
-		},
+	} {
+		if columns := p.columnsWhere(node, test); columns != nil {
+			return columns
+		}
 	}
-	for n, test := range tests {
-		for i := range p.names {
-			if !p.isReserved(i) && test(i) {
-				columns = append(columns, priceColumn{i, node})
-			}
-		}
-		if len(columns) == 1 && n == len(tests)-1 {
-			p.notes = append(p.notes, fmt.Sprintf("took the column %q for %s %s", p.names[columns[0].column], o.flags.Node, node))
-		}
-		if columns != nil {
-			break
+	return nil
+}
+
+func (p *plan) columnsWhere(node string, test func(i int) bool) (columns []priceColumn) {
+	for i := range p.names {
+		if !p.isReserved(i) && test(i) {
+			columns = append(columns, priceColumn{i, node})
 		}
 	}
 	return columns
@@ -94,11 +109,14 @@ func (p *plan) columnsOfNode(o request, candidates []int) (columns []priceColumn
 
 // isReserved reports whether a column has another job than to hold prices.
 func (p *plan) isReserved(i int) bool {
-	return slices.Contains(p.timeColumns, i) || i == p.node || i == p.market || p.keys[i] == tablefile.Key(tablefile.FormatKey)
+	return slices.Contains(p.timeColumns, i) || i == p.node || i == p.region || i == p.market ||
+		p.keys[i] == tablefile.Key(tablefile.FormatKey)
 }
 
 // columnKinds sorts the columns that may hold prices by how plainly their names say so.
 type columnKinds struct{ exact, priced, valued, numbers []int }
+
+func (k columnKinds) all() []int { return slices.Concat(k.exact, k.priced, k.valued, k.numbers) }
 
 func (k columnKinds) plainest() []int {
 	for _, columns := range [][]int{k.exact, k.priced, k.valued} {
@@ -131,13 +149,15 @@ func (p *plan) sortColumns() (k columnKinds) {
 }
 
 // findPlainPrices takes the columns that are most plainly named as prices, or else all that hold numbers.
-func (p *plan) findPlainPrices(t *tablefile.Table, k columnKinds) error {
+func (p *plan) findPlainPrices(t *tablefile.Table, o request, k columnKinds) error {
 	columns := k.plainest()
 	switch {
 	case len(columns) == 0:
-		return noPrices{fmt.Errorf("%s has no column of prices; name one of %s with --price-column", t.Name, tablefile.List(p.names))}
+		return noPrices{fmt.Errorf("%s has no column of prices; its columns are %s; %s",
+			t.Name, tablefile.List(p.names), o.nameColumn("price"))}
 	case len(columns) > 1 && (p.node >= 0 || len(k.exact) > 0):
-		return fmt.Errorf("%s has %d columns that may hold the price (%s); choose one with --price-column", t.Name, len(columns), p.list(columns))
+		return fmt.Errorf("%s has %d columns that may hold the price (%s); %s",
+			t.Name, len(columns), p.list(columns), o.chooseColumn("price"))
 	case len(k.exact) == 0 && len(columns) < len(k.priced)+len(k.valued)+len(k.numbers) && len(columns) == 1:
 		p.notes = append(p.notes, fmt.Sprintf("took the prices from the column %q; --price-column chooses another", p.names[columns[0]]))
 	}

@@ -91,21 +91,6 @@ func clockOfTitle(title string) (_ *time.Location, words []string) {
 	return nil, words
 }
 
-// titleSide matches a title's words on the side of an interval that its time marks. A "period ending 31 May" is the report's own.
-var titleSide = regexp.MustCompile(`(?im)\b(?:hour|interval|period)[ -](ending|beginning|starting)\b *(?:$|[),.;]|time|price|convention)|\btime(?:s| ?stamps?)\b[^.;\n]{0,30}\b(end|beginning|start) of\b`)
-
-// sideOfTitle is sideOf for a title. One that speaks of both sides states neither.
-func sideOfTitle(title string) (side string) {
-	for _, m := range titleSide.FindAllStringSubmatch(title, -1) {
-		own := sideOf(m[1] + m[2])
-		if side != "" && own != side {
-			return ""
-		}
-		side = own
-	}
-	return side
-}
-
 // contradicts reports whether a time column's name or a title has an abbreviation, such as EST, that a clock never shows in a year.
 func contradicts(name string, clock *time.Location, year int) bool {
 	words := tablefile.Words(name)

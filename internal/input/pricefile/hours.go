@@ -1,7 +1,6 @@
 package pricefile
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -63,24 +62,31 @@ func (p *plan) hourOf(row tablefile.Row) (hourOfDay, bool) {
 	return parseHour(cell, p.fractions)
 }
 
+// isFraction reports whether a cell is a spreadsheet's fraction of a day.
+func isFraction(cell string) bool {
+	return strings.HasPrefix(cell, "0.") || strings.HasSuffix(strings.ToUpper(cell), "E-2")
+}
+
+// hourColumns returns the columns that are named as hours or times of day.
+func (p *plan) hourColumns() (columns []hourColumn) {
+	fractions := slices.ContainsFunc(p.names, isFraction)
+	for i, name := range p.names {
+		if hour, ok := parseHour(tablefile.Stem(name), fractions); ok {
+			columns = append(columns, hourColumn{i, hour})
+		}
+	}
+	return columns
+}
+
 // findHours finds the time of day where the time column holds only dates.
 func (p *plan) findHours(t *tablefile.Table, o request) (err error) {
 	if o.HourColumn == "" && p.rank(t, p.time) > 0 && !p.mostly(p.time, func(cell string) bool { at, _, _ := parseStamp(t, cell); return at.Seconds == 0 && !at.Zoned }) {
 		return nil
 	}
-	isFraction := func(cell string) bool {
-		return strings.HasPrefix(cell, "0.") || strings.HasSuffix(strings.ToUpper(cell), "E-2")
-	}
-	for i, name := range p.names {
-		if hour, ok := parseHour(tablefile.Stem(name), slices.ContainsFunc(p.names, isFraction)); ok {
-			p.hours = append(p.hours, hourColumn{i, hour})
-		}
-	}
-	if len(p.hours) >= minHourColumns && o.HourColumn == "" {
-		p.side = sideOf(p.names[p.hours[0].column])
+	if columns := p.hourColumns(); len(columns) >= minHourColumns && o.HourColumn == "" {
+		p.hours = columns
 		return nil
 	}
-	p.hours = nil
 	if o.HourColumn != "" {
 		if p.hour, err = p.named(t, "--hour-column", o.HourColumn); err != nil {
 			return err
@@ -100,8 +106,6 @@ func (p *plan) findHours(t *tablefile.Table, o request) (err error) {
 		// Periods count by ones, and times by fives at least.
 		p.compact = slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { return len(row.Cell(p.hour)) == 4 && isInteger(row.Cell(p.hour)) }) &&
 			!slices.ContainsFunc(p.sample, func(row tablefile.Row) bool { n, _ := strconv.Atoi(row.Cell(p.hour)); return n%5 != 0 })
-		side, clock := p.stated(p.hour)
-		p.side, p.clock = side, cmp.Or(p.clock, clock)
 	}
 	return nil
 }
@@ -110,7 +114,7 @@ func (p *plan) findHours(t *tablefile.Table, o request) (err error) {
 func (p *plan) chooseHour() int {
 	found := -1
 	for i, name := range p.names {
-		if p.mostly(i, func(cell string) bool { _, _, ok := timestamp.ParseTime(cell); return ok }) && (found < 0 || sideOf(name) == "start") {
+		if p.mostly(i, func(cell string) bool { _, _, ok := timestamp.ParseTime(cell); return ok }) && (found < 0 || sideOf(name) == startSide) {
 			found = i
 		}
 	}

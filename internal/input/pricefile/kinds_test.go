@@ -137,7 +137,7 @@ var lengthCases = []readCase{
 	{name: "the year's quarters", text: "date,hour,quarter,price\n2031-05-26,0,2,1\n2031-05-26,1,2,2", options: inUTC, want: twoHours},
 	{name: "runs that are all off the grid", text: "time,price\n2031-05-25 23:55:10,1\n2031-05-26 00:00:15,21\n2031-05-26 00:05:30,11\n2031-05-26 00:10:20,11",
 		options: inUTC, want: "05-26T00:00 5 [20 12 11]", warning: "weighted"},
-	{name: "ends a second early", text: "end,price\n2031-05-26 00:59:59,1\n2031-05-26 01:59:59,2", options: inUTC, want: twoHours},
+	{name: "ends a second early", text: "end,price\n2031-05-26 00:59:59,1\n2031-05-26 01:59:59,2", options: inUTC, want: twoHours, warning: "seconds off"},
 	{name: "starts worked out from uneven ends", text: "start,end,price\n2031-05-26 00:00,2031-05-26 00:05,1\n2031-05-26 00:01:15,2031-05-26 00:06:15,5\n2031-05-26 00:05,2031-05-26 00:10,1\n2031-05-26 00:10,2031-05-26 00:15,3",
 		options: inUTC, want: "05-26T00:00 5 [1 2 3]", warning: "weighted"},
 	{name: "a stated length", text: "time,resolution,price\n2031-05-26 00:00,PT15M,1", options: inUTC, want: "05-26T00:00 15 [1]"},

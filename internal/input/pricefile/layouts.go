@@ -17,6 +17,8 @@ type layout struct {
 	needs []string
 
 	time, hour, price, node, market string
+	// product says which reserve each row prices.
+	product string
 	// quarter numbers the quarter hours within hour, from 1. In a plain table such a column may count other parts.
 	quarter string
 	// repeat flags the second of the two hours that a clock change gives one name.
@@ -68,6 +70,11 @@ var layouts = []*layout{
 		time:  "timestamp", price: "lbmp", node: "name", shortEnds: true,
 		zone: eastern, currency: "USD", dateOrder: timestamp.MonthFirst,
 	},
+	{ // NYISO's reserve prices
+		needs: []string{"timestamp", "name", "10minspinningreserve"},
+		time:  "timestamp", node: "name", shortEnds: true,
+		zone: eastern, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
 	{ // PJM Data Miner
 		needs: []string{"datetimebeginningutc datetimebeginningept", "totallmpda totallmprt"},
 		time:  "datetimebeginningutc datetimebeginningept", price: "totallmpda totallmprt", node: "pnodename pnodeid",
@@ -78,6 +85,12 @@ var layouts = []*layout{
 		needs: []string{"deliverydate", "settlementpointprice"},
 		time:  "deliverydate", hour: "hourending deliveryhour", quarter: "deliveryinterval", repeat: "repeatedhourflag dstflag", ends: true,
 		price: "settlementpointprice", node: "settlementpoint settlementpointname", market: "settlementpointtype",
+		zone: central, currency: "USD", dateOrder: timestamp.MonthFirst,
+	},
+	{ // ERCOT's reserve prices: a day's, with a row for each product, and a year's, with a column for each
+		needs: []string{"deliverydate", "hourending", "repeatedhourflag dstflag", "mcpc regdn"},
+		time:  "deliverydate", hour: "hourending", repeat: "repeatedhourflag dstflag", ends: true,
+		price: "mcpc", node: "ancillarytype",
 		zone: central, currency: "USD", dateOrder: timestamp.MonthFirst,
 	},
 	{ // SPP's locational marginal prices
@@ -112,6 +125,18 @@ var layouts = []*layout{
 		zone: "UTC+10:00", currency: "AUD", dateOrder: timestamp.DayFirst,
 	},
 }
+
+// OASIS's other reports have the header of its energy prices, and are known by their rows.
+var (
+	oasisReserves = &layout{
+		time: "intervalstarttimegmt", price: "mw prc value", product: "anctype xmldataitem", market: "marketrunid",
+		zone: pacific, currency: "USD", dateOrder: timestamp.MonthFirst,
+	}
+	oasisForecasts = &layout{
+		time: "intervalstarttimegmt", node: "tacareaname", market: "marketrunid",
+		zone: pacific, dateOrder: timestamp.MonthFirst,
+	}
+)
 
 // plain is the layout of any other table.
 var plain = &layout{}

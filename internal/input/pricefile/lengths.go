@@ -14,6 +14,8 @@ var lengths = []int64{3600, 1800, 1200, 900, 720, 600, 360, 300, 240, 180, 120, 
 // written returns a record's time as written, less any offset.
 func (r record) written() int64 { return r.start - int64(r.at.Offset) }
 
+func byWrittenTime(x, y record) int { return cmp.Compare(x.written(), y.written()) }
+
 // timesOf returns the batches' distinct written times in order.
 func timesOf(batches ...*batch) (times []int64) {
 	for _, b := range batches {
@@ -77,7 +79,7 @@ func (b *batch) setLengths(overall func() int64) error {
 		return fmt.Errorf("%s has times that are mostly %v apart; bidcurve needs intervals of whole minutes that divide an hour", b.name, time.Duration(length)*time.Second)
 	}
 	length = shortestRun(times, length)
-	longer := longerStretches(times, length, b.side == "end" || b.side == "" && b.layout.shortEnds)
+	longer := longerStretches(times, length, b.ends)
 	for i := range b.records {
 		if r := &b.records[i]; r.length == 0 {
 			r.length, r.inferred = int32(length), true

@@ -85,14 +85,27 @@ func (r *reader) placeAll() ([]entry, error) {
 		return nil, err
 	}
 	for i, b := range r.batches {
-		if !b.timed() {
-			return nil, fmt.Errorf("%s has dates but no times of day; name the column of hours with --hour-column", b.name)
+		if !b.timed() && r.options.predictor == nil {
+			return nil, fmt.Errorf("%s has dates but no times of day; %s", b.name, r.options.nameColumn("hour"))
 		}
 		if err := b.writtenTimes(orders[i]); err != nil {
 			return nil, err
 		}
-		if b.records[0].numbered {
+		if b.records[0].numbered && b.partsOfHour() == 0 {
 			r.placer(b).countPeriods()
+		}
+		r.removeDrift(b)
+	}
+	if err := r.decideSides(); err != nil {
+		return nil, err
+	}
+	for _, b := range r.batches {
+		b.splitHours()
+		if r.options.predictor == nil {
+			continue
+		}
+		if err := r.placer(b).spread(); err != nil {
+			return nil, err
 		}
 	}
 	overall := sync.OnceValue(func() int64 { return step(timesOf(r.batches...)) })
@@ -149,16 +162,28 @@ func (r *reader) distinct(entries []entry) []entry {
 				last.at(), float64(last.length)/60, utc(last.start), e.at(), float64(e.length)/60, utc(e.start)))
 			last.price = math.NaN()
 		case math.Abs(e.price-last.price) > samePrice*math.Abs(last.price):
-			remedy := "remove one, or if they are of different nodes, name the column that says so with --node-column"
-			if name := tablefile.Printable(e.batch.splitBy); name != "" && e.batch == last.batch {
-				remedy = fmt.Sprintf("such rows differ in the column %q, so choose among them with --node-column and %s, or remove the others",
-					name, r.options.flags.Node)
-			}
-			r.fault(e.start, fmt.Errorf("%s and %s give different prices, %v and %v, for %s; %s", last.at(), e.at(), last.price, e.price, utc(e.start), remedy))
+			r.fault(e.start, fmt.Errorf("%s and %s give different prices, %v and %v, for %s; %s",
+				last.at(), e.at(), last.price, e.price, utc(e.start), r.remedyForConflict(*last, e)))
 			last.price = math.NaN()
 		}
 	}
 	return slices.DeleteFunc(kept, func(e entry) bool { return math.IsNaN(e.price) })
+}
+
+// remedyForConflict says what to do about two prices for one interval.
+func (r *reader) remedyForConflict(a, b entry) string {
+	name := tablefile.Printable(b.batch.splitBy)
+	split := name != "" && a.batch == b.batch
+	switch borrowed := r.options.borrowed(); {
+	case borrowed && split:
+		return fmt.Sprintf("such rows differ in the column %q, so keep those of one value", name)
+	case borrowed:
+		return "remove one"
+	case split:
+		return fmt.Sprintf("such rows differ in the column %q, so choose among them with --node-column and %s, "+
+			"or remove the others", name, r.options.flags.Node)
+	}
+	return "remove one, or if they are of different nodes, name the column that says so with --node-column"
 }
 
 func utc(unix int64) string { return time.Unix(unix, 0).UTC().Format(time.RFC3339) }
@@ -209,6 +234,9 @@ func (r *reader) marketZone(node string) *time.Location {
 	if caisoNode.MatchString(OASISNode(node)) {
 		zone, _ := timestamp.ParseClock(pacific)
 		return zone
+	}
+	if r.options.usualClock != nil {
+		return r.options.usualClock
 	}
 	zone, single := zoneOfOffsets(r.batches)
 	if zone == nil || zone == time.UTC {

@@ -77,29 +77,41 @@ func (p placer) countPeriods() {
 	}
 }
 
-// splitHours gives their own times to the records that are numbered parts of an hour: halves, quarters or twelfths.
-func (b *batch) splitHours() error {
-	known := b.layout.quarter != "" && b.quarter >= 0
-	parts, withinHour := map[bool]int32{true: 4}[known], known
+// partsOfHour returns how many numbered parts the batch's hours have: 2, 4 or 12, or 0 if they have none.
+func (b *batch) partsOfHour() int32 {
+	parts, withinHour := int32(0), false
+	if b.layout.quarter != "" && b.quarter >= 0 {
+		parts, withinHour = 4, true
+	}
 	for i, r := range b.records {
 		if r.part == 0 {
-			return nil
+			return 0
 		}
+		parts = max(parts, int32(r.part))
 		// A column of the year's quarters does not change within an hour.
-		parts, withinHour = max(parts, int32(r.part)), withinHour || i > 0 && r.at == b.records[i-1].at && r.part != b.records[i-1].part
+		withinHour = withinHour || i > 0 && r.at == b.records[i-1].at && r.part != b.records[i-1].part
 	}
-	if !slices.Contains([]int32{2, 4, 12}, parts) || !withinHour || b.records == nil {
-		return nil
+	if !withinHour || !slices.Contains([]int32{2, 4, 12}, parts) {
+		return 0
 	}
-	ends, err := b.marksEnds()
+	return parts
+}
+
+// splitHours gives their own times to the records that are numbered parts of an hour.
+func (b *batch) splitHours() {
+	parts := b.partsOfHour()
+	if parts == 0 {
+		return
+	}
 	level := int32(1) // the part that has the hour's own time
-	if b.side = "start"; ends {
-		b.side, level = "end", parts
+	if b.ends {
+		level = parts
 	}
 	for i := range b.records {
 		r := &b.records[i]
 		r.length, r.numbered = secondsPerHour/parts, false
-		r.at.Seconds += (int32(r.part) - level) * r.length
+		shift := (int32(r.part) - level) * r.length
+		r.at.Seconds += shift
+		r.start += int64(shift)
 	}
-	return err
 }

@@ -27,12 +27,6 @@ func (b *batch) writtenTimes(order timestamp.Order) error {
 			}
 		}
 	}
-	if b.side == "end" && !slices.ContainsFunc(b.records, func(r record) bool { return r.start%60 != 59 }) { // ends written as 00:59:59
-		for i := range b.records {
-			b.records[i].start++
-			b.records[i].at.Seconds++
-		}
-	}
 	return nil
 }
 
@@ -41,29 +35,12 @@ func (b *batch) timed() bool {
 	return slices.ContainsFunc(b.records, func(r record) bool { return r.at.Timed })
 }
 
-// marksEnds reports whether the batch's times are the ends of their intervals.
-func (b *batch) marksEnds() (bool, error) {
-	if b.side != "" {
-		return b.side == "end", nil
-	}
-	if b.layout.shortEnds {
-		return b.records[0].length < secondsPerHour, nil
-	}
-	hasZero := slices.ContainsFunc(b.records, func(r record) bool { return r.at.Seconds == 0 && !r.period })
-	has24 := slices.ContainsFunc(b.records, func(r record) bool { return r.at.Seconds >= secondsPerDay })
-	if b.records[0].numbered && !hasZero && !has24 {
-		return false, fmt.Errorf("%s has neither hour 0 nor hour 24, so its hours may be numbered by their start or their end; say which with --stamp start or --stamp end", b.name)
-	}
-	return has24 && !hasZero, nil
-}
-
 // placer moves one batch's written times to the UTC starts of their intervals.
 type placer struct {
 	*batch
 	*reader
 	// clock is that of the times that have no offset.
 	clock *time.Location
-	ends  bool
 }
 
 func (r *reader) placer(b *batch) placer {
@@ -71,14 +48,12 @@ func (r *reader) placer(b *batch) placer {
 	if p.clock == nil && b.layout.zone != "" {
 		p.clock = b.marketClock
 	}
+	p.clock = cmp.Or(p.clock, r.options.usualClock)
 	return p
 }
 
-func (p placer) place(order timestamp.Order) (err error) {
+func (p placer) place(order timestamp.Order) error {
 	b := p.batch
-	if p.ends, err = b.marksEnds(); err != nil {
-		return err
-	}
 	if err := p.checkClock(); err != nil {
 		return err
 	}
@@ -92,7 +67,9 @@ func (p placer) place(order timestamp.Order) (err error) {
 	if b.records[0].numbered && p.clock != nil {
 		p.countHours()
 	}
-	labelled := p.labelledDays()
+	fullDays := p.fullSpringDays()
+	labelled := p.labelledDays(fullDays)
+	var filledIn []record
 	twice := map[int64][]int{}
 	for i := range b.records {
 		rec := &b.records[i]
@@ -101,6 +78,9 @@ func (p placer) place(order timestamp.Order) (err error) {
 			rec.length = 0
 		case p.pastMidnight(*rec):
 			p.drop(rec, "%s: this hour lies past the end of its day; check the file's clock with --timezone, and how it numbers hours with --stamp", b.at(*rec))
+		case n == 0 && fullDays[p.dayOf(*rec)]:
+			filledIn = append(filledIn, *rec)
+			rec.length = 0
 		case n == 0:
 			p.drop(rec, "%s: the clock of %s skips %s; if the file keeps standard time or UTC, say so with --timezone, such as UTC-08:00",
 				b.at(*rec), p.clock, time.Unix(rec.start, 0).UTC().Format("2006-01-02 15:04"))
@@ -111,6 +91,11 @@ func (p placer) place(order timestamp.Order) (err error) {
 		default:
 			rec.start = first
 		}
+	}
+	if filledIn != nil {
+		p.warn("%s: the day has 24 hours, so the hour that the clock of %s skips was left out; "+
+			"if the file keeps standard time or UTC, say so with --timezone, or its summer is read an hour early",
+			b.at(filledIn[0]), p.clock)
 	}
 	p.separate(twice, labelled)
 	if b.records = slices.DeleteFunc(b.records, func(r record) bool { return r.length == 0 }); len(b.records) == 0 {
@@ -143,6 +128,52 @@ func (p placer) checkClock() error {
 			b.name, p.clock, b.layout.zone)
 	}
 	return nil
+}
+
+// dayOf returns the written date of a record's interval, counted from 1970.
+func (p placer) dayOf(r record) int64 {
+	if p.ends && !r.period {
+		r.start--
+	}
+	return r.start / secondsPerDay
+}
+
+// fullSpringDays returns the written dates on which the clock skips an hour, but that have prices for all 24.
+// Someone has filled that hour in, unless the table opens in mid-day, as one that keeps UTC does.
+func (p placer) fullSpringDays() map[int64]bool {
+	if p.clock == nil {
+		return nil
+	}
+	if first := slices.MinFunc(p.records, byWrittenTime); first.at.Seconds > first.length {
+		return nil
+	}
+	short := map[int64]bool{}
+	seen := map[int64]bool{}
+	covered := map[int64]int32{}
+	for _, r := range p.records {
+		if r.at.Zoned || math.IsNaN(r.price) {
+			continue
+		}
+		day := p.dayOf(r)
+		if _, known := short[day]; !known {
+			short[day] = p.lengthOfDay(day) < secondsPerDay
+		}
+		if short[day] && !seen[r.start] {
+			seen[r.start] = true
+			covered[day] += r.length
+		}
+	}
+	full := map[int64]bool{}
+	for day, seconds := range covered {
+		full[day] = seconds == secondsPerDay
+	}
+	return full
+}
+
+// lengthOfDay returns the seconds that a date, counted from 1970, has on the clock.
+func (p placer) lengthOfDay(day int64) int64 {
+	start := timestamp.DayStart(1970, time.January, 1+int(day), p.clock)
+	return timestamp.DayStart(1970, time.January, 2+int(day), p.clock).Unix() - start.Unix()
 }
 
 // near returns a Unix time on the day of a record that has not been placed, and cannot be.
@@ -193,8 +224,8 @@ func (p placer) instants(r record, labels bool) (first, last int64, n int) {
 // labelledDays returns the days, counted from 1970, whose ends are labels. Where the clock changes, an end is
 // written either as the clock shows it, or as the clock's time at the start plus the length. The
 // way that fits has fewer times that the clock skips, and more that it repeats. A tie goes by the other days.
-// Extra dispatch runs fit either way by chance, so they have no say.
-func (p placer) labelledDays() map[int64]bool {
+// Extra dispatch runs fit either way by chance, so they have no say. A day that was filled up to 24 hours has labels.
+func (p placer) labelledDays(fullDays map[int64]bool) map[int64]bool {
 	if !p.ends {
 		return nil
 	}
@@ -211,7 +242,7 @@ func (p placer) labelledDays() map[int64]bool {
 	}
 	labelled := map[int64]bool{}
 	for day, own := range gain {
-		labelled[day] = cmp.Or(own, total) > 0
+		labelled[day] = cmp.Or(own, total) > 0 || fullDays[day]
 	}
 	return labelled
 }

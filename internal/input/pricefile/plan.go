@@ -18,6 +18,9 @@ type plan struct {
 	// partitions holds what the table's folders say of it, and impliedNode the node among that.
 	partitions  map[string]string
 	impliedNode string
+	// region is the column that says where a reserve's price holds, and impliedRegion what the folders say of that.
+	region        int
+	impliedRegion string
 	// prices are the columns that may hold the node's prices.
 	prices []priceColumn
 	keep   []filter
@@ -45,24 +48,31 @@ func newPlan(t *tablefile.Table, o request, nodePartition string) (*plan, error)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{head: h, partitions: partitionsOf(t.Name), currency: find(h.keys, "currency"), market: find(h.keys, h.layout.market+" "+marketColumns)}
-	if err := p.checkKind(t); err != nil {
+	o = o.forTable(t, h)
+	p := &plan{
+		head: h, node: -1, region: -1,
+		partitions: partitionsOf(t.Name),
+		currency:   find(h.keys, "currency"),
+		market:     find(h.keys, h.layout.market+" "+marketColumns),
+	}
+	if err := p.checkKind(t, o); err != nil {
 		return nil, err
 	}
-	keep := h.layout.keep
-	if keep == nil {
-		keep = map[string]string{"lmptype": "lmp"} // what is left of an OASIS file when columns were deleted
-	}
-	for column, key := range h.keys {
-		if value, ok := keep[key]; ok {
-			p.keep = append(p.keep, filter{column, value})
-		}
-	}
+	p.findFilters()
 	if err := p.findTimes(t, o); err != nil {
 		return nil, err
 	}
-	if p.node = -1; nodePartition != "" && !slices.Contains(p.keys, nodePartition) {
+	if nodePartition != "" && !slices.Contains(p.keys, nodePartition) {
 		p.impliedNode = p.partitions[nodePartition]
+	}
+	if o.predictor != nil {
+		p.currency = -1
+		return p, p.findSeries(t, o)
+	}
+	if o.spellings != nil || p.layout.product != "" {
+		if found, err := p.findProduct(t, o); found {
+			return p, err
+		}
 	}
 	// A folder that is named outright stands for the node even where a column names another kind of place.
 	if p.impliedNode == "" || o.NodeColumn == "" && nodeKey(p.impliedNode) != nodeKey(o.Node) {
@@ -81,16 +91,42 @@ func newPlan(t *tablefile.Table, o request, nodePartition string) (*plan, error)
 	return p, p.findPrices(t, o)
 }
 
-// checkKind refuses the OASIS reports that are not of energy prices.
-func (p *plan) checkKind(t *tablefile.Table) error {
+// findFilters finds the columns that tell the rows of the price from those of its components.
+func (p *plan) findFilters() {
+	keep := p.layout.keep
+	if keep == nil {
+		keep = map[string]string{"lmptype": "lmp"} // what is left of an OASIS file when columns were deleted
+	}
+	for column, key := range p.keys {
+		if value, ok := keep[key]; ok {
+			p.keep = append(p.keep, filter{column, value})
+		}
+	}
+}
+
+// checkKind tells OASIS's reports apart by what their rows hold, and refuses those that are not of prices.
+func (p *plan) checkKind(t *tablefile.Table, o request) error {
 	item := strings.ToUpper(p.sample[0].Cell(find(p.keys, "xmldataitem")))
-	if item == "" || strings.HasPrefix(item, "LMP_") {
+	switch {
+	case item == "", strings.HasPrefix(item, "LMP_"):
+		return nil
+	case o.predictor != nil:
+		p.layout = oasisForecasts
+		return nil
+	case strings.HasSuffix(item, "_CLR_PRC"):
+		p.layout = oasisReserves
 		return nil
 	}
 	if item = tablefile.Printable(item); strings.Contains(item, "SHADOW") {
 		item = "shadow prices (" + item + ")"
 	}
-	return fmt.Errorf("%s is an OASIS report of %s, not of locational marginal prices; download PRC_LMP, PRC_RTPD_LMP or PRC_INTVL_LMP, or use bidcurve fetch", t.Name, item)
+	return fmt.Errorf("%s is an OASIS report of %s, not of locational marginal prices or reserve prices; "+
+		"download PRC_LMP, PRC_RTPD_LMP, PRC_INTVL_LMP or PRC_AS, or use bidcurve fetch", t.Name, item)
+}
+
+// holdsNames reports whether a column holds names or whole numbers. A column of prices can be called "hub" too.
+func (p *plan) holdsNames(column int) bool {
+	return p.mostly(column, func(cell string) bool { return !strings.ContainsAny(cell, ".,") || !tablefile.IsNumber(cell) })
 }
 
 func (p *plan) findNode(t *tablefile.Table, o request) (err error) {
@@ -100,8 +136,7 @@ func (p *plan) findNode(t *tablefile.Table, o request) (err error) {
 	}
 	if p.node = find(p.keys, p.layout.node); p.node < 0 && p.layout.wide == nil {
 		for name := range strings.FieldsSeq(nodeNames) {
-			// A column of prices can be called "hub" too.
-			if i := find(p.keys, name); i >= 0 && p.mostly(i, func(cell string) bool { return !strings.ContainsAny(cell, ".,") || !tablefile.IsNumber(cell) }) {
+			if i := find(p.keys, name); p.holdsNames(i) {
 				p.node = i
 				break
 			}
@@ -133,9 +168,9 @@ func (p *plan) findNode(t *tablefile.Table, o request) (err error) {
 // splitBy returns the name of a column that tells apart two sample rows of one time and node, or "".
 // A file that gives several prices for an interval is likely to say so there.
 func (p *plan) splitBy(price int) string {
-	seen := map[[4]string]tablefile.Row{}
+	seen := map[[5]string]tablefile.Row{}
 	for _, row := range p.sample {
-		key := [4]string{p.timeCell(row), row.Cell(p.hour), row.Cell(p.node), row.Cell(p.market)}
+		key := [5]string{p.timeCell(row), row.Cell(p.hour), row.Cell(p.node), row.Cell(p.region), row.Cell(p.market)}
 		if other, ok := seen[key]; ok && other.Cell(price) != row.Cell(price) {
 			for column, name := range p.names {
 				if cell := row.Cell(column); column != price && cell != other.Cell(column) && (len(cell) == 1 || !tablefile.IsNumber(cell)) && !tablefile.IsIndex(name) {

@@ -29,15 +29,6 @@ type Options struct {
 	Currency, Unit, From, To                        string
 }
 
-// Flags are the flags that messages name as choosing the node and the market. The zero value is --node and --market.
-type Flags struct{ Node, Market string }
-
-// request is all that a caller asks of the reader.
-type request struct {
-	Options
-	flags Flags
-}
-
 // Series has the fields of market.Series, which documents them.
 type Series struct {
 	Node, Market, Currency string
@@ -109,6 +100,7 @@ type reader struct {
 	options        request
 	timezone       *time.Location // from options, or nil
 	nodes, markets *choice
+	regions        *choice // of reserve prices
 	batches        []*batch
 	kept           int
 	warnings       []string
@@ -147,58 +139,101 @@ func ReadHistory(ctx context.Context, files []string, options Options, spanOf fu
 func ReadHistoryAs(
 	ctx context.Context, files []string, options Options, spanOf func(file string) Span, flags Flags,
 ) (*History, error) {
-	r, err := newReader(request{Options: options, flags: flags})
-	if err != nil {
-		return nil, err
-	}
-	r.nodePartition = nodePartition(files, options)
-	for _, file := range files {
-		if spanOf != nil {
-			r.span = spanOf(file)
-		}
-		if err := tablefile.Walk(ctx, file, options.table(), r.visit); err != nil {
-			return nil, err
-		}
-	}
-	if len(files) > 1 {
-		return r.history(fmt.Sprintf("the set of %d files", len(files)))
-	}
-	return r.history(strings.Join(files, ""))
+	return readFiles(ctx, files, request{Options: options, flags: flags}, spanOf)
 }
 
 // ReadBytes is Read for one file that is in memory.
 func ReadBytes(ctx context.Context, name string, data []byte, options Options) (*Series, error) {
-	r, err := newReader(request{Options: options})
-	if err != nil {
-		return nil, err
-	}
-	if err := tablefile.WalkBytes(ctx, name, data, options.table(), r.visit); err != nil {
-		return nil, err
-	}
-	h, err := r.history(name)
-	if err != nil {
-		return nil, err
-	}
-	return h.Series(options.needs, 0)
+	return readBytes(ctx, name, data, request{Options: options})
 }
 
-func newReader(options request) (*reader, error) {
-	if err := options.Check(); err != nil {
+func readFiles(ctx context.Context, files []string, o request, spanOf func(file string) Span) (*History, error) {
+	return read(o, describeFiles(files), func(r *reader) error {
+		r.nodePartition = nodePartition(files, o.Options)
+		return r.walk(ctx, files, spanOf)
+	})
+}
+
+func readBytes(ctx context.Context, name string, data []byte, o request) (*Series, error) {
+	h, err := read(o, name, func(r *reader) error { return tablefile.WalkBytes(ctx, name, data, o.table(), r.visit) })
+	if err != nil {
 		return nil, err
 	}
-	options.flags.Node = cmp.Or(options.flags.Node, "--node")
-	options.flags.Market = cmp.Or(options.flags.Market, "--market")
-	r := &reader{
-		options: options,
-		faults:  map[int64]error{},
-		nodes:   newChoice("node", options.flags.Node, options.Node, nodeKey),
-		markets: newChoice("market", options.flags.Market, options.Market, marketKey),
+	return h.Series(o.needs, 0)
+}
+
+// describeFiles names the files as the subject of a message.
+func describeFiles(files []string) string {
+	if len(files) > 1 {
+		return fmt.Sprintf("the set of %d files", len(files))
 	}
-	r.timezone, _ = timestamp.ParseClock(options.Timezone) // nil when none was given
+	return strings.Join(files, "")
+}
+
+// read has walk show a reader all tables. It does so a second time if the first showed several regions or markets,
+// and one of them is the default.
+func read(o request, source string, walk func(*reader) error) (*History, error) {
+	r, err := newReader(o)
+	if err != nil {
+		return nil, err
+	}
+	if err := walk(r); err != nil {
+		return nil, err
+	}
+	region, market := r.regions.among(o.energyNode, SystemRegion), ""
+	if o.borrowed() {
+		market = r.markets.among("DAM")
+	}
+	if region+market != "" {
+		o.region, o.Market = cmp.Or(region, o.region), cmp.Or(market, o.Market)
+		r, _ = newReader(o) // the options were checked
+		r.regions.defaulted = region != ""
+		if err := walk(r); err != nil {
+			return nil, err
+		}
+	}
+	return r.history(source)
+}
+
+func newReader(o request) (*reader, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if !o.borrowed() {
+		o.flags = Flags{Node: cmp.Or(o.flags.Node, "--node"), Market: cmp.Or(o.flags.Market, "--market")}
+	}
+	r := &reader{
+		options: o,
+		faults:  map[int64]error{},
+		nodes:   newChoice(o.noun(), o.flags.Node, o.Node, nodeKey),
+		markets: newChoice("market", o.flags.Market, o.Market, marketKey),
+		regions: newChoice("region", o.regionFlag, o.region, nodeKey),
+	}
+	if o.spellings != nil {
+		r.nodes = newChoice(o.noun(), o.flags.Node, o.Node, o.productKey)
+	}
+	r.timezone, _ = timestamp.ParseClock(o.Timezone) // nil when none was given
 	return r, nil
 }
 
+func (r *reader) walk(ctx context.Context, files []string, spanOf func(file string) Span) error {
+	for _, file := range files {
+		if spanOf != nil {
+			r.span = spanOf(file)
+		}
+		if err := tablefile.Walk(ctx, file, r.options.table(), r.visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (r *reader) visit(t *tablefile.Table) error {
+	if series := r.options.predictor; series != nil {
+		if _, has := series.columns[t.Name]; !has {
+			return nil
+		}
+	}
 	p, err := newPlan(t, r.options, r.nodePartition)
 	if errors.As(err, new(noPrices)) && (t.Part || errors.Is(err, ErrNoRows) || strings.HasSuffix(strings.ToLower(t.Name), ".txt")) {
 		r.skipped = append(r.skipped, err)
@@ -237,7 +272,7 @@ func (r *reader) warn(format string, args ...any) {
 
 // history finishes the reading. Source names the files, as the subject of a message.
 func (r *reader) history(source string) (*History, error) {
-	for _, c := range []*choice{r.nodes, r.markets} {
+	for _, c := range []*choice{r.nodes, r.regions, r.markets} {
 		if err := c.check(source, len(r.batches) > 0); err != nil {
 			if r.guessed {
 				err = fmt.Errorf("%w; the text is not UTF-8, so if these names look wrong, give --encoding", err)
@@ -251,6 +286,9 @@ func (r *reader) history(source string) (*History, error) {
 		}
 		return nil, fmt.Errorf("%s holds no prices", source)
 	}
+	if r.options.summed && !r.regions.found {
+		return nil, fmt.Errorf("%s names no regions, so there are none to add up; name at most one", source)
+	}
 	for _, err := range r.skipped {
 		r.warn("skipped: %v", err)
 	}
@@ -258,6 +296,10 @@ func (r *reader) history(source string) (*History, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.options.spellings != nil {
+		h.Published.Node = r.options.Node
+	}
+	r.noteRegion(h.Published.Node)
 	if h.Published.Warnings = r.warnings; r.unsaid > 0 {
 		h.Published.Warnings = append(r.warnings, fmt.Sprintf("and %d more warnings", r.unsaid))
 	}

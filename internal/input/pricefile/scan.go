@@ -55,10 +55,11 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 			continue
 		}
 		if s.price >= 0 {
-			return nil, fmt.Errorf("%s has two columns for %s (%s); choose one with --price-column", t.Name, tablefile.Printable(c.node), p.list([]int{s.price, c.column}))
+			return nil, fmt.Errorf("%s has two columns for %s (%s); %s",
+				t.Name, tablefile.Printable(c.node), p.list([]int{s.price, c.column}), r.options.chooseColumn("price"))
 		}
 		s.price = c.column
-		if p.node < 0 && c.node+p.impliedNode == "" && r.options.Node != "" && r.options.PriceColumn == "" {
+		if p.node < 0 && c.node+p.impliedNode == "" && r.options.Node != "" && r.options.PriceColumn == "" && r.options.predictor == nil {
 			p.notes = append(p.notes, fmt.Sprintf("no node is named, so the prices are taken as those of %s", r.options.Node))
 		}
 	}
@@ -67,7 +68,11 @@ func (r *reader) scan(t *tablefile.Table, p *plan) (*batch, error) {
 	}
 	name := p.units.Cell(s.price) + " " + tablefile.Row{Cells: p.names}.Cell(s.price)
 	s.impliedMarket, s.cellKeys = cmp.Or(t.Metadata["market"], p.partitions["market"], p.partitions["marketrunid"], marketOf(p.title+" "+name)), map[string]string{}
-	s.units = t.Units(tablefile.Heading{Titles: p.titles, Names: p.names, Under: p.units}, p.sample, &r.options.Unit)
+	givenUnit := &r.options.Unit
+	if r.options.borrowed() {
+		givenUnit = nil
+	}
+	s.units = t.Units(tablefile.Heading{Titles: p.titles, Names: p.names, Under: p.units}, p.sample, givenUnit)
 	s.units.Columns = slices.DeleteFunc(s.units.Columns, func(i int) bool { return i == p.node })
 	if p.keep == nil { // or else the rows of one time are the price's components
 		b.splitBy = p.splitBy(s.price)
@@ -124,12 +129,16 @@ func (s *scanner) row(row tablefile.Row) error {
 	if node := row.Cell(s.node); (node != "" || !s.unnamed) && !s.nodes.takes(node) {
 		return nil
 	}
+	if region := cmp.Or(row.Cell(s.region), s.impliedRegion); region != "" && !s.regions.takes(region) {
+		return nil
+	}
 	if market := cmp.Or(row.Cell(s.market), s.impliedMarket); market != "" && !s.markets.takes(market) {
 		return nil
 	}
 	if at.Unordered && s.batch.sampleDate == "" {
-		s.batch.sampleDate = tablefile.Printable(row.Cell(s.time))
+		s.batch.sampleDate = cmp.Or(s.dateText, tablefile.Printable(row.Cell(s.time)))
 	}
+	s.batch.witness.note(row, at.Seconds)
 	if s.end >= 0 {
 		end, _, _ = parseStamp(s.table, row.Cell(s.end))
 	}
@@ -137,7 +146,9 @@ func (s *scanner) row(row tablefile.Row) error {
 		hour := hourOfDay{start: at, end: end}
 		if s.hour >= 0 {
 			if hour, ok = s.hourOf(row); !ok {
-				return s.batch.putOff(at, s.table.Errorf(row.Line, "%q is not a time of day, or the number of an hour or period; --hour-column names the column that has them", tablefile.Printable(row.Cell(s.hour))))
+				return s.batch.putOff(at, s.table.Errorf(row.Line, "%q is not a time of day, or the number of an hour or period; "+
+					"mend the row, or if the column is the wrong one, %s",
+					tablefile.Printable(row.Cell(s.hour)), s.options.nameColumn("hour")))
 			}
 		}
 		return s.add(row, at, hour, s.price)
@@ -177,6 +188,39 @@ func (s *scanner) isOther(row tablefile.Row) bool {
 	return false
 }
 
+// checkLengths objects to prices whose rows state intervals of more than an hour.
+// The lengths of such a predictor are left to the distance between its rows.
+func (s *scanner) checkLengths() error {
+	b := s.batch
+	if s.long <= 2 && !s.tooLong || s.long*2 <= len(b.records) {
+		return nil
+	}
+	if s.options.predictor == nil {
+		return fmt.Errorf("%s has intervals longer than an hour; get prices for intervals of 1 to 60 minutes", b.name)
+	}
+	for i := range b.records {
+		b.records[i].length = 0
+	}
+	return nil
+}
+
+// convert turns prices into the currency per MWh, and returns the currency if the unit states it.
+// A predictor keeps its unit.
+func (s *scanner) convert(prices []float64) (currency string, err error) {
+	if s.options.predictor != nil {
+		return "", nil
+	}
+	column := s.price
+	if column < 0 {
+		column = s.hours[0].column
+	}
+	currency, warning, err := s.units.Prices(prices, []int{column}, -1)
+	if warning != "" {
+		s.notes = append(s.notes, warning)
+	}
+	return currency, err
+}
+
 // finish gives the records their prices per MWh.
 func (s *scanner) finish() error {
 	b := s.batch
@@ -184,22 +228,12 @@ func (s *scanner) finish() error {
 	if err != nil {
 		return err
 	}
-	if (s.long > 2 || s.tooLong) && s.long*2 > len(b.records) {
-		return fmt.Errorf("%s has intervals longer than an hour; bidcurve needs a length of 1 to 60 minutes", b.name)
-	}
-	if err := b.splitHours(); err != nil {
+	if err := cmp.Or(s.checkLengths(), b.checkOneDay()); err != nil {
 		return err
 	}
-	column := s.price
-	if column < 0 {
-		column = s.hours[0].column
-	}
-	stated, converted, err := s.units.Prices(prices, []int{column}, -1)
+	stated, err := s.convert(prices)
 	if err != nil {
 		return err
-	}
-	if converted != "" {
-		s.notes = append(s.notes, converted)
 	}
 	sound := 0
 	for i, price := range prices {

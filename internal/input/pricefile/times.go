@@ -1,7 +1,6 @@
 package pricefile
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -25,11 +24,10 @@ type Times struct {
 // NewTimes returns an empty column. Times without an offset are on the clock that the column's name states, or else
 // on that of o.Timezone, or else on fallback, which may be nil.
 func NewTimes(t *tablefile.Table, columnName string, o Options, fallback *time.Location) (*Times, error) {
-	r, err := newReader(request{Options: o})
+	r, err := newReader(request{Options: o, usualClock: fallback})
 	if err != nil {
 		return nil, err
 	}
-	r.timezone = cmp.Or(r.timezone, fallback)
 	b := &batch{name: t.Name, layout: plain}
 	b.clock = clockOf(columnName)
 	b.timeName = columnName
