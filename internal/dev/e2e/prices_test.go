@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/bidcurve/bidcurve/internal/dev/testenv"
 	"github.com/bidcurve/bidcurve/internal/input/oasis"
@@ -177,5 +178,35 @@ func TestHubsOverFiveYears(t *testing.T) {
 	}
 	if len(revenues) != 15 || f.glob("out/hubs/figures/years*.svg") == nil {
 		t.Errorf("15 points gave the revenues %v", revenues)
+	}
+}
+
+func TestFetchOfReservePrices(t *testing.T) {
+	t.Setenv(oasis.PaceVariable, "1ms")
+	f, server := newFolder(t), oasistest.New(t)
+	fetch := []string{"fetch", "--market=AS", "--from=2024-03-09", "--to=2024-03-10", "--base-url=" + server.URL}
+	rows := f.rows(f.ok(fetch...))
+	if len(rows) != 47 || len(server.Requests()) != 2 {
+		t.Fatalf("%d requests gave %d rows", len(server.Requests()), len(rows))
+	}
+	first := time.Date(2024, 3, 9, 8, 0, 0, 0, time.UTC)
+	system := oasistest.ReservePrice("NR", "AS_CAISO_EXP", first)
+	f.near("the price of nonspin", rows[0]["nonspin"], system, 1e-9)
+
+	for _, file := range []string{"south.csv", "south.parquet"} {
+		f.ok(append(fetch, "--node=AS_CAISO_EXP,as_sp26", "--out="+file)...)
+		saved := f.rows(f.ok("ingest", file, "--price-column=nonspin"))
+		f.near("the sum of two regions", saved[0]["price"], system+oasistest.ReservePrice("NR", "AS_SP26", first), 1e-9)
+	}
+	f.fails("--node takes AS_CAISO, AS_CAISO_EXP", append(fetch, "--node=AS_SP62")...)
+}
+
+func TestIngestWarnsOfAShortLastDay(t *testing.T) {
+	f := newFolder(t)
+	f.write("p.csv", "time,price\n2031-05-25 22:00,1\n2031-05-25 23:00,2\n2031-05-26 00:00,3\n")
+	ingest := []string{"ingest", "p.csv", "--timezone=Europe/Berlin"}
+	f.says(f.wait(f.start(ingest...), 0), "the last day, 2031-05-26, has prices only until 01:00")
+	if said := f.wait(f.start(append(ingest, "--to=2031-05-25")...), 0); strings.Contains(said.stderr.String(), "warning") {
+		t.Errorf("a day that has its last price gives %s", &said.stderr)
 	}
 }

@@ -51,10 +51,21 @@ var turn = func() chan time.Time {
 
 func (f *fetcher) query(w window) string {
 	const layout = "20060102T15:04-0000"
-	return url.Values{
-		"queryname": {f.report.query}, "version": {f.report.version}, "market_run_id": {f.Market}, "node": {f.Node},
-		"startdatetime": {w.from.UTC().Format(layout)}, "enddatetime": {w.to.UTC().Format(layout)}, "resultformat": {"6"},
-	}.Encode()
+	query := url.Values{
+		"queryname":     {f.report.query},
+		"version":       {f.report.version},
+		"market_run_id": {f.report.run},
+		"startdatetime": {w.from.UTC().Format(layout)},
+		"enddatetime":   {w.to.UTC().Format(layout)},
+		"resultformat":  {"6"},
+	}
+	if f.reserves() {
+		query.Set("anc_type", "ALL")
+		query.Set("anc_region", allRegions)
+	} else {
+		query.Set("node", f.Node)
+	}
+	return query.Encode()
 }
 
 // source is the base URL without any password, as it is stored and shown.
@@ -68,7 +79,11 @@ func (f *fetcher) source() string {
 // has no prices. It tries again after throttling, and if persistent, after any passing fault.
 func (f *fetcher) get(ctx context.Context, w window, persistent bool) (record, []byte, error) {
 	done := max(0, window{f.span.from, w.from}.days())
-	f.progress("downloading %s %s, %s (%d of %d days done)", f.Node, f.Market, w, done, f.span.days())
+	what := f.Node + " " + f.Market
+	if f.reserves() {
+		what = f.subject()
+	}
+	f.progress("downloading %s, %s (%d of %d days done)", what, w, done, f.span.days())
 	for attempt, wait := 1, f.Pace; ; attempt, wait = attempt+1, 2*wait {
 		reply, err := f.send(ctx, w)
 		var r record
@@ -168,29 +183,48 @@ func isZip(body []byte) bool { return bytes.HasPrefix(body, []byte("PK")) }
 // inspect reads a reply as ingest will, and returns the record that describes it.
 func (f *fetcher) inspect(ctx context.Context, w window, reply []byte) (record, error) {
 	r := record{Format: formatVersion, From: w.first(), To: w.last(), Source: f.source(), Query: f.query(w), Fetched: f.now.UTC().Truncate(time.Second), window: w}
-	series, err := pricefile.ReadBytes(ctx, "the reply", reply, pricefile.Options{Node: f.Node, Market: f.Market})
-	if refusal := new(tablefile.ReplyError); errors.As(err, &refusal) {
-		return r, explain(refusal)
+	complete := true
+	for _, part := range f.parts(pricefile.SystemRegion) {
+		series, err := f.read(ctx, "the reply", reply, part)
+		if refusal := new(tablefile.ReplyError); errors.As(err, &refusal) {
+			return r, explain(refusal)
+		}
+		switch {
+		case !isZip(reply):
+			return r, passing{error: errors.New("the reply is not a zip file; it may be an error page")}
+		case errors.Is(err, pricefile.ErrNoRows):
+			return r, nil
+		case err != nil:
+			return r, passing{error: err}
+		}
+		r.prices = series
+		inside := within(series, w)
+		r.Intervals += len(inside.Starts)
+		complete = complete && f.isComplete(inside, w)
 	}
-	switch {
-	case !isZip(reply):
-		return r, passing{error: errors.New("the reply is not a zip file; it may be an error page")}
-	case errors.Is(err, pricefile.ErrNoRows):
-		return r, nil
-	case err != nil:
-		return r, passing{error: err}
-	}
-	r.prices = series
-	from, _ := slices.BinarySearchFunc(series.Starts, w.from, time.Time.Compare)
-	to, _ := slices.BinarySearchFunc(series.Starts, w.to, time.Time.Compare)
-	if r.Intervals = to - from; r.Intervals == 0 {
-		return r, nil
-	}
-	whole := time.Duration(r.Intervals)*series.Interval == w.to.Sub(w.from)
-	reachesEnd := series.Starts[to-1].Add(series.Interval).Equal(w.to)
-	over := !f.now.Before(w.to) || f.report.daysAhead > 0
-	r.Complete = whole && over || reachesEnd && f.now.Sub(w.to) > settling
+	r.Complete = complete
 	return r, nil
+}
+
+// within returns the prices that start in a window.
+func within(s *pricefile.Series, w window) *pricefile.Series {
+	from, _ := slices.BinarySearchFunc(s.Starts, w.from, time.Time.Compare)
+	to, _ := slices.BinarySearchFunc(s.Starts, w.to, time.Time.Compare)
+	part := *s
+	part.Starts, part.Prices = s.Starts[from:to], s.Prices[from:to]
+	return &part
+}
+
+// isComplete reports whether asking again would bring no more prices than a window has.
+func (f *fetcher) isComplete(s *pricefile.Series, w window) bool {
+	n := len(s.Starts)
+	if n == 0 {
+		return false
+	}
+	whole := time.Duration(n)*s.Interval == w.to.Sub(w.from)
+	reachesEnd := s.Starts[n-1].Add(s.Interval).Equal(w.to)
+	over := !f.now.Before(w.to) || f.report.daysAhead > 0
+	return whole && over || reachesEnd && f.now.Sub(w.to) > settling
 }
 
 // explain sorts OASIS's error codes. It returns nil for those that mean "no data".

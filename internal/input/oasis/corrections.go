@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
@@ -45,11 +46,10 @@ func (f *fetcher) renew(ctx context.Context, old, fresh record, reply []byte) (r
 	if fresh.Earlier = old.Earlier; old.Reply == "" {
 		return fresh, f.save(&fresh, reply)
 	}
-	before, err := pricefile.ReadHistory(ctx, []string{f.path(old.Reply)}, pricefile.Options{Node: f.Node, Market: f.Market}, SpanOf)
+	changes, err := f.changesSince(ctx, old, reply)
 	if err != nil {
 		return old, err
 	}
-	changes := describeChanges(&before.Published, fresh.prices)
 	switch {
 	case changes != "":
 		fresh.Earlier = append(fresh.Earlier, earlier{old.Reply, old.Fetched})
@@ -66,6 +66,35 @@ func (f *fetcher) renew(ctx context.Context, old, fresh record, reply []byte) (r
 		_ = os.Remove(f.path(old.Reply)) // no record points at it, so it does no harm if it stays
 	}
 	return fresh, nil
+}
+
+// changesSince describes what a reply changes of a stored one. It is empty if nothing.
+func (f *fetcher) changesSince(ctx context.Context, old record, reply []byte) (string, error) {
+	stored, err := os.ReadFile(f.path(old.Reply))
+	if err != nil {
+		return "", err
+	}
+	var changes []string
+	for _, part := range f.parts(Regions...) {
+		before, err := f.read(ctx, f.path(old.Reply), stored, part)
+		if err != nil && part.optional() {
+			continue
+		} else if err != nil {
+			return "", err
+		}
+		after, err := f.read(ctx, "the reply", reply, part)
+		if err != nil { // inspect has read the parts that a reply must have
+			after = &pricefile.Series{}
+		}
+		if text := describeChanges(within(before, old.window), after); text != "" {
+			changes = append(changes, part.label()+text)
+		}
+	}
+	const shown = 2
+	if len(changes) > shown {
+		changes = append(changes[:shown], fmt.Sprintf("and %d more products and regions", len(changes)-shown))
+	}
+	return strings.Join(changes, "; "), ctx.Err()
 }
 
 // describeChanges says which of the earlier prices are now different or absent. It is empty if none is.

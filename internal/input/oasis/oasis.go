@@ -37,8 +37,9 @@ const (
 // Request says which prices to get, and where to keep them.
 type Request struct {
 	// Node is one OASIS node. EIA's names for the hubs, such as ZP-26, work too.
+	// Reserve prices need none: a reply holds every product and region.
 	Node string
-	// Market is DAM (the default), RTPD or RTM, or a name such as "day-ahead" or "5-minute".
+	// Market is DAM (the default), RTPD, RTM or ReserveMarket, or a name such as "day-ahead" or "5-minute".
 	Market string
 	// From and To are the first and the last market day, as 2024-01-31.
 	From, To string
@@ -77,14 +78,20 @@ type Download struct {
 // report is an OASIS query for the prices of one market.
 type report struct {
 	query, version string
+	// run is the market's name in the query.
+	run string
 	// daysAhead is how many days after today can have prices.
 	daysAhead int
+	// days is the most that one request is for.
+	days int
 }
 
 var reports = map[string]report{
-	"DAM":  {query: "PRC_LMP", version: "12", daysAhead: 1},
-	"RTPD": {query: "PRC_RTPD_LMP", version: "3"},
-	"RTM":  {query: "PRC_INTVL_LMP", version: "3"},
+	"DAM":  {query: "PRC_LMP", version: "12", run: "DAM", daysAhead: 1, days: windowDays},
+	"RTPD": {query: "PRC_RTPD_LMP", version: "3", run: "RTPD", days: windowDays},
+	"RTM":  {query: "PRC_INTVL_LMP", version: "3", run: "RTM", days: windowDays},
+	// Users report that a reply holds one day, whatever was asked for.
+	ReserveMarket: {query: "PRC_AS", version: "12", run: "DAM", daysAhead: 1, days: 1},
 }
 
 // Clock is that of CAISO's market days.
@@ -132,10 +139,15 @@ type fetcher struct {
 	gaveUp bool
 	// empty lists the windows without prices.
 	empty []record
+	// lacking holds the same windows and the stored ones without prices, joined where they touch.
+	lacking []window
 }
 
 func newFetcher(r Request) (f *fetcher, err error) {
 	r.Node, r.Market = pricefile.OASISNode(r.Node), pricefile.MarketName(cmp.Or(r.Market, "DAM"))
+	if IsReserveMarket(r.Market) {
+		r.Node, r.Market = allRegions, ReserveMarket
+	}
 	r.BaseURL = strings.TrimSuffix(strings.TrimRight(cmp.Or(r.BaseURL, DefaultBaseURL), "/"), endpoint)
 	r.Timeout = cmp.Or(r.Timeout, defaultTimeout)
 	if pace := os.Getenv(PaceVariable); pace != "" && r.Pace == 0 {
@@ -147,7 +159,7 @@ func newFetcher(r Request) (f *fetcher, err error) {
 	if r.now.IsZero() {
 		r.now = time.Now()
 	}
-	f = &fetcher{Request: r, report: reports[r.Market], windowDays: windowDays}
+	f = &fetcher{Request: r, report: reports[r.Market], windowDays: reports[r.Market].days}
 	if f.span, err = parseWindow(r.From, r.To); err != nil {
 		return nil, err
 	}
@@ -156,7 +168,8 @@ func newFetcher(r Request) (f *fetcher, err error) {
 	case r.Node == "" || len(r.Node) > maxNodeBytes || strings.ContainsFunc(r.Node, func(c rune) bool { return c == ',' || c < ' ' || c > '~' }):
 		return nil, fmt.Errorf("--node is %q; it must be one OASIS node, such as TH_SP15_GEN-APND", r.Node)
 	case f.report == report{}:
-		return nil, fmt.Errorf("--market is %q; it must be DAM (day-ahead), RTPD (15-minute) or RTM (5-minute)", r.Market)
+		return nil, fmt.Errorf("--market is %q; it must be DAM (day-ahead), RTPD (15-minute), RTM (5-minute) "+
+			"or AS (day-ahead reserves)", r.Market)
 	case err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" || base.RawQuery != "" || base.Fragment != "":
 		return nil, fmt.Errorf("--base-url must be an address such as %s", DefaultBaseURL)
 	case f.span.days() > maxDays:
@@ -206,7 +219,14 @@ func Fetch(ctx context.Context, request Request) (*Download, error) {
 		}
 	}
 	if len(f.Files) == 0 {
-		return nil, fmt.Errorf("OASIS has no %s prices for %s from %s%s", f.Market, f.Node, f.span, f.whyNone(f.span, "; check the node's name"))
+		if f.reserves() {
+			return nil, fmt.Errorf("OASIS has no reserve prices from %s%s", f.span, f.whyNone(f.span, ""))
+		}
+		return nil, fmt.Errorf("OASIS has no %s prices for %s from %s%s",
+			f.Market, f.Node, f.span, f.whyNone(f.span, "; check the node's name"))
+	}
+	for _, w := range f.lacking {
+		f.warn("OASIS has no %s for %s%s", f.subject(), w, f.whyNone(w, ""))
 	}
 	// These are noted only now, so that a misspelt node leaves nothing behind.
 	for _, r := range f.empty {
@@ -232,7 +252,8 @@ func (f *fetcher) download(ctx context.Context, stretch window) (time.Time, erro
 		return w.from, nil
 	}
 	if err != nil {
-		return w.from, fmt.Errorf("cannot download the %s prices of %s for %s: %w; what was downloaded is kept, and a rerun continues from there", f.Market, f.Node, w, err)
+		return w.from, fmt.Errorf("cannot download the %s for %s: %w; "+
+			"what was downloaded is kept, and a rerun continues from there", f.subject(), w, err)
 	}
 	if reply == nil {
 		f.empty = append(f.empty, fresh)
@@ -251,7 +272,7 @@ func (f *fetcher) reuse(ctx context.Context, old record) error {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case err != nil && f.Force:
-			return fmt.Errorf("cannot download the %s prices of %s for %s again: %w; the stored reply is kept", f.Market, f.Node, old.window, err)
+			return fmt.Errorf("cannot download the %s for %s again: %w; the stored reply is kept", f.subject(), old.window, err)
 		case err != nil:
 			f.gaveUp = true
 			f.warn("could not ask OASIS again for %s, so the stored replies are used as they are: %v", old.window, err)
@@ -276,15 +297,22 @@ func (f *fetcher) reuse(ctx context.Context, old record) error {
 func (f *fetcher) use(r record) {
 	switch {
 	case r.Reply == "":
-		f.warn("OASIS has no %s prices of %s for %s%s", f.Market, f.Node, r.window, f.whyNone(r.window, ""))
+		if last := len(f.lacking) - 1; last >= 0 && f.lacking[last].to.Equal(r.window.from) {
+			f.lacking[last].to = r.window.to
+		} else {
+			f.lacking = append(f.lacking, r.window)
+		}
 		return
 	case !r.Complete:
 		f.warn("the prices for %s are unfinished, and will be asked for again next time", r.window)
+	case r.provisional() && f.reserves(): // one warning serves for all days
+		f.warn("CAISO may correct the reserve prices of the last %d days; they will be asked for again", correctingDays)
 	case r.provisional():
 		f.warn("CAISO may correct the prices for %s until %s; they will be asked for again until a reply is newer than that", r.window, r.window.final().Format(time.DateOnly))
 	}
 	if r.prices != nil && r.prices.Starts[0].After(r.window.from) && f.expired(r.window.from) {
-		f.warn("OASIS has no %s prices of %s before %s%s", f.Market, f.Node, r.prices.Starts[0].In(Clock).Format(time.DateOnly), f.whyNone(r.window, ""))
+		f.warn("OASIS has no %s before %s%s",
+			f.subject(), r.prices.Starts[0].In(Clock).Format(time.DateOnly), f.whyNone(r.window, ""))
 	}
 	if r.Source != f.source() && r.Source != DefaultBaseURL {
 		f.warn("stored replies from %s are used; --force downloads them again", r.Source)

@@ -23,7 +23,7 @@ import (
 const formatVersion = 1
 
 // record describes one stored reply. The two lie side by side in
-// downloads/oasis/MARKET/NODE, as FROM_TO.json and FROM_TO.HASH.zip. The reply
+// downloads/oasis/MARKET/NODE, or AS/ALL for reserves, as FROM_TO.json and FROM_TO.HASH.zip. The reply
 // is written first and has its hash in its name, so a record never points at a
 // reply that is half written or half replaced.
 type record struct {

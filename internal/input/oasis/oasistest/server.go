@@ -45,6 +45,8 @@ type Behaviour struct {
 	MinGap time.Duration
 	// Correction is added to every price.
 	Correction float64
+	// Corrected, if set, limits the correction of reserve prices to one region and type, such as "AS_SP26 SR".
+	Corrected string
 }
 
 // Server is a running stand-in for OASIS.
@@ -152,6 +154,7 @@ var reports = map[string]struct {
 	"PRC_LMP":       {"DAM", "12", time.Hour, "NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,MW,GROUP", "%[1]s,%[2]s,%[3]s,%[4]s,%.5[5]f,1"},
 	"PRC_RTPD_LMP":  {"RTPD", "3", 15 * time.Minute, "NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,POS,PRC", "%[1]s,%[2]s,%[3]s,%[4]s,1,%.5[5]f"},
 	"PRC_INTVL_LMP": {"RTM", "3", 5 * time.Minute, "VALUE,NODE,XML_DATA_ITEM,LMP_TYPE,MARKET_RUN_ID", "%.5[5]f,%[1]s,%[4]s,%[3]s,%[2]s"},
+	"PRC_AS":        {market: "DAM", version: "12", interval: time.Hour, header: reserveHeader},
 }
 
 func (b Behaviour) reply(query url.Values) []byte {
@@ -160,6 +163,11 @@ func (b Behaviour) reply(query url.Values) []byte {
 	from, fromErr := time.Parse(layout, query.Get("startdatetime"))
 	to, toErr := time.Parse(layout, query.Get("enddatetime"))
 	node := query.Get("node")
+	reserves := report.header == reserveHeader
+	addressed := node != ""
+	if reserves {
+		addressed = node == "" && query.Get("anc_type") == "ALL" && query.Get("anc_region") == "ALL"
+	}
 	if b.MaxDays == 0 {
 		b.MaxDays = 31
 	}
@@ -168,12 +176,15 @@ func (b Behaviour) reply(query url.Values) []byte {
 		return errorReply(1005)
 	case query.Get("version") != report.version:
 		return errorReply(1020)
-	case query.Get("market_run_id") != report.market || node == "" || query.Get("resultformat") != "6":
+	case query.Get("market_run_id") != report.market || !addressed || query.Get("resultformat") != "6":
 		return errorReply(1001)
 	case fromErr != nil || toErr != nil || !to.After(from):
 		return errorReply(1002)
 	case to.Sub(from) > time.Duration(b.MaxDays)*24*time.Hour:
 		return errorReply(1004)
+	}
+	if reserves {
+		to = lastHourOfDay(from)
 	}
 	var rows []string
 	// The interval after the window comes too, so it repeats in the next reply.
@@ -183,6 +194,10 @@ func (b Behaviour) reply(query url.Values) []byte {
 		}
 		const gmt = "2006-01-02T15:04:05-00:00,"
 		times, price := start.Format(gmt)+start.Add(report.interval).Format(gmt), Price(node, start)+b.Correction
+		if reserves {
+			rows = append(rows, b.reserveRows(times, start)...)
+			continue
+		}
 		rows = append(rows,
 			times+fmt.Sprintf(report.row, node, report.market, "LMP", "LMP_PRC", price),
 			times+fmt.Sprintf(report.row, node, report.market, "MCE", "LMP_ENE_PRC", price+1),
