@@ -312,6 +312,10 @@ func (p *plan) seriesColumns() (columns []int) {
 
 // findSeries finds the column that tells a table's series apart, and the column of the one that is being read.
 func (p *plan) findSeries(t *tablefile.Table, o request) error {
+	if o.timesOnly {
+		p.prices = []priceColumn{{column: o.predictor.columns[t.Name]}}
+		return nil
+	}
 	o.Node = ""
 	if err := p.findNode(t, o); err != nil {
 		return err

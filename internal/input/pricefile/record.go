@@ -51,7 +51,11 @@ func (s *scanner) add(row tablefile.Row, date timestamp.Stamp, hour hourOfDay, c
 	if err := s.describe(row, &r); err != nil {
 		return err
 	}
-	if cell := row.Cell(column); tablefile.IsMissing(cell) {
+	cell := row.Cell(column)
+	if s.options.timesOnly {
+		cell = strconv.Itoa(row.Line)
+	}
+	if tablefile.IsMissing(cell) {
 		s.numbers.AppendMissing()
 	} else if err := s.numbers.Append(row.Line, cell); err != nil {
 		s.numbers.AppendMissing()
@@ -59,7 +63,7 @@ func (s *scanner) add(row tablefile.Row, date timestamp.Stamp, hour hourOfDay, c
 			return err
 		}
 	}
-	if len(s.batch.records) < headRows && s.numbers.Unsettled() {
+	if len(s.batch.records) < headRows && s.numbers.Unsettled() && !s.options.timesOnly {
 		for _, c := range s.prices {
 			s.numbers.Witness(row.Line, row.Cell(c.column))
 		}

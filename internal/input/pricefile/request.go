@@ -26,6 +26,8 @@ type request struct {
 
 	// predictor is the series to read in place of prices, or nil.
 	predictor *source
+	// timesOnly says that each row's line stands in for the predictor's value, which the caller reads itself.
+	timesOnly bool
 }
 
 // borrowed reports whether the options were given for the energy prices, and not for the files that are being read.

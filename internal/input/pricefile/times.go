@@ -1,6 +1,7 @@
 package pricefile
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -33,6 +34,17 @@ func NewTimes(t *tablefile.Table, columnName string, o Options, fallback *time.L
 	b.timeName = columnName
 	r.batches = []*batch{b}
 	return &Times{table: t, reader: r, batch: b, recordOf: map[string]int32{}}, nil
+}
+
+// Shares returns an error unless another column's times can be appended too: its name must not state another clock.
+func (t *Times) Shares(columnName string) error {
+	own, other := t.batch.clock, clockOf(columnName)
+	if own != nil && other != nil && own.String() != other.String() {
+		return fmt.Errorf("%s: the columns %q and %q name two clocks; write both on one",
+			t.table.Name, tablefile.Printable(t.batch.timeName), tablefile.Printable(columnName))
+	}
+	t.batch.clock = cmp.Or(own, other)
+	return nil
 }
 
 // Append adds the time in a cell.

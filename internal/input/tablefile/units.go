@@ -336,6 +336,12 @@ func HasPriceUnit(name string) bool {
 	return err == nil && u.priced() && (!u.power || u.per)
 }
 
+// HasQuantityUnit reports whether a name states a unit of power or energy, as "solar_mw" does.
+func HasQuantityUnit(name string) bool {
+	u, err := parseUnit(name)
+	return err == nil && u.perMWh > 0 && !u.priced()
+}
+
 // WithoutUnit is Key for a name whose unit may have no brackets: "price" for "price_ct_per_kwh".
 func WithoutUnit(name string) string {
 	var words []string
