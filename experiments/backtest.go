@@ -2,7 +2,6 @@ package experiments
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -16,9 +15,6 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 		return nil, fmt.Errorf("%s has no prices for the backtest %s; give --prices FILE, or set prices.files or prices.download", p.config.Name, e.Name)
 	}
 	if err := checkProblem(s); err != nil {
-		return nil, err
-	}
-	if _, _, err := s.Strategies(); err != nil {
 		return nil, err
 	}
 	series := s.Series()
@@ -47,20 +43,7 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 // maxPlottedBacktests is the most points of a sweep that each get their own figures.
 const maxPlottedBacktests = 12
 
-// warnOfUnusedKeys names those that no point uses. A sweep may well hold some for only a few of its points.
-func (p *Plan) warnOfUnusedKeys(e *stages.Experiment) {
-	unused := e.Point(0).UnusedByBacktest()
-	for i := 1; i < e.Len() && len(unused) > 0; i++ {
-		own := e.Point(i).UnusedByBacktest()
-		unused = slices.DeleteFunc(unused, func(warning string) bool { return !slices.Contains(own, warning) })
-	}
-	for _, warning := range unused {
-		p.warnf("%s: %s", e.Name, warning)
-	}
-}
-
 func showBacktest(p *Plan, e *stages.Experiment) []pipeline.Task {
-	p.warnOfUnusedKeys(e)
 	var plots []pipeline.Task
 	for _, g := range e.Groups() {
 		p.Graph.Add(e.LedgerTask(g))

@@ -17,7 +17,7 @@ import (
 
 // addInsights adds the solves that test the paper's insights on the prices of point i.
 func (p *Plan) addInsights(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
-	if !s.Prices.Given() || s.Scenarios.File != "" {
+	if !s.Prices.Given() {
 		return nil, fmt.Errorf("the experiment %s is of the kind insights, which needs real days; give --prices FILE, or set prices.files or prices.download", e.Name)
 	}
 	if err := p.addCalibration(e, i, s); err != nil {
@@ -36,12 +36,11 @@ func (p *Plan) addInsights(e *stages.Experiment, i int, s *config.Settings) (*pi
 // insightTasks returns a task for each case on the Gaussian process, and one for them all on the real days.
 func (p *Plan) insightTasks(e *stages.Experiment, i int) (gaussian []*pipeline.Node, days *pipeline.Node, err error) {
 	s, prices := e.Point(i), e.Points[i].Prices
-	s.Validation.FreshScenarios = 0
 	cases, err := published.InsightCases(s)
 	if err != nil {
 		return nil, nil, err
 	}
-	params := map[string]any{"prices": s.Prices.Period, "calibration.clock": s.Calibration.Clock}
+	params := s.Params(config.StageEstimate)
 	for j, c := range cases {
 		gaussian = append(gaussian, p.repeat(fmt.Sprintf("%s/%d", e.Label(i), j+1), c, e.Points[i].Calibration, seedsOf(s)))
 		params[fmt.Sprint("case ", j+1)] = stages.RepeatParams(c, stages.Seeds{})

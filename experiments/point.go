@@ -40,8 +40,6 @@ func (p *Plan) addCalibration(e *stages.Experiment, i int, s *config.Settings) (
 		}
 	case !s.Calibration.Given():
 		return fmt.Errorf("%s %w", p.config.Name, stages.ErrNoPrices)
-	case s.Prices.Node != "":
-		return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
 	}
 	point.Calibration = p.Graph.AddLazy(func() pipeline.Task {
 		return stages.EstimateTask(e.Label(i, "prices", "calibration"), e.Point(i), point.Prices)

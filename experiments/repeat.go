@@ -55,9 +55,6 @@ func seedsOf(s *config.Settings) stages.Seeds {
 
 // addRepeats adds the stages that solve point i for each of its seeds.
 func (p *Plan) addRepeats(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
-	if s.Scenarios.File != "" {
-		return nil, s.Errorf("scenarios.file", "cannot be drawn again for each seed, as the kind %s needs; give prices or a calibration", e.Kind)
-	}
 	if err := p.addCalibration(e, i, s); err != nil {
 		return nil, err
 	}

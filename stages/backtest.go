@@ -112,21 +112,7 @@ func Backtest(ctx context.Context, s *config.Settings, h History, jobs int, prog
 
 // BacktestTask is the task of [Backtest]. It reads the IngestTask of each of the [config.Settings.Series] that there is, and keeps the daily ledger.
 func BacktestTask(name string, s *config.Settings, sources []*pipeline.Node) pipeline.Task {
-	params := struct {
-		*solveParams
-		Prices    config.Prices    `json:"prices"`
-		Scenarios config.Scenarios `json:"scenarios"`
-		History   config.History   `json:"history"`
-		Backtest  config.Backtest  `json:"backtest"`
-	}{solveParamsOf(s), config.Prices{Download: s.Prices.Download, Period: s.Prices.Period}, s.Scenarios, s.History, s.Backtest}
-	params.Market, params.Market.Design = s.Market, "" // a design counts by the keys that it sets
-	if !s.InRealTime() {
-		params.Market.GateMinutes, params.Market.CurveMinutes = 0, 0
-	}
-	params.Reserves.LeastPrices = false
-	// Files count by their content, so only whether there are any is a parameter.
-	params.History.Forecast = make([]config.Path, min(len(s.History.Forecast), 1))
-	params.Backtest.RealTimePrices = make([]config.Path, min(len(s.Backtest.RealTimePrices), 1))
+	params := s.Params(config.StageEstimate, config.StageSample, config.StageSolve, config.StageBacktest)
 	return pipeline.Task{
 		Stage: "backtest", Name: name, Params: params, Inputs: present(sources...), Remote: true,
 		Run: func(ctx context.Context, job *pipeline.Job) (err error) {

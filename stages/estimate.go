@@ -55,13 +55,8 @@ func Estimate(s *config.Settings, prices Prices) (c Calibration, warnings []stri
 
 // EstimateTask is the task of [Estimate]. Its prices are nil for a given calibration.
 func EstimateTask(name string, s *config.Settings, prices *pipeline.Node) pipeline.Task {
-	params := map[string]any{"prices": s.Prices.Period, "calibration.clock": s.Calibration.Clock}
-	if given := s.Calibration; prices == nil {
-		given.Clock = ""
-		params = map[string]any{"calibration": given, "prices.currency": s.Prices.Currency}
-	}
 	return pipeline.Task{
-		Stage: "estimate", Name: name, Inputs: present(prices), Params: params,
+		Stage: "estimate", Name: name, Inputs: present(prices), Params: s.Params(config.StageEstimate),
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			series, err := ReadPrices(job, prices)
 			if err != nil {

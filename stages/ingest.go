@@ -52,9 +52,9 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 			return oasis.SpanOf(reply).Within(first.In(oasis.Clock), last.In(oasis.Clock).AddDate(0, 0, 1))
 		}
 	}
-	h, err := pricefile.ReadHistory(ctx, files, pricefile.Options(p.Options()), spanOf)
+	h, err := pricefile.ReadHistoryAs(ctx, files, pricefile.Options(p.Options()), spanOf, s.ChoosingFlags())
 	if err != nil {
-		return Prices{}, s.ExplainReading(err)
+		return Prices{}, err
 	}
 	prices := newPrices(h, source)
 	if gaps := prices.GapSummary(); gaps != "" && (h.Changes == nil || p.AverageMinutes != nil) { // or else they depend on the days
@@ -113,14 +113,14 @@ func locate(ctx context.Context, s *config.Settings, request oasis.Request) ([]s
 // IngestTask is the task of [Ingest]. The cache keeps a download's replies by
 // request alone, so a rebuilt program reads them again but does not fetch them again.
 func IngestTask(name string, s *config.Settings, downloads oasis.Request) pipeline.Task {
-	params := config.Prices{Download: s.Prices.Download, Reading: s.Prices.Reading, AverageMinutes: s.Prices.AverageMinutes}
+	params := s.Params(config.StageIngest)
 	variant := strings.Join(s.PriceFiles(), "\x00")
-	if params.Download {
-		params.From, params.To = s.Prices.Span()
+	if s.Prices.Download { // which holds only the days that were asked for
+		params["prices.from"], params["prices.to"] = s.Prices.Span()
 		variant = s.Prices.BaseURL
 	}
 	return pipeline.Task{
-		Stage: "ingest", Name: name, Variant: variant, Params: map[string]config.Prices{"prices": params},
+		Stage: "ingest", Name: name, Variant: variant, Params: params,
 		Files: func(ctx context.Context, offline bool) ([]string, error) {
 			request := downloads
 			request.Offline = offline

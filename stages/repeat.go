@@ -80,21 +80,9 @@ func solveFully(ctx context.Context, s *config.Settings, scenarios *bidfile.Scen
 	return r, err
 }
 
-// drawParams are the settings that draw a problem's scenarios, solve it and validate its bids.
-type drawParams struct {
-	*solveParams
-	Scenarios config.Scenarios `json:"scenarios"`
-	Fresh     int              `json:"validation.fresh_scenarios"`
-	// Reading is how any file of reserve prices is read.
-	Reading *bidfile.Options `json:"prices,omitempty"`
-}
-
-func drawParamsOf(s *config.Settings) drawParams {
-	params := drawParams{solveParams: solveParamsOf(s), Scenarios: s.Scenarios, Fresh: s.Validation.FreshScenarios}
-	if reserveFiles(s) != nil {
-		params.Reading = new(FileOptions(s))
-	}
-	return params
+// drawParams are the parameters of a task that draws a problem's scenarios, solves it and validates its bids.
+func drawParams(s *config.Settings) map[string]any {
+	return s.Params(config.StageSample, config.StageSolve, config.StageValidate)
 }
 
 // Drawing completes a task that makes its own scenarios with the files that those read, and with its time limit.
@@ -108,11 +96,10 @@ func Drawing(s *config.Settings, task pipeline.Task) pipeline.Task {
 
 // RepeatParams are the parameters of a task that calls [Repeat].
 func RepeatParams(s *config.Settings, seeds Seeds) any {
-	params := struct {
-		drawParams
-		Seeds Seeds `json:"seeds"`
-	}{drawParamsOf(s), seeds}
-	params.Scenarios.Seed = 0
+	first := *s
+	first.Scenarios.Seed = seeds.First
+	params := drawParams(&first)
+	params["seeds"] = seeds
 	return params
 }
 

@@ -48,6 +48,9 @@ func readScenarioFile(ctx context.Context, s *config.Settings) (*bidfile.Scenari
 			s.Prices.Currency, all.Currency)
 	}
 	all.IntervalMinutes = cmp.Or(all.IntervalMinutes, *cmp.Or(s.Solve.IntervalMinutes, new(60)))
+	if s.Scenarios.ScalesFile() {
+		all.Prices = scaleAroundMean(all.Prices, all.Weights, s.Scenarios.Kappa)
+	}
 	return cutToHours(ctx, s, all)
 }
 
@@ -114,23 +117,15 @@ func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pip
 			return job.PutFrame(scenariosFile, frame)
 		},
 	}
-	params := map[string]any{"scenarios": s.Scenarios}
+	params := s.Params(config.StageSample)
 	files := reserveFiles(s)
-	if calibration == nil {
-		files = append(files, s.Path(string(s.Scenarios.File)))
-		params = map[string]any{
-			"scenarios.hours":        s.Scenarios.Hours,
-			"solve.interval_minutes": s.Solve.IntervalMinutes,
-			"prices.currency":        s.Prices.Currency,
-		}
-	}
-	if len(s.Reserves.ReservePrices) > 0 {
+	if files != nil { // whose columns the products choose
 		params["reserves.reserve"] = s.Reserves.Names()
 	}
+	if calibration == nil {
+		files = append(files, s.Path(string(s.Scenarios.File)))
+	}
 	if files != nil {
-		params["prices.decimal"] = s.Prices.Decimal
-		params["prices.encoding"] = s.Prices.Encoding
-		params["prices.sheet"] = s.Prices.Sheet
 		task.Variant = strings.Join(files, "\x00")
 		task.Files = func(context.Context, bool) ([]string, error) { return files, nil }
 	}

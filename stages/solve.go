@@ -41,34 +41,17 @@ func Solve(ctx context.Context, p *Posed) (r *bidreport.Report, err error) {
 	if p.day != nil {
 		r.Problem, r.Result, err = p.day.Solve(ctx)
 	} else {
-		options := p.settings.Options()
-		options.LeastPrices = p.settings.Reserves.LeastPrices
-		r.Result, err = bidding.Solve(ctx, p.Problem, options)
+		r.Result, err = bidding.Solve(ctx, p.Problem, p.settings.Options())
 	}
 	r.Seconds = time.Since(start).Seconds()
 	return r, p.settings.Explain(err)
 }
 
-// solveParams are the settings that pose and solve a problem.
-type solveParams struct {
-	Battery  config.Battery  `json:"battery"`
-	Risk     config.Risk     `json:"risk"`
-	Solve    config.Solve    `json:"solve"`
-	Rules    config.Rules    `json:"rules"`
-	Market   config.Market   `json:"market"`
-	Reserves config.Reserves `json:"reserves"`
-}
-
-func solveParamsOf(s *config.Settings) *solveParams {
-	params := &solveParams{s.Battery.Resolved(), s.Risk, s.Solve, s.Rules, config.Market{Clearing: s.Market.Clearing, TerminalValue: s.Market.TerminalValue}, s.Reserves.Portable()}
-	params.Solve.TimeLimit = "" // a result is cached only if the limit had no effect on it
-	return params
-}
-
-// SolveTask is the task of [Solve].
+// SolveTask is the task of [Solve]. Its result is cached only if the time limit had no effect on it.
 func SolveTask(name string, s *config.Settings, scenarios *pipeline.Node) pipeline.Task {
 	return pipeline.Task{
-		Stage: "solve", Name: name, Params: solveParamsOf(s), Variant: string(s.Solve.TimeLimit), Inputs: []*pipeline.Node{scenarios}, Remote: true,
+		Stage: "solve", Name: name, Params: s.Params(config.StageSolve), Variant: string(s.Solve.TimeLimit),
+		Inputs: []*pipeline.Node{scenarios}, Remote: true,
 		Run: func(ctx context.Context, job *pipeline.Job) error {
 			in, err := ReadScenarios(job, scenarios)
 			if err != nil {

@@ -57,7 +57,7 @@ func (c Chain) Validate(ctx context.Context, s *config.Settings, r *bidreport.Re
 // ValidateTask is the task of [Validate].
 func ValidateTask(name string, s *config.Settings, calibration, solution *pipeline.Node) pipeline.Task {
 	return Drawing(s, pipeline.Task{
-		Stage: "validate", Name: name, Inputs: []*pipeline.Node{calibration, solution}, Params: drawParamsOf(s),
+		Stage: "validate", Name: name, Inputs: []*pipeline.Node{calibration, solution}, Params: drawParams(s),
 		Run: func(ctx context.Context, job *pipeline.Job) error {
 			c, err := ReadCalibration(job, calibration)
 			if err != nil {

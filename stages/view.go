@@ -25,7 +25,7 @@ func (e Experiment) viewTask(stage string, g Group, show func(*pipeline.Job, vie
 		inputs = append(inputs, e.Points[i].Scenarios, e.Points[i].Solution)
 		s := e.Point(i)
 		settings = append(settings, e.Describe(i), e.AxisCells(i), s.Scenarios.Kappa, s.Battery.Resolved(), s.Risk,
-			s.Solve.Modes, s.Solve.IntervalMinutes, s.Reserves.Portable())
+			s.Solve.Modes, s.Solve.IntervalMinutes, s.Reserves.Reserve, s.Reserves.FlatReservePrice, s.Reserves.Hold)
 	}
 	params := map[string]any{"points": settings, "origin": o}
 	return e.task(stage, g.name, params, inputs, func(job *pipeline.Job) error {

@@ -57,9 +57,7 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.dispatch, "dispatch", "", "write each real-time interval of bids to a CSV `FILE`")
 	flags.StringVar(&f.dayPlot, "day-plot", "", "plot the prices, curves, award, dispatch and charge of --plot-day in a .svg, .pdf or .png `FILE`")
-	f.session = bindSession(cmd, historyKeys, periodKeys, []string{"backtest", "battery", "risk", "market", "rules",
-		"reserves.reserve", "reserves.reserve_prices", "reserves.flat_reserve_price", "reserves.hold",
-		"solve.method", "solve.soc", "solve.modes", "solve.max_segments", "solve.interval_minutes", "solve.node_limit", "solve.gap"})
+	f.session = bindSession(cmd, config.ModeBacktest)
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
 	leadWith(cmd, "node", "from", "to", "design", "real-time-prices", "strategies", "capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
 	cmd.RunE = f.run
@@ -67,13 +65,12 @@ Days before --from serve as history. At least 7 are needed.`,
 }
 
 func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
-	if err := f.start(config.Inputs{Prices: files, OnHistory: true}); err != nil {
+	if err := f.start(config.Inputs{Mode: config.ModeBacktest, Prices: files}); err != nil {
 		return err
 	}
 	if err := f.check(); err != nil {
 		return err
 	}
-	f.Warn(f.settings.UnusedByBacktest()...)
 	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -71,7 +70,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 	for _, table := range []string{"intervals", "duals"} {
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
 	}
-	f.session = bindSession(cmd, biddingKeys, historyKeys, realTimeKeys, []string{"reserves", "validation.fresh_scenarios"})
+	f.session = bindSession(cmd, config.ModeScenarios|config.ModeDay|config.ModeCurve)
 	leadWith(cmd, "scenarios", "prices", "node", "date", "at", "real-time-prices", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
 	return cmd
 }
@@ -82,13 +81,9 @@ func addScenariosFlag(cmd *cobra.Command, path *string) {
 
 func (f *bidFlags) check(cmd *cobra.Command) error {
 	_, badDate := time.Parse(time.DateOnly, f.date)
-	switch name := historyFlagGiven(cmd); {
+	switch {
 	case f.scenarios != "" && (len(f.prices) > 0 || f.date != ""):
 		return usagef("give either --scenarios, or --prices and --date")
-	case f.scenarios != "" && name != "":
-		return usagef("--%s has no effect on a scenario file; leave it out", name)
-	case f.settings.Validation.FreshScenarios > 0 && f.date != "":
-		return usagef("--fresh-scenarios needs scenarios that --config draws; bidcurve backtest scores a history's bids on days that they have not seen")
 	case f.date == "" && len(f.prices) > 0:
 		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01, or --at for a real-time curve")
 	case f.date == "" && cmd.Flags().Changed("real-time-prices"):
@@ -99,20 +94,19 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 		return usagef("--date is %q; it must be a date such as 2024-06-01", f.date)
 	case f.date != "" && !f.settings.Prices.Given():
 		return usagef("--date needs --prices, a file with the days before it")
-	case f.date != "" && f.settings.Backtest.RecedingHours > 0:
-		return f.settings.Errorf("backtest.receding_hours", "does not apply to a whole day's bids; set it to 0")
 	}
 	return errors.Join(checkFigure("--plot", f.plot, f.inputs()...), checkOutput("--mps", f.mps, f.inputs()...))
 }
 
-// historyFlagGiven returns the name of a flag that was given and that only a history uses, or "".
-func historyFlagGiven(cmd *cobra.Command) (name string) {
-	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if config.Binds(flag, slices.Concat(historyKeys, realTimeKeys)) && !config.Binds(flag, biddingKeys) {
-			name = flag.Name
-		}
-	})
-	return name
+// mode returns the one that the flags choose.
+func (f *bidFlags) mode() config.Mode {
+	switch {
+	case f.at != "":
+		return config.ModeCurve
+	case f.date != "":
+		return config.ModeDay
+	}
+	return config.ModeScenarios
 }
 
 // problem poses the problem of the market day, if there is one, and else that of the scenarios.
@@ -120,8 +114,6 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 	if f.date == "" {
 		return f.pose(ctx)
 	}
-	f.Warn(f.settings.UnusedByDay()...)
-	f.settings.Backtest.RealTimePrices = nil // a day's bids do not read them
 	history, err := f.History(ctx, f.settings)
 	if err != nil {
 		return nil, err
@@ -130,7 +122,7 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := f.start(config.Inputs{Prices: f.prices, Scenarios: f.scenarios, OnHistory: f.date+f.at != "", Awarded: f.at != ""}); err != nil {
+	if err := f.start(config.Inputs{Mode: f.mode(), Prices: f.prices, Scenarios: f.scenarios}); err != nil {
 		return err
 	}
 	if f.at != "" {

@@ -180,7 +180,7 @@ func TestDeskErrors(t *testing.T) {
 	}{
 		{2, "bid", "--scenarios"},
 		{2, "bid --scenarios s.csv --prices s.csv", "either"},
-		{2, "bid --scenarios s.csv --node ELM", "--node has no effect"},
+		{0, "bid --scenarios s.csv --node ELM", "prices.node has no effect on a scenario file"},
 		{2, "bid --scenarios s.csv --json --csv", "csv"},
 		{2, "bid --scenarios s.csv --plot b.gif", "--plot"},
 		{2, "bid --scenarios s.csv --plot none/b.svg", "no folder"},
@@ -188,7 +188,7 @@ func TestDeskErrors(t *testing.T) {
 		{1, "bid --scenarios missing.csv", "missing.csv"},
 		{2, "evaluate --scenarios s.csv", "bid file"},
 		{2, "sample --out s.xlsx", ".parquet"},
-		{2, "sample --node ELM", "price files"},
+		{0, "sample --node ELM", "price files"},
 		{2, "ingest", "price file"},
 		{2, "ingest s.csv --out s.csv", "would replace an input"},
 		{1, "ingest s.csv", "no column of dates"},

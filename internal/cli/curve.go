@@ -13,13 +13,9 @@ import (
 	"github.com/bidcurve/bidcurve/stages"
 )
 
-// realTimeKeys are the settings that bid takes for --at alone.
-var realTimeKeys = []string{"backtest.real_time_prices", "backtest.real_time_market", "backtest.real_time_node", "backtest.receding_hours",
-	"market.trade", "market.gate_minutes", "market.curve_minutes"}
-
 // periodStart returns the time of --at, after refusing the flags that do not go with it.
 func (f *bidFlags) periodStart(cmd *cobra.Command) (time.Time, error) {
-	for _, name := range []string{"scenarios", "date", "mps", "intervals", "duals", "fresh-scenarios", "reserve-prices", "flat-reserve-price", "least-prices"} {
+	for _, name := range []string{"scenarios", "date", "mps", "intervals", "duals"} {
 		if cmd.Flags().Changed(name) {
 			return time.Time{}, usagef("--%s does not apply to the one real-time curve of --at; leave one of them out", name)
 		}
@@ -44,8 +40,6 @@ func (f *bidFlags) runCurve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	f.Warn(f.settings.UnusedByCurve()...)
-	f.settings.Reserves.ReservePrices = nil // the reserves are sold already
 	history, err := f.History(cmd.Context(), f.settings)
 	if err != nil {
 		return err

@@ -37,10 +37,10 @@ of 24 hours are used, and the others are reported.`,
   bidcurve estimate real_time_15min.csv --average-minutes 60 --season summer --json`,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the estimate as JSON")
-	s := bindSession(cmd, readingKeys, periodKeys, []string{"calibration.clock"})
+	s := bindSession(cmd, config.ModeEstimate)
 	leadWith(cmd, "node", "year", "clock", "json")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		if err := s.startOnPrices(config.Inputs{Prices: files}); err != nil {
+		if err := s.startOnPrices(config.Inputs{Mode: config.ModeEstimate, Prices: files}); err != nil {
 			return err
 		}
 		c, err := s.Calibration(cmd.Context(), s.settings)

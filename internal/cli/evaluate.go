@@ -42,7 +42,7 @@ bids are for one horizon: those of many days go to backtest --bids.`,
 	cmd.Flags().StringVar(&f.bids, "bids", "", "the bid `FILE`, in place of BIDS")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the result as JSON")
 	cmd.Flags().BoolVar(&f.noRegret, "no-regret", false, "do not solve for the best bids")
-	f.session = bindSession(cmd, biddingKeys, []string{"reserves.reserve", "reserves.reserve_prices", "reserves.flat_reserve_price", "reserves.hold"})
+	f.session = bindSession(cmd, config.ModeEvaluate)
 	leadWith(cmd, "scenarios", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if (f.bids == "") == (len(args) == 0) {
@@ -51,7 +51,7 @@ bids are for one horizon: those of many days go to backtest --bids.`,
 		if len(args) > 0 {
 			f.bids = args[0]
 		}
-		if err := f.start(config.Inputs{Scenarios: f.scenarios}); err != nil {
+		if err := f.start(config.Inputs{Mode: config.ModeEvaluate, Scenarios: f.scenarios}); err != nil {
 			return err
 		}
 		return f.run(cmd)
@@ -79,7 +79,6 @@ func (f *evaluateFlags) run(cmd *cobra.Command) error {
 		return settings.Explain(err)
 	}
 	if !f.noRegret {
-		settings.Reserves.LeastPrices = false
 		best, err := stages.Solve(cmd.Context(), posed)
 		if err != nil {
 			return err

@@ -39,13 +39,13 @@ again; a warning says what changed, and the earlier reply is kept.`,
 		Args: cobra.NoArgs,
 	}
 	out := addSeriesOutFlag(cmd)
-	s := bindSession(cmd, []string{"prices.node", "prices.market", "prices.from", "prices.to", "prices.year", "prices.base_url"})
+	s := bindSession(cmd, config.ModeFetch)
 	cmd.Flags().BoolVar(&s.Downloads.Force, "force", false, "download again what is stored")
 	cmd.Flags().DurationVar(&s.Downloads.Pace, "pace", 0, "least `TIME` between requests (default $"+oasis.PaceVariable+", or 5s)")
 	cmd.Flags().DurationVar(&s.Downloads.Timeout, "timeout", 0, "most `TIME` for one request (default 3m)")
 	leadWith(cmd, "node", "market", "from", "to", "year", "out")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if err := s.start(config.Inputs{}); err != nil {
+		if err := s.start(config.Inputs{Mode: config.ModeFetch}); err != nil {
 			return err
 		}
 		prices := &s.settings.Prices
@@ -53,7 +53,7 @@ again; a warning says what changed, and the earlier reply is kept.`,
 		if first, last := prices.Span(); prices.Node == "" && !reserves || first == "" || last == "" {
 			return usagef("a download needs --node, and either --from and --to, or --year")
 		}
-		prices.Files, prices.Download = nil, true
+		prices.Download = true
 		request, err := stages.Download(s.settings, s.Downloads)
 		if err != nil {
 			return usageError{err}

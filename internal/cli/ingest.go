@@ -31,10 +31,10 @@ settles it.`,
   bidcurve ingest downloads/ --node HB_NORTH --out north.parquet`,
 	}
 	out := addSeriesOutFlag(cmd)
-	s := bindSession(cmd, readingKeys, periodKeys)
+	s := bindSession(cmd, config.ModeIngest)
 	leadWith(cmd, "node", "from", "to", "out")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		if err := s.startOnPrices(config.Inputs{Prices: files}); err != nil {
+		if err := s.startOnPrices(config.Inputs{Mode: config.ModeIngest, Prices: files}); err != nil {
 			return err
 		}
 		return ingest(cmd, s, *out)

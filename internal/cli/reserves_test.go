@@ -76,7 +76,7 @@ func TestBadReservesAreExplained(t *testing.T) {
 		{1, " --reserve name=spim,direction=up,hours=1 --reserve-prices r.csv", "r.csv:1: there is no column for the reserve spim"},
 		{1, spin + product, "twice"},
 		{1, spin + " --method sdp", "--reserve is more than method sdp can take"},
-		{1, " --initial-soc-mwh 0 --hold 1=2", "--hold is 2 MWh at interval 1, but charging whenever the modes allow reaches only 1 MWh"},
+		{1, " --initial-soc-mwh 0 --hold 1=2", "--hold is 2 MWh at interval 1, but charging whenever the modes and limits allow reaches only 1 MWh"},
 		{1, " --hold 00:30=1", "name the start or end of one"},
 		{2, " --hold evening", "as in 18=24"},
 		{1, " --reserve name=spin,direction=up", "give it a direction and hours"},

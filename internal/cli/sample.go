@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -28,10 +27,10 @@ it is the calibration of the built-in config "paper", which needs no data.`,
 	}
 	out := cmd.Flags().String("out", "", "write a .csv or .parquet `FILE`")
 	prices := cmd.Flags().StringArray("prices", nil, "price `FILE`, glob or folder, in place of PRICES (repeatable)")
-	s := bindSession(cmd, []string{"scenarios.count", "scenarios.seed", "scenarios.kappa", "scenarios.hours", "calibration.clock"}, readingKeys, periodKeys)
+	s := bindSession(cmd, config.ModeSample)
 	leadWith(cmd, "count", "seed", "kappa", "hours", "node", "out")
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		if err := s.start(config.Inputs{Prices: append(*prices, files...)}); err != nil {
+		if err := s.start(config.Inputs{Mode: config.ModeSample, Prices: append(*prices, files...)}); err != nil {
 			return err
 		}
 		return sample(cmd, s, *out)
@@ -41,7 +40,6 @@ it is the calibration of the built-in config "paper", which needs no data.`,
 
 func sample(cmd *cobra.Command, s *session, out string) error {
 	parquet, err := isParquet(out)
-	s.settings.Scenarios.File = "" // a config may name the file that this command writes
 	if err = cmp.Or(err, checkOutput("--out", out, s.inputs()...)); err != nil {
 		return err
 	}
@@ -68,17 +66,7 @@ func sample(cmd *cobra.Command, s *session, out string) error {
 
 // paperStandsIn gives the paper's calibration to settings that have neither prices nor one of their own.
 func paperStandsIn(s *config.Settings) (bool, error) {
-	if s.Prices.Given() {
-		return false, nil
-	}
-	// A config may say how to read the files that would replace its calibration. A command line has no such reason.
-	for _, key := range slices.Concat(readingKeys, periodKeys) {
-		idle := s.Given(key) && (s.Typed(key) || !s.Calibration.Given())
-		if idle && key != "prices.currency" {
-			return false, usageError{s.Errorf(key, "applies to price files, and none is given")}
-		}
-	}
-	if s.Calibration.Given() {
+	if s.Prices.Given() || s.Calibration.Given() {
 		return false, nil
 	}
 	paper, err := config.Paper()

@@ -13,22 +13,6 @@ import (
 	"github.com/bidcurve/bidcurve/stages"
 )
 
-// readingKeys are the settings that say how to read price files.
-var readingKeys = []string{
-	"prices.node", "prices.market", "prices.timezone", "prices.time_column", "prices.hour_column", "prices.price_column",
-	"prices.node_column", "prices.date_order", "prices.stamp", "prices.decimal", "prices.encoding", "prices.sheet",
-	"prices.currency", "prices.unit", "prices.average_minutes",
-}
-
-// periodKeys are the settings that select days.
-var periodKeys = []string{"prices.from", "prices.to", "prices.year", "prices.months", "prices.season"}
-
-// biddingKeys are the settings of a bidding problem and of reading its files.
-var biddingKeys = []string{"battery", "risk", "solve", "market.design", "market.clearing", "market.terminal_value", "rules", "prices.currency", "prices.decimal", "prices.encoding", "prices.sheet"}
-
-// historyKeys are the settings that read a history of prices and make a day's scenarios from it.
-var historyKeys = slices.Concat(readingKeys, []string{"history", "scenarios.count", "scenarios.seed", "scenarios.kappa"})
-
 // A session is what a command needs to run stages: its settings, and a chain that prints and keeps the warnings.
 type session struct {
 	stages.Chain
@@ -37,11 +21,11 @@ type session struct {
 	warnings []string
 }
 
-// bindSession gives a command --cache, and the flags of some keys and sections.
-func bindSession(cmd *cobra.Command, keys ...[]string) *session {
+// bindSession gives a command --cache, and the flags of the keys that its modes use.
+func bindSession(cmd *cobra.Command, modes config.Mode) *session {
 	s := &session{}
 	addCacheFlag(cmd, &s.Downloads.Cache)
-	s.flags = config.Bind(cmd, slices.Concat(keys...)...)
+	s.flags = config.Bind(cmd, modes)
 	s.Downloads.Progress = func(line string) { fmt.Fprintln(cmd.ErrOrStderr(), line) }
 	s.Warn = func(warnings ...string) {
 		for _, warning := range warnings {
@@ -55,10 +39,13 @@ func bindSession(cmd *cobra.Command, keys ...[]string) *session {
 }
 
 // start reads the settings, once the command runs.
-func (s *session) start(in config.Inputs) (err error) {
-	if s.settings, err = s.flags.Settings(in); err != nil {
+func (s *session) start(in config.Inputs) error {
+	settings, unused, err := s.flags.Settings(in)
+	if err != nil {
 		return err
 	}
+	s.settings = settings
+	s.Warn(unused...)
 	if err := s.settings.Prices.Options().Validate(); err != nil {
 		return usageError{err}
 	}

@@ -39,13 +39,17 @@ func TestKeysThatNoPointUsesAreNamed(t *testing.T) {
 	d.twoMarkets()
 	d.write("c.yaml", `prices: {files: da.csv, timezone: America/Los_Angeles, from: 2023-11-06}
 market: {gate_minutes: 30}
+validation: {seeds: 3}
 backtest: {real_time_prices: rt.csv, strategies: [bids]}
 experiments:
-  some: {kind: backtest, sweep: {market.trade: [day-ahead, both]}}
-  none: {kind: backtest, sweep: {battery.cycle_cost: [0, 5]}}
+  some: {kind: backtest, set: {market.curve_minutes: 60}, sweep: {market.trade: [day-ahead, both]}}
+  none: {kind: backtest, set: {market.curve_minutes: 60, solve.time_limit: 1s}}
 `)
-	_, warnings := d.run(0, "run c.yaml --out out")
-	if d.holds(warnings, "none: market.gate_minutes has no effect"); strings.Contains(warnings, "some: ") {
-		t.Errorf("it warns %q", warnings)
+	_, warnings := d.run(0, "run c.yaml --dry-run")
+	want := `warning: none: solve.time_limit and market.curve_minutes have no effect while the battery trades day-ahead alone
+warning: validation.seeds has no effect while the battery trades day-ahead alone
+`
+	if warnings != want {
+		t.Errorf("it warns %q, want %q", warnings, want)
 	}
 }

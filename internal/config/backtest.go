@@ -2,17 +2,17 @@ package config
 
 import (
 	"cmp"
-	"errors"
-	"regexp"
 	"slices"
+
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
 
 // History is the section that says how a day's scenarios are made from the days before it.
 type History struct {
 	Source         string `json:"source" enum:"errors|modelled-errors|days|gaussian" doc:"A forecast plus its past errors, the forecast plus normal draws like them, past days as they were, or the paper's Gaussian process."`
 	WindowDays     *int   `json:"window_days" range:"[7,3660]" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
-	Forecast       []Path `json:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
-	ForecastColumn string `json:"forecast_column" doc:"Name of the column that holds the forecast, where its files have several."`
+	Forecast       []Path `json:"forecast" modes:"history" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
+	ForecastColumn string `json:"forecast_column" modes:"history" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
 	LookAheadHours int    `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
 }
 
@@ -22,12 +22,12 @@ var defaultHistory = History{Source: "errors"}
 type Backtest struct {
 	Strategies       []string `json:"strategies" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategies to compare. Without it, all that apply. Trading in real time adds perfect-real-time."`
 	Baseline         string   `json:"baseline" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
-	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1000000000]" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
-	RealTimePrices   []Path   `json:"real_time_prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
-	RealTimeMarket   string   `json:"real_time_market" doc:"The market to read from those files, where they hold several."`
-	RealTimeNode     string   `json:"real_time_node" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
-	RecedingHours    int      `json:"receding_hours" range:"[0,48]" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
-	PlotDay          Date     `json:"plot_day" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
+	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1e9]" needs:"awards" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
+	RealTimePrices   []Path   `json:"real_time_prices" modes:"curve backtest" needs:"real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
+	RealTimeMarket   string   `json:"real_time_market" modes:"curve backtest" needs:"real-time-prices" doc:"The market to read from those files, where they hold several."`
+	RealTimeNode     string   `json:"real_time_node" modes:"curve backtest" needs:"real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
+	RecedingHours    int      `json:"receding_hours" range:"[0,48]" modes:"curve backtest" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
+	PlotDay          Date     `json:"plot_day" modes:"real-time both" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
 }
 
 var defaultBacktest = Backtest{Baseline: "schedule"}
@@ -42,9 +42,9 @@ func (s *Settings) usualBaseline() string {
 func checkBacktest(s *Settings) error {
 	h, b := s.History, s.Backtest
 	switch {
-	case s.onHistory && s.Scenarios.Hours != "":
+	case s.onHistory() && s.Scenarios.Hours != "":
 		return s.Errorf("scenarios.hours", "does not apply to scenarios made from a history; choose hours with modes, as in both:9-21h")
-	case s.onHistory && s.Scenarios.File != "":
+	case s.onHistory() && s.Scenarios.File != "":
 		return s.Errorf("scenarios.file", "would go unused, since the scenarios come from the history; leave it out")
 	case len(h.Forecast) > 0 && h.Source != "errors" && h.Source != "modelled-errors":
 		return s.Errorf("history.forecast", "would go unused by the source %s; choose errors or modelled-errors", h.Source)
@@ -56,19 +56,29 @@ func checkBacktest(s *Settings) error {
 		return s.Errorf("backtest.real_time_node", "needs real_time_prices, the files that hold that node")
 	case s.Battery.MaxCycles != nil && h.LookAheadHours > 0:
 		return s.Errorf("battery.max_cycles", "limits one day, which a look-ahead does not keep apart; use cycle_cost")
-	case s.onHistory && h.LookAheadHours > 0 && s.Market.Clearing == "storage":
+	case s.onHistory() && h.LookAheadHours > 0 && s.Market.Clearing == "storage":
 		return s.Errorf("history.look_ahead_hours", "does not apply to storage clearing, which ends at midnight; terminal_value stands for the hours after it")
 	}
 	return nil
 }
 
+// checkTrading refuses what the mode's way of trading cannot do. Without prices there is a plainer thing to say.
+func checkTrading(s *Settings) (err error) {
+	switch {
+	case !s.HasHistory():
+	case s.mode == ModeCurve:
+		err = s.CheckRealTime()
+	case s.mode.In(ModeBacktest):
+		_, _, err = s.Strategies()
+	}
+	return err
+}
+
 // HasHistory reports whether the settings name prices of either market.
 func (s *Settings) HasHistory() bool { return s.Prices.Given() || len(s.Backtest.RealTimePrices) > 0 }
 
-// InRealTime reports whether a backtest trades in real time.
-func (s *Settings) InRealTime() bool {
-	return s.Market.Trade != "day-ahead" || s.Backtest.RecedingHours > 0
-}
+// InRealTime reports whether real-time curves are made.
+func (s *Settings) InRealTime() bool { return s.mode.In(ModeCurve | ModeRealTime | ModeBoth) }
 
 // Blind reports whether real-time curves have no day-ahead prices, since the first of the [Settings.Series] is the real-time market's.
 func (s *Settings) Blind() bool {
@@ -113,6 +123,12 @@ func (s *Settings) obstacle(strategy string) string {
 	return ""
 }
 
+// runs reports whether a backtest has a strategy that runs unless others are named.
+func (s *Settings) runs(strategy string) bool {
+	named := s.Backtest.Strategies
+	return s.mode.In(ModeBacktest) && (len(named) == 0 || slices.Contains(named, strategy)) && s.obstacle(strategy) == ""
+}
+
 // Strategies returns those that a backtest runs, and warns of any that a limit on the battery rules out.
 // It fails if the settings cannot be backtested.
 func (s *Settings) Strategies() (chosen, warnings []string, err error) {
@@ -143,22 +159,8 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 	return chosen, warnings, nil
 }
 
-// choosingFlag matches the flags that have a twin for the real-time files.
-var choosingFlag = regexp.MustCompile(`--((?:node|market)(?:[^-]|$))`)
-
-// nodeFlag matches the flag whose place a reserve's name takes in the files of its prices.
-var nodeFlag = regexp.MustCompile(`--node([^-]|$)`)
-
-// ExplainReading makes an error in the files of a [Series] name the flags that choose among their nodes and markets.
-func (s *Settings) ExplainReading(err error) error {
-	switch {
-	case s.realTime:
-		return explained{errors.New(choosingFlag.ReplaceAllString(err.Error(), "--real-time-$1")), err}
-	case slices.Contains(s.Reserves.Names(), s.Prices.Node):
-		return explained{errors.New(nodeFlag.ReplaceAllString(err.Error(), "--reserve$1")), err}
-	}
-	return err
-}
+// ChoosingFlags returns the flags that choose among the nodes and markets in the files of a [Series].
+func (s *Settings) ChoosingFlags() pricefile.Flags { return s.choosing }
 
 // A Series is the key that names some prices' files, and the settings that read them, which are nil if there are none.
 type Series struct {
@@ -182,12 +184,13 @@ func (s *Settings) Series() []Series {
 	if realTime.Settings = reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, s.Backtest.RealTimeNode, ""); !s.Prices.Given() && realTime.Settings != nil {
 		prices, realTime.Settings = realTime, nil
 	} else if realTime.Settings != nil {
-		realTime.Settings.realTime = true
+		realTime.Settings.choosing = pricefile.Flags{Node: "--real-time-node", Market: "--real-time-market"}
 	}
 	all := []Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
 	for _, name := range s.Reserves.Names() {
-		if own := reading(s.Reserves.ReservePrices, "", name, ""); own != nil && s.onHistory {
+		if own := reading(s.Reserves.ReservePrices, "", name, ""); own != nil && s.onHistory() {
 			own.Prices.PriceColumn, own.Prices.Unit, own.Prices.AverageMinutes = "", "", nil
+			own.choosing = pricefile.Flags{Node: "--reserve"}
 			all = append(all, Series{"reserves.reserve_prices", own})
 		}
 	}

@@ -10,7 +10,7 @@ import (
 type Battery struct {
 	CapacityMWh         float64  `json:"capacity_mwh" range:"(0,)" doc:"Most energy that can be stored, in MWh."`
 	MinSoCMWh           float64  `json:"min_soc_mwh" range:"[0,)" doc:"Least energy that must stay stored, in MWh."`
-	InitialSoCMWh       *float64 `json:"initial_soc_mwh" range:"[0,)" doc:"Energy stored at the start, in MWh. Without it the battery starts at its minimum."`
+	InitialSoCMWh       *float64 `json:"initial_soc_mwh" range:"[0,)" modes:"bids -insights" doc:"Energy stored at the start, in MWh. Without it the battery starts at its minimum."`
 	FinalSoCMWh         float64  `json:"final_soc_mwh" range:"[0,)" doc:"Least energy stored at the end, in MWh, in the sense that soc selects."`
 	ChargeMW            float64  `json:"charge_mw" range:"[0,)" doc:"Most power bought, in MW at the grid meter."`
 	DischargeMW         float64  `json:"discharge_mw" range:"[0,)" doc:"Most power sold, in MW at the grid meter."`

@@ -1,11 +1,16 @@
 // Package config is the one definition of every setting.
 //
-// A setting is a struct field. Its tags give the key (json), the description
-// (doc), the legal values (range or enum) and its heading in a command's help
-// (topic, which a section hands down). [Defaults] gives its default.
-// YAML decoding, --set, sweeps, flags, the JSON Schema and the reference page
-// all follow from those, so a new setting is a new field, and a new section is
-// a new file and a field of [Settings].
+// A setting is a struct field, and [Defaults] gives its default. Its tags give the key (json), the description (doc)
+// and the legal values (range or enum). A section hands the other tags down to the fields that do not have their own:
+//
+//	modes  the modes that use the key, as mode.go names them
+//	needs  what else must hold for it to act there, as needs.go names it
+//	stage  the stages whose results depend on it, or none
+//	flag   the modes that offer it as a flag, if not all of its own
+//	topic  its heading in a command's help
+//
+// YAML decoding, --set, sweeps, flags, warnings of unused keys, the parameters of tasks, the JSON Schema and the
+// reference all follow from those. So a new setting is a new field, and a new section a new field of [Settings].
 package config
 
 import (
@@ -16,6 +21,7 @@ import (
 	"strings"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
 
 // Version is the newest version of the config format.
@@ -41,24 +47,23 @@ type Config struct {
 
 // Settings describe one point of a sweep. Any of them can be swept.
 type Settings struct {
-	Prices      Prices      `json:"prices" topic:"Prices" doc:"The history of prices: files or a download, and the days to use."`
-	Calibration Calibration `json:"calibration" topic:"Scenarios" doc:"The Gaussian process: given here, or else estimated from the prices."`
-	Scenarios   Scenarios   `json:"scenarios" topic:"Scenarios" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
-	Battery     Battery     `json:"battery" topic:"Battery" doc:"The battery. The default is the paper's, empty."`
-	Risk        Risk        `json:"risk" topic:"Risk" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
-	Solve       Solve       `json:"solve" topic:"Solver" doc:"The formulation and the limits of its search."`
-	Market      Market      `json:"market" topic:"Market" doc:"How bids clear, and where the battery trades. The default is the paper's market."`
-	Rules       Rules       `json:"rules" topic:"Market" doc:"The market's limits on bid prices. None applies by default."`
-	Reserves    Reserves    `json:"reserves" topic:"Reserves" doc:"Reserves sold beside energy, and duties to hold a charge. There are none by default."`
-	History     History     `json:"history" topic:"Scenarios" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
-	Backtest    Backtest    `json:"backtest" topic:"Backtest" doc:"The strategies of a backtest, and how their trades are settled."`
-	Validation  Validation  `json:"validation" topic:"Scenarios" doc:"Scoring bids on scenarios that they were not solved on, and over many seeds."`
+	Prices      Prices      `json:"prices" topic:"Prices" modes:"all" needs:"prices" stage:"ingest" doc:"The history of prices: files or a download, and the days to use."`
+	Calibration Calibration `json:"calibration" topic:"Scenarios" modes:"draws" needs:"gaussian calibration" stage:"estimate" flag:"none" doc:"The Gaussian process: given here, or else estimated from the prices."`
+	Scenarios   Scenarios   `json:"scenarios" topic:"Scenarios" modes:"draws" stage:"sample" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
+	Battery     Battery     `json:"battery" topic:"Battery" modes:"bids" stage:"solve" doc:"The battery. The default is the paper's, empty."`
+	Risk        Risk        `json:"risk" topic:"Risk" modes:"bids" stage:"solve" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
+	Solve       Solve       `json:"solve" topic:"Solver" modes:"bids" stage:"solve" doc:"The formulation and the limits of its search."`
+	Market      Market      `json:"market" topic:"Market" modes:"bids" stage:"solve" doc:"How bids clear, and where the battery trades. The default is the paper's market."`
+	Rules       Rules       `json:"rules" topic:"Market" modes:"bids" stage:"solve" doc:"The market's limits on bid prices. None applies by default."`
+	Reserves    Reserves    `json:"reserves" topic:"Reserves" modes:"bids" stage:"solve" doc:"Reserves sold beside energy, and duties to hold a charge. There are none by default."`
+	History     History     `json:"history" topic:"Scenarios" modes:"daily" stage:"backtest" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
+	Backtest    Backtest    `json:"backtest" topic:"Backtest" modes:"backtest" stage:"backtest" doc:"The strategies of a backtest, and how their trades are settled."`
+	Validation  Validation  `json:"validation" topic:"Scenarios" stage:"validate" doc:"Scoring bids on scenarios that they were not solved on, and over many seeds."`
 
-	dir       string   // relative paths start here
-	origins   *origins // where each value came from
-	awarded   bool     // the reserves are sold already
-	realTime  bool     // the prices are the real-time ones, beside others
-	onHistory bool     // the scenarios are made day by day from a history of prices
+	dir      string          // relative paths start here
+	origins  *origins        // where each value came from
+	mode     Mode            // one, once the settings are resolved
+	choosing pricefile.Flags // of a series beside the prices
 }
 
 // Defaults returns the settings that apply where nothing else is said.
@@ -72,7 +77,9 @@ func defaultConfig() *Config {
 
 // Validate reports settings that contradict each other. Each value's own range was checked when it was read.
 func (s *Settings) Validate() error {
-	for _, check := range []func(*Settings) error{checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest, checkValidation} {
+	for _, check := range []func(*Settings) error{
+		checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest, checkTrading, checkValidation,
+	} {
 		if err := check(s); err != nil {
 			return err
 		}

@@ -178,9 +178,9 @@ func TestSavedForms(t *testing.T) {
 	}
 }
 
-func TestModes(t *testing.T) {
+func TestSides(t *testing.T) {
 	for _, c := range []struct {
-		modes             Modes
+		modes             Sides
 		first, n, minutes int
 		want              string
 	}{
@@ -214,12 +214,12 @@ func TestFlags(t *testing.T) {
 		t.Fatal(err)
 	}
 	cmd := &cobra.Command{}
-	flags := Bind(cmd, "battery", "risk", "solve", "rules")
+	flags := Bind(cmd, ModeScenarios)
 	err := cmd.ParseFlags([]string{"--theta=-0", "--config", file, "--round-trip-efficiency=0.81", "--price-cap=2000", "--modes=charge,discharge", "--min-soc-mwh=2"})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := flags.Settings(Inputs{})
+	s, _, err := flags.Settings(Inputs{Mode: ModeScenarios})
 	if err != nil {
 		t.Fatal(err)
 	}

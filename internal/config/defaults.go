@@ -36,14 +36,14 @@ var dependents = []dependent{
 	}),
 	dependsOn("backtest.baseline", (*Settings).usualBaseline),
 	dependsOn("solve.node_limit", func(s *Settings) int {
-		if s.onHistory {
+		if s.onHistory() {
 			return historyNodeLimit
 		}
 		return defaultSolve.NodeLimit
 	}),
 }
 
-// resolve gives each dependent key that was not set its default.
+// resolve gives each dependent key that was not set its default, and settles the mode.
 func (s *Settings) resolve() {
 	s.completeProducts()
 	for _, d := range dependents {
@@ -51,6 +51,7 @@ func (s *Settings) resolve() {
 			d.key.in(s).Set(reflect.ValueOf(d.value(s)))
 		}
 	}
+	s.resolveMode()
 }
 
 func (k *key) isDependent() bool {
@@ -62,7 +63,7 @@ func sharedValues(experiments ...*Experiment) map[string]reflect.Value {
 	var shared map[string]reflect.Value
 	for _, e := range experiments {
 		for i := range e.Len() {
-			s, first := e.Point(i), shared == nil
+			s, first := e.given(i), shared == nil
 			if first {
 				shared = map[string]reflect.Value{}
 			}

@@ -82,23 +82,55 @@ func (d *decoder) finish() error {
 		return fmt.Errorf("%s: the sweeps have %s points, and the limit is %d; split the study into several configs", d.file, formatNumber(total), maxPoints)
 	}
 	c.warnOfShadows()
+	top := newTally()
 	for _, e := range c.Experiments {
-		for i := 0; i < e.Len() && !d.errs.Full(); i++ {
-			s := e.Point(i)
-			d.errs.Add(s.Validate())
-			for _, warning := range s.Reserves.Warnings() {
-				if !slices.Contains(c.Warnings, warning) {
-					c.Warnings = append(c.Warnings, warning)
-				}
+		d.checkPoints(e, top)
+	}
+	c.Warnings = append(c.Warnings, top.warnings("")...)
+	return d.errs.Err()
+}
+
+// checkPoints validates an experiment's points as they were given, and warns of the keys that it sets in vain.
+// Top follows the keys that it has from the top of the config. A swept key is left to the graph of tasks to judge.
+func (d *decoder) checkPoints(e *Experiment, top tally) {
+	c, own := d.config, newTally()
+	tallies := map[*key]tally{}
+	for _, k := range settingKeys.leaves {
+		swept := slices.ContainsFunc(e.Axes, func(a Axis) bool { return a.key == k })
+		switch {
+		case swept || !e.Base.Given(k.path):
+		case e.overrides(k.path) == "set":
+			tallies[k] = own
+		default:
+			tallies[k] = top
+		}
+	}
+	for i := 0; i < e.Len() && !d.errs.Full(); i++ {
+		s := e.given(i)
+		d.errs.Add(cmp.Or(s.Validate(), checkNode(s)))
+		for k, t := range tallies {
+			t.add(s, k)
+		}
+		for _, warning := range s.Reserves.Warnings() {
+			if !slices.Contains(c.Warnings, warning) {
+				c.Warnings = append(c.Warnings, warning)
 			}
 		}
 	}
-	return d.errs.Err()
+	c.Warnings = append(c.Warnings, own.warnings(e.Name+": ")...)
+}
+
+// checkNode keeps a whole study from being taken for that of a node whose prices it never read.
+func checkNode(s *Settings) error {
+	if s.Prices.Node != "" && s.Calibration.Given() && !s.readsScenarios() && !s.onHistory() {
+		return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
+	}
+	return nil
 }
 
 func (e *Experiment) resolve(c *Config) {
 	e.Base = c.Settings
-	e.Base.onHistory = e.Kind == "backtest"
+	e.Base.mode = e.Kind.modes()
 	e.Base.origins = &origins{own: e.set, parent: c.origins}
 	for _, a := range e.set {
 		e.Base.apply(a)
@@ -165,8 +197,11 @@ func (e *Experiment) Position(i int) []int {
 	return position
 }
 
-// Point returns the settings of point i.
-func (e *Experiment) Point(i int) *Settings {
+// Point returns the settings of point i. The keys that it does not use have their defaults.
+func (e *Experiment) Point(i int) *Settings { return e.given(i).inEffect() }
+
+// given returns the settings of point i, used or not.
+func (e *Experiment) given(i int) *Settings {
 	s := e.Base
 	s.origins = &origins{own: make([]assignment, len(e.Axes)), parent: s.origins}
 	for a, j := range e.Position(i) {

@@ -16,30 +16,39 @@ type Flags struct {
 	given []assignment
 }
 
-// Bind gives a command --config, --set and a flag for each of the named keys
-// ("scenarios.seed") and sections ("battery"). A key whose flag the command has
-// already is passed over. Call [Flags.Settings] once the command runs.
-func Bind(cmd *cobra.Command, names ...string) *Flags {
+// Bind gives a command --config, --set and a flag for each key that one of its modes uses.
+// A key whose flag the command has already is passed over. Call [Flags.Settings] once the command runs.
+func Bind(cmd *cobra.Command, modes Mode) *Flags {
 	f, flags := &Flags{}, cmd.Flags()
 	flags.StringVar(&f.file, "config", "", "read settings from the top level of a YAML `FILE` or a built-in config; flags override it")
 	flags.StringArrayVar(&f.set, "set", nil, "override a config key, as `KEY=VALUE`")
-	for _, name := range names {
-		for _, k := range settingKeys.leaves {
-			flagName := strings.ReplaceAll(k.name, "_", "-")
-			if !k.within(name) || flags.Lookup(flagName) != nil {
-				continue
-			}
-			flag := flags.VarPF(&flagValue{f, k, "--" + flagName}, flagName, "", usage(k))
-			if k.typ.Kind() == reflect.Bool {
-				flag.NoOptDefVal = "true"
-			}
-			if k.enum != nil {
-				// This fails only for an unknown flag or a second registration.
-				_ = cmd.RegisterFlagCompletionFunc(flagName, cobra.FixedCompletions(k.enum, cobra.ShellCompDirectiveNoFileComp))
-			}
+	for _, k := range settingKeys.leaves {
+		name := strings.ReplaceAll(k.name, "_", "-")
+		if !modes.In(k.modes&k.flagModes) || flags.Lookup(name) != nil {
+			continue
+		}
+		flag := flags.VarPF(&flagValue{f, k, "--" + name}, name, "", usage(k)+onlyWith(k, modes))
+		if k.element().Kind() == reflect.Bool {
+			flag.NoOptDefVal = "true"
+		}
+		if k.enum != nil {
+			// This fails only for an unknown flag or a second registration.
+			_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(k.enum, cobra.ShellCompDirectiveNoFileComp))
 		}
 	}
 	return f
+}
+
+// onlyWith says which of a command's modes use a key, unless all do.
+func onlyWith(k *key, modes Mode) string {
+	if modes&k.modes == modes {
+		return ""
+	}
+	var choices []string
+	for _, w := range (modes & k.modes).words() {
+		choices = append(choices, w.chosenBy...)
+	}
+	return "; only with " + orList(choices)
 }
 
 func usage(k *key) string {
@@ -56,15 +65,6 @@ func usage(k *key) string {
 	return text
 }
 
-// within reports whether the key is the named one, or lies in the named section.
-func (k *key) within(name string) bool { return k.path == name || strings.HasPrefix(k.path, name+".") }
-
-// Binds reports whether a flag is that of one of the named keys and sections.
-func Binds(flag *pflag.Flag, names []string) bool {
-	v, ok := flag.Value.(*flagValue)
-	return ok && slices.ContainsFunc(names, v.key.within)
-}
-
 // Topic returns a flag's heading in the help, or "" if it is not that of a setting.
 func Topic(flag *pflag.Flag) string {
 	if v, ok := flag.Value.(*flagValue); ok {
@@ -78,34 +78,36 @@ type Inputs struct {
 	// Prices and Scenarios, where given, replace the config's source of prices.
 	Prices    []string
 	Scenarios string
-	// OnHistory says that the scenarios are made day by day from the prices, as in a backtest.
-	OnHistory bool
-	// Awarded says that any reserves are sold already, and need no prices.
-	Awarded bool
+	// Mode is one of the command's modes, or ModeBacktest.
+	Mode Mode
 }
 
 // Settings returns the defaults, overridden by --config, then the inputs, then --set, then the other flags.
-func (f *Flags) Settings(in Inputs) (*Settings, error) {
+// The keys that the mode does not use keep their defaults, and the warnings name those that were given.
+func (f *Flags) Settings(in Inputs) (_ *Settings, warnings []string, _ error) {
 	var source Source
 	if f.file != "" {
 		var err error
 		if source, err = Find(f.file); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	source.Set, source.Prices, source.scenarios = f.set, in.Prices, in.Scenarios
 	d, err := decode(source)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	s := &d.config.Settings
 	s.origins = &origins{own: f.given, parent: s.origins}
 	for _, a := range f.given {
 		s.apply(a)
 	}
-	s.onHistory, s.awarded = in.OnHistory, in.Awarded
+	s.mode = in.Mode
 	s.resolve()
-	return s, s.Validate()
+	if err := s.Validate(); err != nil {
+		return nil, nil, err
+	}
+	return s.inEffect(), s.unused(), nil
 }
 
 // flagValue is the pflag.Value of one key.

@@ -22,6 +22,9 @@ type key struct {
 	bounds     *bounds
 	repeats    bool   // its flag adds to the list each time
 	children   []*key // of a section
+
+	modes, flagModes Mode
+	needs, stages    []string
 }
 
 // keyTable holds the keys of one struct type.
@@ -43,20 +46,26 @@ func keysOf[T any]() *keyTable {
 	return t
 }
 
-func (t *keyTable) add(typ reflect.Type, prefix, topic string, index []int) (keys []*key) {
+// add returns the keys of a struct's fields. A field has the tags of the sections around it, unless it has its own.
+func (t *keyTable) add(typ reflect.Type, prefix string, around reflect.StructTag, index []int) (keys []*key) {
 	for i := range typ.NumField() {
 		field := typ.Field(i)
 		at := append(slices.Clip(index), i)
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		topic := cmp.Or(field.Tag.Get("topic"), topic)
+		tags := field.Tag + " " + around // the first of a name counts
 		if field.Anonymous {
-			keys = append(keys, t.add(field.Type, prefix, topic, at)...)
+			keys = append(keys, t.add(field.Type, prefix, tags, at)...)
 			continue
 		}
 		if name == "" || name == "-" {
 			continue
 		}
-		k := &key{path: prefix + name, name: name, doc: field.Tag.Get("doc"), topic: topic, index: at, typ: field.Type, repeats: field.Tag.Get("repeat") != ""}
+		k := &key{
+			path: prefix + name, name: name, index: at, typ: field.Type,
+			doc: field.Tag.Get("doc"), topic: tags.Get("topic"), repeats: field.Tag.Get("repeat") != "",
+			modes: parseModes(tags.Get("modes")), flagModes: parseModes(cmp.Or(tags.Get("flag"), "all")),
+			needs: strings.Fields(tags.Get("needs")), stages: strings.Fields(tags.Get("stage")),
+		}
 		if enum := field.Tag.Get("enum"); enum != "" {
 			k.enum = strings.Split(enum, "|")
 		}
@@ -65,7 +74,7 @@ func (t *keyTable) add(typ reflect.Type, prefix, topic string, index []int) (key
 		}
 		t.byPath[k.path] = k
 		if field.Type.Kind() == reflect.Struct {
-			k.children = t.add(field.Type, k.path+".", topic, at)
+			k.children = t.add(field.Type, k.path+".", tags, at)
 		} else {
 			t.leaves = append(t.leaves, k)
 		}

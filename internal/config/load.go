@@ -108,8 +108,7 @@ func decode(source Source) (*decoder, error) {
 		d.replacePrices(source.Prices)
 	}
 	if source.scenarios != "" {
-		d.flag = "--scenarios"
-		d.walk("scenarios.file", textNode(source.scenarios), 0)
+		d.replaceScenarios(source.scenarios)
 	}
 	if source.Node != "" {
 		d.flag = "--node"
@@ -149,6 +148,15 @@ func (d *decoder) replacePrices(paths []string) {
 	d.walk("prices.files", files, 0)
 }
 
+// replaceScenarios puts a scenario file in the place of whatever the config draws its scenarios from.
+func (d *decoder) replaceScenarios(path string) {
+	d.flag = "--scenarios"
+	for _, key := range []string{"prices.files", "prices.download", "prices.average_minutes", "calibration"} {
+		d.walk(key, scalar("null"), 0)
+	}
+	d.walk("scenarios.file", textNode(path), 0)
+}
+
 func (d *decoder) override(text string) {
 	path, value, ok := strings.Cut(text, "=")
 	if path = strings.TrimSpace(path); !ok || path == "" {
@@ -171,8 +179,8 @@ func (d *decoder) at(line int) origin {
 	return origin{place: d.file + ":" + strconv.Itoa(line)}
 }
 
-// Typed reports whether a key was set on the command line, and not in a file.
-func (s *Settings) Typed(key string) bool {
+// typed reports whether a key was set on the command line, and not in a file.
+func (s *Settings) typed(key string) bool {
 	a, ok := s.origins.find(key)
 	return ok && a.origin.commandLine()
 }

@@ -3,11 +3,11 @@ package config
 // Market is the section that says how bids clear and where the battery trades.
 type Market struct {
 	Design        string   `json:"design" enum:"paper|caiso|ercot" doc:"A market's usual rules, which the other keys override. caiso clears by storage, fixes hourly real-time curves 75 minutes ahead, and includes the preset caiso."`
-	Clearing      string   `json:"clearing" enum:"interval|storage" doc:"How day-ahead bids clear: each interval alone, or all together within the state of charge, as at CAISO."`
-	Trade         string   `json:"trade" enum:"day-ahead|real-time|both" doc:"Where the battery trades. With a market's design and real-time prices, the default is both. real-time still reads day-ahead prices, as information."`
-	GateMinutes   int      `json:"gate_minutes" range:"[0,1440]" doc:"A real-time curve is fixed this long before its period."`
-	CurveMinutes  int      `json:"curve_minutes" range:"[0,1440]" doc:"A real-time curve holds this long; 0 means one interval."`
-	TerminalValue *float64 `json:"terminal_value" range:"[-1000000,1000000]" doc:"Worth of each MWh left at the end. It steers bids and is never counted as revenue. Without it, storage clearing on a history estimates it, bids with reserves on a history look 6 hours past midnight, and otherwise it is 0."`
+	Clearing      string   `json:"clearing" enum:"interval|storage" modes:"bids -curve" needs:"daily-solve" doc:"How day-ahead bids clear: each interval alone, or all together within the state of charge, as at CAISO."`
+	Trade         string   `json:"trade" enum:"day-ahead|real-time|both" modes:"curve backtest" needs:"trade" doc:"Where the battery trades. With a market's design and real-time prices, the default is both. real-time still reads day-ahead prices, as information."`
+	GateMinutes   int      `json:"gate_minutes" range:"[0,1440]" modes:"curve real-time both" doc:"A real-time curve is fixed this long before its period."`
+	CurveMinutes  int      `json:"curve_minutes" range:"[0,1440]" modes:"curve real-time both" doc:"A real-time curve holds this long; 0 means one interval."`
+	TerminalValue *float64 `json:"terminal_value" range:"[-1e9,1e9]" modes:"bids -curve" needs:"daily-solve" doc:"Worth of each MWh left at the end. It steers bids and is never counted as revenue. Without it, storage clearing on a history estimates it, bids with reserves on a history look 6 hours past midnight, and otherwise it is 0."`
 }
 
 // A design is a market's own values of the keys that follow from market.design.

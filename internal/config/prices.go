@@ -14,29 +14,29 @@ import (
 
 // Prices is the section that says where the history of prices comes from.
 type Prices struct {
-	Files          []Path `json:"files" doc:"Price files, glob patterns or folders. {node} and {year} in them stand for those keys."`
-	Download       bool   `json:"download" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given."`
-	BaseURL        string `json:"base_url" doc:"Address of the OASIS service, if not CAISO's."`
-	Reading        `topic:"Reading files"`
-	AverageMinutes *int `json:"average_minutes" range:"[5,60]" doc:"Average finer prices to intervals of this length; 60 gives hours."`
-	Period         `topic:"Days"`
+	Files          []Path `json:"files" modes:"all -fetch" stage:"none" flag:"none" doc:"Price files, glob patterns or folders. {node} and {year} in them stand for those keys."`
+	Download       bool   `json:"download" stage:"ingest backtest" flag:"none" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given."`
+	BaseURL        string `json:"base_url" needs:"prices download" stage:"none" flag:"fetch" doc:"Address of the OASIS service, if not CAISO's."`
+	Reading        `topic:"Reading files" modes:"all -fetch" flag:"all -solves"`
+	AverageMinutes *int `json:"average_minutes" range:"[5,60]" needs:"averaging" flag:"all -solves" doc:"Average finer prices to intervals of this length; 60 gives hours."`
+	Period         `topic:"Days" modes:"all -day -curve" stage:"estimate" flag:"all -solves -day -curve"`
 }
 
 // Reading settles what a price file leaves open.
 type Reading struct {
-	Node        string `json:"node" topic:"Prices" doc:"The node, zone or price column to read."`
-	Market      string `json:"market" topic:"Prices" doc:"The market to read where there are several, or to download: DAM, RTPD or RTM."`
-	Timezone    Clock  `json:"timezone" doc:"Clock of the market's day, and of times that state no zone."`
+	Node        string `json:"node" topic:"Prices" modes:"all" doc:"The node, zone or price column to read."`
+	Market      string `json:"market" topic:"Prices" modes:"all" doc:"The market to read where there are several, or to download: DAM, RTPD or RTM."`
+	Timezone    Clock  `json:"timezone" modes:"all" doc:"Clock of the market's day, and of times that state no zone."`
 	TimeColumn  string `json:"time_column" doc:"Name of a plain table's column of times."`
 	HourColumn  string `json:"hour_column" doc:"Name of the column of hours, where the time column holds only dates."`
 	PriceColumn string `json:"price_column" doc:"Name of the column of prices."`
 	NodeColumn  string `json:"node_column" doc:"Name of the column of nodes."`
 	DateOrder   string `json:"date_order" enum:"dmy|mdy|ymd" doc:"How to read a date such as 01/02/2024."`
 	Stamp       string `json:"stamp" enum:"start|end" doc:"The side of its interval that a time marks."`
-	Decimal     string `json:"decimal" enum:"point|comma" doc:"The decimal mark, for a number such as 1,234."`
-	Encoding    string `json:"encoding" doc:"A legacy code page, such as windows-1250."`
-	Sheet       string `json:"sheet" doc:"The one sheet of a workbook to read."`
-	Currency    string `json:"currency" doc:"ISO 4217 code, for files that state none."`
+	Decimal     string `json:"decimal" enum:"point|comma" needs:"files" stage:"ingest sample" flag:"all" doc:"The decimal mark, for a number such as 1,234."`
+	Encoding    string `json:"encoding" needs:"files" stage:"ingest sample" flag:"all" doc:"A legacy code page, such as windows-1250."`
+	Sheet       string `json:"sheet" needs:"files" stage:"ingest sample" flag:"all" doc:"The one sheet of a workbook to read."`
+	Currency    string `json:"currency" modes:"all" needs:"" stage:"ingest estimate sample" flag:"all" doc:"ISO 4217 code, for files that state none."`
 	Unit        string `json:"unit" doc:"Unit of the prices, such as ct/kWh, for price files that state none. Without it they are per MWh."`
 }
 
@@ -51,9 +51,9 @@ func (r Reading) Options() market.ReadOptions {
 
 // Period selects days. A day must meet every key that is given.
 type Period struct {
-	From   Date   `json:"from" doc:"First day to use, as 2024-01-01."`
-	To     Date   `json:"to" doc:"Last day to use."`
-	Year   *int   `json:"year" range:"[1900,2200]" doc:"Use only this calendar year."`
+	From   Date   `json:"from" modes:"all" needs:"period" doc:"First day to use, as 2024-01-01."`
+	To     Date   `json:"to" modes:"all" needs:"period" doc:"Last day to use."`
+	Year   *int   `json:"year" range:"[1900,2200]" modes:"all" needs:"year" doc:"Use only this calendar year."`
 	Months []int  `json:"months" range:"[1,12]" doc:"Use only these months."`
 	Season string `json:"season" enum:"all|winter|spring|summer|autumn" doc:"Use only December to February, March to May, June to August, or September to November."`
 }

@@ -12,15 +12,23 @@ func Reference() []byte {
 	page.WriteString("# Config reference\n\n" +
 		"Every key of a config. [Configs](config.md) shows how they combine. `make generate` writes this page and\n" +
 		"[config.schema.json](config.schema.json) from the types in `internal/config`.\n")
+	page.WriteString("\n## Modes\n\nA setting acts only in the modes that its row names, and some only beside another " +
+		"setting.\nOne that is given in vain is named in a warning.\n\n| Mode | What it is |\n|---|---|\n")
+	for _, w := range modeTable {
+		fmt.Fprintf(&page, "| %s | %s |\n", w.name, w.is)
+	}
+	for _, group := range referenceGroups {
+		fmt.Fprintf(&page, "| %s | Short for %s |\n", group, modeGroups[group])
+	}
 	table := func(title, doc string, keys []*key) {
-		fmt.Fprintf(&page, "\n## %s\n\n%s\n\n| Key | Values | Default | Meaning |\n|---|---|---|---|\n", title, doc)
+		heading, rule := "| Key | Values | Default | Meaning |", "|---|---|---|---|"
+		if keys[0].modes != 0 {
+			heading, rule = heading+" Modes |", rule+"---|"
+		}
+		fmt.Fprintf(&page, "\n## %s\n\n%s\n\n%s\n%s\n", title, doc, heading, rule)
 		for _, k := range keys {
 			if k.children == nil {
-				fallback := k.defaultText()
-				if fallback != "" {
-					fallback = "`" + fallback + "`"
-				}
-				fmt.Fprintf(&page, "| `%s` | %s | %s | %s |\n", k.name, k.values(), fallback, strings.ReplaceAll(k.doc, "*", `\*`))
+				page.WriteString(k.referenceRow())
 			}
 		}
 	}
@@ -35,6 +43,46 @@ func Reference() []byte {
 	table("experiments.NAME", "A name has up to 64 letters, digits, `-` and `_`.", experimentKeys.top)
 	fmt.Fprintf(&page, row+row, "set", setDoc, "sweep", sweepDoc)
 	return []byte(page.String())
+}
+
+// referenceGroups are the groups of modes that the reference uses, the larger first.
+var referenceGroups = []string{"bids", "draws", "history", "solves", "backtest", "daily"}
+
+func (k *key) referenceRow() string {
+	fallback := k.defaultText()
+	if fallback != "" {
+		fallback = "`" + fallback + "`"
+	}
+	cells := []string{"`" + k.name + "`", k.values(), fallback, strings.ReplaceAll(k.doc, "*", `\*`)}
+	if k.modes != 0 {
+		cells = append(cells, shortly(k.modes))
+	}
+	return "| " + strings.Join(cells, " | ") + " |\n"
+}
+
+// shortly names a set of modes in few words.
+func shortly(modes Mode) string {
+	const fewMissing = 2
+	for _, group := range []string{"all", "bids"} {
+		whole := modeGroups[group]
+		switch missing := whole &^ modes; {
+		case modes == whole:
+			return group
+		case modes&^whole == 0 && len(missing.words()) <= fewMissing:
+			return group + " but " + missing.String()
+		}
+	}
+	var names []string
+	for _, group := range referenceGroups {
+		if whole := modeGroups[group]; modes&whole == whole {
+			names = append(names, group)
+			modes &^= whole
+		}
+	}
+	for _, w := range modes.words() {
+		names = append(names, w.name)
+	}
+	return strings.Join(names, ", ")
 }
 
 // values describes what the key takes.

@@ -18,10 +18,10 @@ import (
 // Reserves is the section of what the battery sells and owes beside energy.
 type Reserves struct {
 	Reserve          []Product `json:"reserve" repeat:"true" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none). A market's design knows its products by name, so regup,max_mw=4 is enough."`
-	ReservePrices    []Path    `json:"reserve_prices" repeat:"true" doc:"Reserve prices per MW and hour. Beside scenarios, a file with a column for each product and a row for each interval. Beside a history, price files in which each product is a node or column."`
-	FlatReservePrice *float64  `json:"flat_reserve_price" range:"[-1000000,1000000]" doc:"One price for every product and interval, in place of reserve_prices."`
+	ReservePrices    []Path    `json:"reserve_prices" repeat:"true" modes:"bids -curve" doc:"Reserve prices per MW and hour. Beside scenarios, a file with a column for each product and a row for each interval. Beside a history, price files in which each product is a node or column."`
+	FlatReservePrice *float64  `json:"flat_reserve_price" range:"[-1e9,1e9]" modes:"bids -curve" doc:"One price for every product and interval, in place of reserve_prices."`
 	Hold             []Hold    `json:"hold" repeat:"true" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh. On a history it applies every day."`
-	LeastPrices      bool      `json:"least_prices" doc:"Find the least price at which each reserve is worth selling, at the cost of a small solve for each product and interval."`
+	LeastPrices      bool      `json:"least_prices" modes:"scenarios day" needs:"reserves" doc:"Find the least price at which each reserve is worth selling, at the cost of a small solve for each product and interval."`
 }
 
 var defaultReserves = Reserves{LeastPrices: true}
@@ -137,12 +137,6 @@ func (r Reserves) Names() (names []string) {
 	return names
 }
 
-// Portable returns the section as a task's parameter. Files count by their content.
-func (r Reserves) Portable() Reserves {
-	r.ReservePrices, r.LeastPrices = nil, r.LeastPrices && len(r.Reserve) > 0
-	return r
-}
-
 // Warnings names the products that have no cap.
 func (r Reserves) Warnings() []string {
 	var uncapped []string
@@ -169,7 +163,7 @@ func checkReserves(s *Settings) error {
 		return s.Errorf("reserves.hold", "has an empty entry; write it as in 18=24, or remove it")
 	case priced && r.FlatReservePrice != nil:
 		return s.Errorf("reserves.flat_reserve_price", "would leave reserve_prices unused; remove one of them")
-	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil && !s.awarded:
+	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil && s.mode != ModeCurve:
 		return s.Errorf("reserves.reserve", "has no prices; give --reserve-prices FILE or --flat-reserve-price")
 	case len(r.Reserve) == 0 && priced:
 		return s.Errorf("reserves.reserve_prices", "has no product to price; define one, as in --reserve name=regup,direction=up,hours=1")

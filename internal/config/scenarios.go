@@ -8,7 +8,7 @@ import (
 
 // Calibration is the section that gives the Gaussian process or says how to estimate it.
 type Calibration struct {
-	Clock       Clock     `json:"clock" doc:"Clock whose days are used to estimate, such as UTC-08:00. Without it, the market's standard time all year."`
+	Clock       Clock     `json:"clock" modes:"estimate draws" needs:"prices" flag:"estimate sample" doc:"Clock whose days are used to estimate, such as UTC-08:00. Without it, the market's standard time all year."`
 	Mean        []float64 `json:"mean" doc:"Mean price of each interval of the day."`
 	MeanSource  string    `json:"mean_source" doc:"Where the mean comes from, for captions."`
 	Sigma       []float64 `json:"sigma" range:"[0,)" doc:"Standard deviation of each interval's price."`
@@ -49,14 +49,19 @@ func checkCalibration(s *Settings) error {
 
 // Scenarios is the section that says which prices a solve may meet.
 type Scenarios struct {
-	Count int     `json:"count" range:"[1,1000000]" doc:"Number of equally likely scenarios to draw."`
-	Seed  int     `json:"seed" range:"[0,)" doc:"Seed of the draws. Points with one seed share them, whatever their kappa and hours."`
-	Kappa float64 `json:"kappa" range:"[0,)" doc:"Level of uncertainty: it scales every standard deviation."`
+	Count int     `json:"count" range:"[1,1000000]" modes:"draws daily" needs:"draws" doc:"Number of equally likely scenarios to draw."`
+	Seed  int     `json:"seed" range:"[0,)" modes:"draws daily real-time" needs:"seed" doc:"Seed of the draws. Points with one seed share them, whatever their kappa and hours."`
+	Kappa float64 `json:"kappa" range:"[0,)" modes:"draws daily -insights" needs:"spread" doc:"Level of uncertainty: it scales every standard deviation."`
 	Hours Hours   `json:"hours" doc:"The hours of the day to bid in, both ends included: 16-21 is 16:00 to 22:00. Without it, all."`
-	File  Path    `json:"file" doc:"A CSV or Parquet file of scenarios, used in place of draws."`
+	File  Path    `json:"file" modes:"plot scenarios evaluate" flag:"none" doc:"A CSV or Parquet file of scenarios, used in place of draws."`
+
+	ScaleFile *bool `json:"scale_file" modes:"plot scenarios evaluate" needs:"scenario-file" doc:"Let kappa scale the scenario file: each price moves to kappa times its distance from its interval's mean."`
 }
 
 var defaultScenarios = Scenarios{Count: 200, Seed: 1, Kappa: 1}
+
+// ScalesFile reports whether kappa applies to a scenario file.
+func (s Scenarios) ScalesFile() bool { return valueOr(s.ScaleFile, false) }
 
 // Hours is a window of the day, such as "16-21". The empty window is the whole horizon.
 type Hours string

@@ -28,7 +28,7 @@ sweep:
 	if diff := cmp.Diff([]string{"Winter: mild", "2024", "", "Averse", "null", ""}, labels); diff != "" {
 		t.Error(diff)
 	}
-	if first := again.Experiments[0].Point(0); first.Risk.Theta != 0.5 || len(first.Prices.Months) != 2 {
+	if first := again.Experiments[0].given(0); first.Risk.Theta != 0.5 || len(first.Prices.Months) != 2 {
 		t.Errorf("the first point has θ = %g and the months %v", first.Risk.Theta, first.Prices.Months)
 	}
 }

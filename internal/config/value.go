@@ -140,13 +140,7 @@ func (k *key) expects() string {
 	return "text"
 }
 
-func orList(words []string) string {
-	last := len(words) - 1
-	if last == 0 {
-		return words[0]
-	}
-	return strings.Join(words[:last], ", ") + " or " + words[last]
-}
+func orList(words []string) string { return listed(words, "or") }
 
 // quote shortens users' text for a message, and quotes it unless it is a number.
 func quote(text string) string {

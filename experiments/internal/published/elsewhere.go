@@ -43,7 +43,7 @@ func InsightCases(s *config.Settings) ([]*config.Settings, error) {
 		c := *s
 		c.Battery.InitialSoCMWh = new(b.MinSoCMWh + stored*(b.CapacityMWh-b.MinSoCMWh))
 		if c.Scenarios.Kappa, c.Risk.Theta = kappa, theta; evening {
-			c.Scenarios.Hours, c.Solve.Modes = config.Hours(fmt.Sprintf("%d-%d", first+from, first+to)), config.Modes(bidding.Discharge)
+			c.Scenarios.Hours, c.Solve.Modes = config.Hours(fmt.Sprintf("%d-%d", first+from, first+to)), config.Sides(bidding.Discharge)
 		}
 		return &c
 	}

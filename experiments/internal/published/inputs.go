@@ -164,7 +164,7 @@ func Hours(s *config.Settings) (first int, modes []bidding.Mode, err error) {
 }
 
 // spell writes the modes of some hours as ranges.
-func spell(first int, modes []bidding.Mode) config.Modes {
+func spell(first int, modes []bidding.Mode) config.Sides {
 	var ranges []string
 	for from, to := 0, 0; from < len(modes); from = to {
 		for to < len(modes) && modes[to] == modes[from] {
@@ -174,7 +174,7 @@ func spell(first int, modes []bidding.Mode) config.Modes {
 			ranges = append(ranges, fmt.Sprintf("%s:%d-%dh", modes[from], first+from, first+to-1))
 		}
 	}
-	return config.Modes(cmp.Or(strings.Join(ranges, ","), string(bidding.Idle)))
+	return config.Sides(cmp.Or(strings.Join(ranges, ","), string(bidding.Idle)))
 }
 
 // Repeated reports whether the comparison needs a point of a simulation in every seed.

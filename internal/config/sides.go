@@ -11,7 +11,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 )
 
-// Modes says which sides each interval bids on, in one of three forms:
+// Sides is the value of solve.modes. It says which sides each interval bids on, in one of three forms:
 //
 //	both                          one mode for every interval
 //	charge,charge,idle,both*3     one for each interval in turn; *n repeats
@@ -19,22 +19,22 @@ import (
 //
 // A range numbers the intervals of the day from 0. One that ends in h, as in
 // charge:9-14h, numbers hours instead, and so suits any interval length.
-type Modes string
+type Sides string
 
-var modeItem = regexp.MustCompile(`^(charge|discharge|idle|both)(?:\*(\d{1,4})|:(\d{1,4})(?:-(\d{1,4}))?(h?))?$`)
+var sideItem = regexp.MustCompile(`^(charge|discharge|idle|both)(?:\*(\d{1,4})|:(\d{1,4})(?:-(\d{1,4}))?(h?))?$`)
 
-// modeRun is one item of Modes.
-type modeRun struct {
+// sideRun is one item of Sides.
+type sideRun struct {
 	mode          bidding.Mode
 	repeat        int // 0 for a range
 	first, last   int
 	hours, single bool
 }
 
-func (m Modes) parse() ([]modeRun, error) {
-	var runs []modeRun
+func (m Sides) parse() ([]sideRun, error) {
+	var runs []sideRun
 	for item := range strings.SplitSeq(strings.ToLower(strings.Join(strings.Fields(string(m)), "")), ",") {
-		parts := modeItem.FindStringSubmatch(item)
+		parts := sideItem.FindStringSubmatch(item)
 		if parts == nil {
 			return nil, fmt.Errorf("%s is not charge, discharge, idle or both, alone or as in charge*6 or charge:9-14", quote(item))
 		}
@@ -44,7 +44,7 @@ func (m Modes) parse() ([]modeRun, error) {
 			}
 			return fallback
 		}
-		run := modeRun{mode: bidding.Mode(parts[1]), hours: parts[5] != "", single: item == parts[1]}
+		run := sideRun{mode: bidding.Mode(parts[1]), hours: parts[5] != "", single: item == parts[1]}
 		if parts[3] == "" {
 			run.repeat = number(parts[2], 1)
 		}
@@ -61,14 +61,14 @@ func (m Modes) parse() ([]modeRun, error) {
 	return runs, nil
 }
 
-func (m Modes) check() error {
+func (m Sides) check() error {
 	_, err := m.parse()
 	return err
 }
 
 // Expand returns the modes of n intervals, of which the first has the given
 // number in its day. The error follows the key's name.
-func (m Modes) Expand(first, n, minutes int) ([]bidding.Mode, error) {
+func (m Sides) Expand(first, n, minutes int) ([]bidding.Mode, error) {
 	if m == "" {
 		return nil, nil
 	}
@@ -98,7 +98,7 @@ func (m Modes) Expand(first, n, minutes int) ([]bidding.Mode, error) {
 	return modes, nil
 }
 
-func expandRanges(runs []modeRun, first, n, minutes int) ([]bidding.Mode, error) {
+func expandRanges(runs []sideRun, first, n, minutes int) ([]bidding.Mode, error) {
 	modes := make([]bidding.Mode, n)
 	for _, run := range runs {
 		from, to := run.first, run.last+1
