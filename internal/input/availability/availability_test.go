@@ -47,7 +47,7 @@ func show(spans Spans) string {
 
 var readable = []struct{ name, text, want, warning string }{
 	{name: "spans", text: "from,to,charge_mw,discharge_mw,capacity_mwh,reason\n" +
-		"2031-05-26T01:00Z,2031-05-26T05:00Z,0,0,,fire drill\n2031-05-26,2031-05-28,,4.5,20,racks",
+		"2031-05-26T01:00Z,2031-05-26T05:00Z,0,0,,fire drill\n2031-05-26,2031-05-28,,4.5,20,racks\nTotal,,0,4.5,20,",
 		want: "05-26T01:00 05-26T05:00 0 0 -; 05-26T07:00 05-28T07:00 - 4.5 20"},
 	{name: "open ends", text: "from,to,capacity_mwh\n2031-05-26,,30\n,2031-05-20,0",
 		want: "05-26T07:00 open - - 30; open 05-20T07:00 - - 0"},

@@ -29,7 +29,7 @@ func readRows(t *tablefile.Table, c *columns, decimal string, visit func(tablefi
 		if err != nil {
 			return nil, err
 		}
-		if slices.Equal(cells.Cells, c.Names) { // files were joined
+		if slices.Equal(cells.Cells, c.Names) || tablefile.IsTotal(cells.Cell(0)) { // a joined file's header, or sums
 			continue
 		}
 		if err := cmp.Or(shape.Check(cells), visit(cells)); err != nil {

@@ -17,6 +17,8 @@ type readCase struct {
 	about string
 	// warning must be in one of the warnings. Without it there must be none.
 	warning string
+	// edit holds pairs of old and new text, where a refusal advises to change the file.
+	edit []string
 }
 
 var (
@@ -152,8 +154,6 @@ func readableCases() []readCase {
 		layoutCases, plainCases, unitCases(), columnCases, clockCases, sideCases, lengthCases, shapeCases)
 }
 
-func refusedCases() []readCase { return slices.Concat(refusals, moreRefusals, sideRefusals) }
-
 func TestRead(t *testing.T) {
 	for _, c := range readableCases() {
 		t.Run(c.name, func(t *testing.T) {
@@ -171,51 +171,5 @@ func TestRead(t *testing.T) {
 				t.Errorf("the warnings are %q, want %q", got, c.warning)
 			}
 		})
-	}
-}
-
-var refusals = []readCase{
-	{text: "time,price\n2031-05-26 00:00,1\n2031-05-26 01:00,2", want: "p.csv:2: the time has no time zone; give its clock with --timezone"},
-	{text: "time,price\n05/06/2031 00:00,1\n05/06/2031 01:00,2", options: inUTC, want: "--date-order dmy or --date-order mdy"},
-	{text: "time,price\n24/01/13 23:00,1\n24/01/14 00:00,2", options: inUTC, want: "--date-order ymd"},
-	{text: "time,price\n13/06/2031 00:00,1\n06/13/2031 01:00,2", options: inUTC, want: "p.csv:3: this date cannot have the day first, and that on line 2"},
-	{text: "time,price\n13/06/2031 00:00,1", options: Options{DateOrder: "mdy"}, want: "p.csv:2: there is no such date with --date-order mdy"},
-	{text: "time,node,price\n2031-05-26T00:00Z,ELM,1\n2031-05-26T00:00Z,OAK,2", want: "p.csv holds 2 nodes (ELM, OAK); choose one with --node"},
-	{text: "time,BIRCH,WILLOW\n2031-05-26T00:00Z,1,2", options: Options{Node: "wilow"}, want: "did you mean WILLOW?"},
-	{text: "time,market,price\n2031-05-26T00:00Z,DAM,1\n2031-05-26T00:00Z,RTM,2", want: "holds 2 markets (DAM, RTM); choose one with --market"},
-	{text: "time,market,price\n2031-05-26T00:00Z,DAM,1", options: Options{Market: "RTM"}, want: `has no market "RTM"`},
-	{text: "time,price\n2031-05-26T00:00Z,1\n2031-05-26T01:00Z,2\n2031-05-26T00:00Z,3", want: "p.csv:2 and p.csv:4 give different prices, 1 and 3"},
-	{text: "time,price\n2024-11-03 01:00,1\n2024-11-03 01:00,2\n2024-11-03 01:00,3\n2024-11-03 02:00,3", options: inPacific, want: "p.csv:3 and p.csv:4 give different"},
-	{text: "time,price\n2024-11-03 03:00,1\n2024-11-03 01:00,2\n2024-11-03 02:00,3\n2024-11-03 01:00,4\n2024-11-03 04:00,4", options: inPacific, want: "not in time order"},
-	{text: "time,price\n2024-03-10 01:00,1\n2024-03-10 02:00,2", options: inPacific, want: "p.csv:3: the clock of America/Los_Angeles skips 2024-03-10 02:00"},
-	{text: "date,hour,price\n2031-05-26,1,1\n2031-05-26,2,2", options: inUTC, want: "--stamp start or --stamp end"},
-	{text: "date,hour,price\n2031-05-26,24,1\n2031-05-26,25,2", options: inUTC, want: "p.csv:3: this hour lies past the end of its day"},
-	{text: "date,price\n2031-05-26,1\n2031-05-27,2", options: inUTC, want: "--hour-column"},
-	{text: "time,price\n2031-05-26T00:00Z,1\n2031-05-26T04:00Z,2", want: "divide an hour"},
-	{text: "time,price\n" + hours("2031-05-26T%02d:00Z,1\n", 0, 5) + "2031-05-26T07:20Z,1", want: "p.csv:8: 2031-05-26T07:20:00Z is out of step"},
-	{text: "time,price\n" + hours("2031-05-26 %02d:00-%02[1]d:00,1\n", 1, 5), options: inUTC, want: "if they are ranges"},
-	{text: "time,price\n2031-05-26T00:00Z,1,5\n2031-05-26T01:00Z,2,5", want: "p.csv:2: the row is ragged"},
-	{text: "time,price,load\n2031-05-26T00:00Z,1,7\n2031-05-26T01:00Z,2,7\n2031-05-26T02:00Z,3", want: "p.csv:4: the row is ragged"},
-	{text: "time;price\n2031-05-26T00:00Z;1,234\n2031-05-26T01:00Z;2", want: "--decimal"},
-	{text: "time,price\n2031-05-26T00:00Z,1\n2031-02-30T01:00Z,2", want: `p.csv:3: "2031-02-30T01:00Z" is not a date`},
-	{text: "time,price\n2031-05-26T00:00Z,1\n,2", want: `p.csv:3: "" is not a date`},
-	{text: "time,price\n2031-05-26T00:00Z,inf", want: "p.csv:2: the price is infinite"},
-	{text: "time,price\n2031-05-26T00:00Z,1e300", want: "beyond the limit"},
-	{text: "time,load\n2031-05-26T00:00Z,1", want: "no column of prices"},
-	{text: "time,node,bid price,ask price\n2031-05-26T00:00Z,ELM,1,2", want: "choose one with --price-column"},
-	{text: "time,price\n2031-05-26T00:00Z,1", options: Options{PriceColumn: "prise"}, want: "did you mean price?"},
-	{text: "time,price_eur\n2031-05-26T00:00Z,1\n2031-05-26T01:00Z,1", options: Options{Currency: "USD"}, want: "converts no currency"},
-	{text: "time,price,bidcurve_format\n2031-05-26T00:00Z,1,2", want: "use a newer bidcurve"},
-	{text: oasisHeader + "2031-05-06T07:00:00Z,2031-05-06T08:00:00Z,ELM,DAM,MCC,LMP_CONG_PRC,9", want: "components of the price, such as MCC"},
-	{text: "MARKET_RUN_ID,XML_DATA_ITEM,INTERVAL_START_GMT,MW\nDAM,SYS_FCST_DA_MW,2031-05-06T07:00:00Z,9", want: "OASIS report of SYS_FCST_DA_MW"},
-	{text: "time,price\n", want: "no rows of prices"},
-	{text: "time,price\n2031-05-26T00:00Z,1", options: Options{Stamp: "middle"}, want: "--stamp"},
-}
-
-func TestRefusals(t *testing.T) {
-	for _, c := range refusedCases() {
-		if s, err := ReadBytes(t.Context(), "p.csv", []byte(c.text), c.options); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%q\ngives %+v, %v\nwant an error with %q", c.text, s, err, c.want)
-		}
 	}
 }

@@ -70,7 +70,7 @@ func readHead(t *tablefile.Table) (*head, error) {
 		return nil, err
 	}
 	if len(rows) == 0 {
-		return nil, noPrices{fmt.Errorf("%s is empty: it %w", t.Name, ErrNoRows)}
+		return nil, noPrices{fmt.Errorf("%s is empty: it %w; download or save it again", t.Name, ErrNoRows)}
 	}
 	at, l := findHeader(t, rows)
 	h := &head{layout: l, above: rows[:at+1], sample: rows[at+1:]}
@@ -98,7 +98,7 @@ func readHead(t *tablefile.Table) (*head, error) {
 		h.above, h.sample = rows[:len(h.above)+1], h.sample[1:]
 	}
 	if len(h.sample) == 0 {
-		return nil, noPrices{fmt.Errorf("%s %w", t.Name, ErrNoRows)}
+		return nil, noPrices{fmt.Errorf("%s %w; download or save it again", t.Name, ErrNoRows)}
 	}
 	if tablefile.HasRowNames(h.names, h.sample) {
 		h.names = slices.Insert(h.names, 0, "")

@@ -76,7 +76,8 @@ func (b *batch) setLengths(overall func() int64) error {
 		return fmt.Errorf("%s has only one time, which does not show the length of an interval; add more rows, or a column of end times", b.name)
 	}
 	if !slices.Contains(lengths, length) {
-		return fmt.Errorf("%s has times that are mostly %v apart; bidcurve needs intervals of whole minutes that divide an hour", b.name, time.Duration(length)*time.Second)
+		return fmt.Errorf("%s has times that are mostly %v apart; "+
+			"get prices for intervals of whole minutes that divide an hour", b.name, time.Duration(length)*time.Second)
 	}
 	length = shortestRun(times, length)
 	longer := longerStretches(times, length, b.ends)

@@ -48,7 +48,8 @@ func (r *reader) merge(source string) (*History, error) {
 	s := &h.Published
 	s.Node, s.Market = strings.TrimPrefix(cmp.Or(r.nodes.chosen, r.options.Node), "BZN|"), MarketName(cmp.Or(r.markets.chosen, r.options.Market))
 	if len(entries) == 0 && len(r.faults) == 0 {
-		return nil, fmt.Errorf("%s has times but no prices%s: every one is blank or marked as missing", source, prefixed(" for ", s.Node))
+		return nil, fmt.Errorf("%s has times but no prices%s: every one is blank or marked as missing; "+
+			"get the file again once they are published", source, prefixed(" for ", s.Node))
 	}
 	entries = r.even(r.distinct(entries))
 	faults := slices.Sorted(maps.Keys(r.faults))
@@ -86,7 +87,8 @@ func (r *reader) placeAll() ([]entry, error) {
 	}
 	for i, b := range r.batches {
 		if !b.timed() && r.options.predictor == nil {
-			return nil, fmt.Errorf("%s has dates but no times of day; %s", b.name, r.options.nameColumn("hour"))
+			return nil, fmt.Errorf("%s has dates but no times of day; get prices for intervals of 1 to 60 minutes, "+
+				"or if it has hours, %s", b.name, r.options.nameColumn("hour"))
 		}
 		if err := b.writtenTimes(orders[i]); err != nil {
 			return nil, err
@@ -207,7 +209,8 @@ func (r *reader) even(entries []entry) []entry {
 	entries = slices.DeleteFunc(entries, func(e entry) bool {
 		switch {
 		case !slices.Contains(lengths, int64(e.grid)):
-			r.fault(e.start, fmt.Errorf("%s: the interval lasts %g minutes; bidcurve needs intervals that divide an hour", e.at(), float64(e.length)/60))
+			r.fault(e.start, fmt.Errorf("%s: the interval lasts %g minutes, which do not divide an hour; "+
+				"mend its times, or remove it", e.at(), float64(e.length)/60))
 		case (e.start-origin)%int64(e.grid) != 0 && (!uneven || e.grid == secondsPerHour):
 			r.fault(e.start, fmt.Errorf("%s: %s is out of step with the %d-minute intervals of the other rows; mend or remove it", e.at(), utc(e.start), e.grid/60))
 		default:

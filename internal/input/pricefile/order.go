@@ -59,7 +59,8 @@ func (r *reader) dateOrders() ([]timestamp.Order, error) {
 		switch given := timestamp.Order(r.options.DateOrder); {
 		case given != "":
 			if _, bad := b.span(given); bad >= 0 {
-				return nil, fmt.Errorf("%s: there is no such date with --date-order %s", b.at(b.records[bad]), given)
+				return nil, fmt.Errorf("%s: there is no such date with --date-order %s; leave the flag out, or mend the date",
+					b.at(b.records[bad]), given)
 			}
 			orders[i] = given
 		case len(can) == 0:

@@ -77,7 +77,8 @@ func (p placer) place(order timestamp.Order) error {
 		case n == 0 && math.IsNaN(rec.price): // a blank row for the hour that the clock skips
 			rec.length = 0
 		case p.pastMidnight(*rec):
-			p.drop(rec, "%s: this hour lies past the end of its day; check the file's clock with --timezone, and how it numbers hours with --stamp", b.at(*rec))
+			p.drop(rec, "%s: this hour lies past the end of its day; remove the row, or if the day is longer on "+
+				"the file's own clock, give that with --timezone; if the hours count from 1, give --stamp end", b.at(*rec))
 		case n == 0 && fullDays[p.dayOf(*rec)]:
 			filledIn = append(filledIn, *rec)
 			rec.length = 0

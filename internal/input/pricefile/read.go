@@ -284,7 +284,7 @@ func (r *reader) history(source string) (*History, error) {
 		if len(r.skipped) > 0 {
 			return nil, r.skipped[0]
 		}
-		return nil, fmt.Errorf("%s holds no prices", source)
+		return nil, fmt.Errorf("%s holds no prices; give a file that has a table of times and prices", source)
 	}
 	if r.options.summed && !r.regions.found {
 		return nil, fmt.Errorf("%s names no regions, so there are none to add up; name at most one", source)

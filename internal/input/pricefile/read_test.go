@@ -180,7 +180,7 @@ func BenchmarkRead(b *testing.B) {
 
 // FuzzRead holds whatever is read to the promises of market.Series.
 func FuzzRead(f *testing.F) {
-	for _, c := range slices.Concat(readableCases(), refusedCases()) {
+	for _, c := range slices.Concat(readableCases(), refusals) {
 		f.Add([]byte(c.text), c.options.Node, c.options.Timezone != "")
 	}
 	f.Fuzz(func(t *testing.T, data []byte, node string, zoned bool) {

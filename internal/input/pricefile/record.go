@@ -33,14 +33,16 @@ func (s *scanner) add(row tablefile.Row, date timestamp.Stamp, hour hourOfDay, c
 	if s.quarter >= 0 && (hour.numbered || s.layout.quarter != "") {
 		part, err := strconv.Atoi(row.Cell(s.quarter))
 		if s.layout.quarter != "" && (err != nil || part < 1 || part > 4) {
-			return s.table.Errorf(row.Line, "%q is not a quarter hour from 1 to 4", tablefile.Printable(row.Cell(s.quarter)))
+			return s.table.Errorf(row.Line, "%q is not a quarter hour from 1 to 4; mend or remove the row",
+				tablefile.Printable(row.Cell(s.quarter)))
 		}
 		r.part = uint8(min(max(part, 0), math.MaxUint8))
 	}
 	if s.minute >= 0 {
 		minute, err := strconv.Atoi(row.Cell(s.minute))
 		if err != nil || minute < 0 || minute >= 60 || r.at.Seconds >= secondsPerDay {
-			return s.table.Errorf(row.Line, "with a column of minutes, the hour must be from 0 to 23 and the minute from 0 to 59")
+			return s.table.Errorf(row.Line, "with a column of minutes, the hour must be from 0 to 23 "+
+				"and the minute from 0 to 59; mend or remove the row")
 		}
 		r.at.Seconds, r.numbered = r.at.Seconds+int32(minute)*60, false
 	}

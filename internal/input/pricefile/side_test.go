@@ -36,13 +36,3 @@ var sideCases = []readCase{
 		text: "time,price\n" + hours("2024-03-10 %02d:00,%[1]d\n", 0, 23),
 		want: "03-10T08:00 60 [0 1" + hours(" %d", 3, 23) + "]"},
 }
-
-var sideRefusals = []readCase{
-	{text: "time,price\n" + hours("2024-03-09 %02d:00,1\n", 8, 23) + hours("2024-03-10 %02d:00,1\n", 0, 23),
-		options: inPacific, want: "keeps standard time or UTC"},
-	{text: "start,price,HE\n2031-05-26 01:00,1,1\n2031-05-26 02:00,2,2", options: inUTC, want: `"HE" makes them ends`},
-	{text: "time,price\n" + every("05:59:59", time.Hour, 2, "%s,%d"), options: inUTC, want: "one second before"},
-	{text: "Prices\ntime,price\n00:00,1\n01:00,2", options: inUTC, want: "times of day but no date"},
-	{text: "2031-05-26 to 2031-05-27\ntime,price\n00:00,1\n01:00,2", options: inUTC, want: "several dates"},
-	{text: "Day 2031-05-26\ntime,price\n22:00,1\n23:00,2\n00:00,3\n01:00,4", options: inUTC, want: "start again"},
-}
