@@ -51,3 +51,19 @@ func TestDesignSuppliesProducts(t *testing.T) {
 	_, message := d.run(1, "bid"+flags+"rrs --design caiso")
 	d.holds(message, `"rrs", an unknown product`, "regup, regdown, spin or nonspin")
 }
+
+// With 1.5 MWh and 1 MW, a battery sells 1 MWh at 100 and the rest at 40. More energy would earn 40.
+func TestEvaluateValuesStoredEnergyUnderStorageClearing(t *testing.T) {
+	d := newDesk(t)
+	d.write("s.csv", "t0,t1\n100,40\n")
+	d.write("bids.csv", "interval,side,price,quantity_mwh\n0,sell,0,1\n")
+	var got struct {
+		Intervals []struct {
+			Worth float64 `json:"opportunity_value"`
+		}
+	}
+	d.decode("evaluate bids.csv --design caiso"+deskBattery+" --capacity-mwh 2 --initial-soc-mwh 1.5", &got)
+	if len(got.Intervals) != 2 || got.Intervals[0].Worth != 40 || got.Intervals[1].Worth != 40 {
+		t.Errorf("got %+v, want 40 in both hours, at which the last half MWh is sold", got)
+	}
+}

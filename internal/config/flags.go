@@ -41,12 +41,12 @@ func Bind(cmd *cobra.Command, modes Mode) *Flags {
 
 // onlyWith says which of a command's modes use a key, unless all do.
 func onlyWith(k *key, modes Mode) string {
-	if modes&k.modes == modes {
-		return ""
-	}
 	var choices []string
 	for _, w := range (modes & k.modes).words() {
 		choices = append(choices, w.chosenBy...)
+	}
+	if modes&k.modes == modes || choices == nil {
+		return ""
 	}
 	return "; only with " + orList(choices)
 }
