@@ -44,7 +44,9 @@ type search struct {
 	best   *relaxed
 	open   nodeHeap
 	closed float64 // the highest bound among the nodes given up as not worth their gap
-	nodes  int
+	// ceiling is a bound on the objective that is known besides those of the nodes.
+	ceiling float64
+	nodes   int
 	// pseudocost is, for each interval and branch, the mean objective lost per MWh of crossing removed.
 	pseudocost [][2]average
 	all        average
@@ -90,9 +92,10 @@ func (s *search) cutoff() float64 {
 // run returns why the search stopped and a bound on the objective. It leaves its best bids, if any, in s.best.
 func (s *search) run(ctx context.Context) (status Status, bound float64, err error) {
 	s.closed, s.pseudocost, status = math.Inf(-1), make([][2]average, len(s.intervals)), Optimal
+	s.ceiling = math.Inf(1)
 	for n := (&node{bound: math.Inf(1)}); n != nil; {
-		if n.bound <= s.cutoff() {
-			s.closed, n = max(s.closed, n.bound), nil
+		if reach := min(n.bound, s.ceiling); reach <= s.cutoff() {
+			s.closed, n = max(s.closed, reach), nil
 		} else if s.nodes >= s.options.NodeLimit && s.best != nil {
 			status = NodeLimit
 		} else if n, err = s.expand(ctx, n); ctx.Err() != nil && n != nil {
@@ -102,7 +105,7 @@ func (s *search) run(ctx context.Context) (status Status, bound float64, err err
 		}
 		if status != Optimal {
 			heap.Push(&s.open, n)
-			return status, max(s.open[0].bound, s.closed), nil
+			return status, min(max(s.open[0].bound, s.closed), s.ceiling), nil
 		}
 		if n == nil && len(s.open) > 0 {
 			n = heap.Pop(&s.open).(*node)
@@ -173,9 +176,14 @@ func (s *search) expand(ctx context.Context, n *node) (*node, error) {
 }
 
 // round finds valid bids early, by splitting every crossing interval at once until none is left.
+// With one scenario it knows the best side of each.
 func (s *search) round(ctx context.Context, sol *relaxed, crossings []crossing) (err error) {
+	uncrossed := s.uncrossed
+	if f := s.foresee(ctx, sol.dual.cycle); f != nil {
+		uncrossed, s.ceiling = f.uncrossed, f.bound
+	}
 	for crossings != nil && err == nil {
-		sol, crossings, err = s.visit(ctx, s.uncrossed(sol, crossings))
+		sol, crossings, err = s.visit(ctx, uncrossed(sol, crossings))
 	}
 	return err
 }

@@ -3,11 +3,10 @@ package bidding
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding/internal/linear"
+	"github.com/bidcurve/bidcurve/internal/storage"
 )
 
 // Clearing says how the market chooses the steps that trade.
@@ -68,35 +67,55 @@ func (m *model) surplus(b Bid, price float64) float64 {
 	return m.trade[b.side()].sign * (price - b.Price)
 }
 
-// reachOf returns what buying every step of interval t would store, and what selling every step would draw.
-func (m *model) reachOf(o offers, t int) (in, out float64) {
-	for _, b := range o.steps[t][buy] {
-		in += b.QuantityMWh * m.trade[buy].stored
-	}
-	for _, b := range o.steps[t][sell] {
-		out -= b.QuantityMWh * m.trade[sell].stored
-	}
-	return in, out
+// reachableBy returns the bounds, widened to what taking every step on a side can reach.
+func (m *model) reachableBy(o offers) bounds {
+	return m.reachable(func(t int) (in, out float64) {
+		for _, b := range o.steps[t][buy] {
+			in += b.QuantityMWh * m.trade[buy].stored
+		}
+		for _, b := range o.steps[t][sell] {
+			out -= b.QuantityMWh * m.trade[sell].stored
+		}
+		return in, out
+	})
 }
 
-// clearer returns a function that clears offers in one scenario. If they cannot
-// reach a bound, a hold or the final charge, it comes as near as they allow.
-func (m *model) clearer(o offers, literal bool) func(ctx context.Context, w int) (dispatch, error) {
-	reachable := m.reachable(func(t int) (in, out float64) { return m.reachOf(o, t) })
-	if !literal && valueRecursion.lacks(&m.Problem) == "" {
-		return func(ctx context.Context, w int) (dispatch, error) {
-			return m.clearByRecursion(ctx, o, reachable, m.Prices[w])
-		}
+// clearer returns a function that clears offers at a path of prices. If they cannot reach a bound, a hold or
+// the final charge, it comes as near as they allow. Literal solves a program even where the recursion would do.
+func (m *model) clearer(o offers, literal bool) func(ctx context.Context, prices []float64) (dispatch, error) {
+	widened := *m
+	widened.bounds = m.reachableBy(o)
+	// The energy that reserves deploy may reach further than the steps, and only a program can tell.
+	deploys := slices.ContainsFunc(m.Reserves, func(r Reserve) bool { return r.Deployed > 0 })
+	var fast *recursion
+	if !literal && (!deploys || m.bounds.equal(widened.bounds)) {
+		fast = widened.newRecursion(o)
 	}
-	return func(ctx context.Context, w int) (dispatch, error) {
-		market := m.onPath(m.Prices[w])
-		d, err := market.clearLiteral(ctx, o) // the energy that reserves deploy may reach further than the steps
+	return func(ctx context.Context, prices []float64) (dispatch, error) {
+		if fast != nil {
+			if d, err := fast.clear(ctx, prices); !errors.Is(err, storage.ErrPrecision) {
+				return d, err
+			}
+		}
+		market := m.onPath(prices)
+		d, err := market.clearLiteral(ctx, o)
 		if errors.Is(err, linear.ErrInfeasible) {
-			market.bounds = reachable
+			market.bounds = widened.bounds
 			d, err = market.clearLiteral(ctx, o)
 		}
 		return d, err
 	}
+}
+
+// earnedBy returns what interval t of a dispatch adds to the objective at an energy price.
+func (m *model) earnedBy(d dispatch, t int, price float64) (earned float64) {
+	for s, mwh := range d.traded[t] {
+		earned += mwh * m.trade[s].earned(price)
+	}
+	for j, mw := range d.awards.at(t) {
+		earned += mw * m.awardEarned(&m.Reserves[j], t, price)
+	}
+	return earned
 }
 
 // onPath returns the model that a market has of the battery on one path of prices. It knows no modes and no cycle limit.
@@ -105,63 +124,4 @@ func (m *model) onPath(prices []float64) *model {
 	p.Prices, p.Weights, p.Theta = [][]float64{prices}, nil, 1
 	p.Modes, p.Rules, p.Battery.MaxCycles = nil, Rules{}, nil
 	return m.variant(p)
-}
-
-// alwaysCleared is how many intervals, over all scenarios, are cleared even after the context has ended. They take milliseconds.
-const alwaysCleared = 2000
-
-// storageSettlement is bids that have been cleared by storage, with the expected
-// MWh that each side of each interval trades in steps, and what those MWh fetch.
-type storageSettlement struct {
-	*settlement
-	traded, paid [][2]float64
-	// worth is the expectation of dispatch.worth.
-	worth []float64
-}
-
-// settleStorage is settle under ClearStorage. Literal solves a program for each scenario even where a recursion would do.
-func (m *model) settleStorage(ctx context.Context, bids []Bid, reserves awards, literal bool) (storageSettlement, error) {
-	b, n := m.Battery, len(m.intervals)
-	o := &settlement{bids: bids, values: make([]float64, len(m.weight))}
-	o.Revenues, o.Intervals = make([]float64, len(m.weight)), slices.Repeat([]Flow{{LowestSoCMWh: math.Inf(1), HighestSoCMWh: math.Inf(-1)}}, n)
-	c := storageSettlement{o, make([][2]float64, n), make([][2]float64, n), make([]float64, n)}
-	cleared, drawn := m.newAwards(), 0.0
-	clearScenario := m.clearer(m.newOffers(bids, reserves), literal)
-	for w, weight := range m.weight {
-		d, err := clearScenario(ctx, w)
-		if ctx.Err() != nil && (err != nil || w*n >= alwaysCleared) {
-			return c, fmt.Errorf("stopped with %d of %d scenarios cleared: %w; use fewer, or raise time_limit", w, len(m.weight), ctx.Err())
-		} else if err != nil {
-			return c, err
-		}
-		soc := b.InitialSoCMWh
-		for t, price := range m.Prices[w] {
-			traded := d.traded[t]
-			c.worth[t] += weight * d.worth[t]
-			for s, mwh := range traded {
-				o.values[w] += mwh * m.trade[s].earned(price)
-				c.traded[t][s], c.paid[t][s] = c.traded[t][s]+weight*mwh, c.paid[t][s]+weight*mwh*price
-			}
-			for j, mw := range d.awards.at(t) {
-				r := &m.Reserves[j]
-				traded[r.side()] += mw * m.deployed(r)
-				o.values[w] += mw * m.awardEarned(r, t, price)
-				o.ReserveRevenue += weight * mw * m.hours() * r.Prices[t]
-				cleared[t][j] += weight * mw
-			}
-			soc, drawn = soc+m.stores(traded), drawn-weight*traded[sell]*m.trade[sell].stored
-			f := &o.Intervals[t]
-			*f = Flow{f.ExpectedBoughtMWh + weight*traded[buy], f.ExpectedSoldMWh + weight*traded[sell], f.ExpectedSoCMWh + weight*soc,
-				min(f.LowestSoCMWh, soc), max(f.HighestSoCMWh, soc)}
-		}
-		o.Revenues[w] = o.values[w] - m.TerminalValue*(soc-b.InitialSoCMWh)
-	}
-	for t := range n {
-		var own []Bid
-		own, bids = leading(bids, t)
-		o.Violations = append(o.Violations, m.curveViolations(t, own)...)
-	}
-	o.Cleared = m.list(cleared)
-	m.total(o, drawn)
-	return c, nil
 }

@@ -8,6 +8,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
 func closeTo(got, want float64) bool { return math.Abs(got-want) <= 1e-6*(1+math.Abs(want)) }
@@ -43,6 +46,9 @@ func TestStorageClearingByHand(t *testing.T) {
 func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
 	forSeeds(t, 150, func(t *testing.T, rng *rand.Rand) {
 		p := withHolds(rng, randomProblem(rng, 1, 14))
+		if rng.IntN(3) > 0 {
+			p = withReserves(rng, p)
+		}
 		p.Battery.MaxCycles, p.Modes = nil, nil
 		if p.Validate() != nil {
 			return
@@ -55,15 +61,26 @@ func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
 		}
 		slices.SortStableFunc(bids, byIntervalAndPrice)
 		m := newModel(p)
-		o := m.newOffers(bids, nil)
+		reserves := m.newAwards()
+		for _, own := range reserves {
+			for j := range own {
+				own[j] = pick(rng, 0, 1.5, 20, 20)
+			}
+		}
+		o := m.newOffers(bids, reserves)
 		var surplus [2]float64
 		for i := range surplus {
-			d, err := m.clearer(o, i == 1)(t.Context(), 0)
+			d, err := m.clearer(o, i == 1)(t.Context(), p.Prices[0])
 			if err != nil {
 				t.Fatal(err)
 			}
-			soc, least := p.Battery.InitialSoCMWh, m.reachable(func(t int) (in, out float64) { return m.reachOf(o, t) })
+			soc, least := p.Battery.InitialSoCMWh, m.reachableBy(o)
 			for at, traded := range d.traded {
+				for j, mw := range d.awards.at(at) {
+					r := &p.Reserves[j]
+					surplus[i] += mw * m.awardEarned(r, at, p.Prices[0][at])
+					soc += mw * m.deployed(r) * m.trade[r.side()].stored
+				}
 				if soc += m.stores(traded); min(traded[buy], traded[sell]) > 0 || soc < least.minSoC(at)-1e-6 || soc > least.maxSoC(at)+1e-6 {
 					t.Fatalf("way %d trades %v in interval %d, and ends it with %v", i, traded, at, soc)
 				}
@@ -226,12 +243,37 @@ func TestStorageClearingRefusals(t *testing.T) {
 			t.Errorf("%s: got %v", key, setting)
 		}
 	}
-	p := NewProblem(PaperBattery(), slices.Repeat([][]float64{{10, 50}}, alwaysCleared))
-	p.Clearing = ClearStorage
+	p := NewProblem(PaperBattery(), [][]float64{{10, 50}})
+	if p.Clearing = ClearStorage; WriteMPS(io.Discard, p, Auto) == nil {
+		t.Error("the MPS file is not refused")
+	}
+}
+
+// A stop leaves the bids as they are, and their outcome is that of a problem with the first scenarios alone.
+func TestStoppedStorageClearingGivesTheBids(t *testing.T) {
+	p := day(2*alwaysCleared/24, 24, 40)
+	p.Clearing, p.Theta, p.TerminalValue, p.Rules = ClearStorage, 0.7, 33, Rules{PriceTick: 5}
+	p.Reserves = []Reserve{{Name: "up", Direction: Up, Hours: 1, Deployed: 0.1, Prices: slices.Repeat([]float64{5}, 24)}}
+	for w := range p.Prices {
+		p.Weights = append(p.Weights, float64(w%3))
+	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err := Solve(stopped, p, Options{}); !errors.Is(err, context.Canceled) || WriteMPS(io.Discard, p, Auto) == nil {
-		t.Errorf("a stopped solve gives %v, or the MPS file is not refused", err)
+	for _, method := range []Method{Auto, LP} {
+		got, err := Solve(stopped, p, Options{Method: method})
+		if err != nil || got.Status != Interrupted || len(got.Revenues) == len(p.Prices) {
+			t.Fatalf("%s gives %+v, %v", method, got, err)
+		}
+		first := p
+		first.Prices, first.Weights = p.Prices[:len(got.Revenues)], p.Weights[:len(got.Revenues)]
+		want, err := Solve(t.Context(), first, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want.Status = Interrupted
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-9, 1e-9)); diff != "" {
+			t.Errorf("%s differs from a solve of its %d scenarios:\n%s", method, len(got.Revenues), diff)
+		}
 	}
 }
 
@@ -253,4 +295,24 @@ func BenchmarkStorageClearing(b *testing.B) {
 			}
 		})
 	}
+}
+
+// A day of short intervals with reserves and negative prices would gain from buying and selling at once nearly
+// everywhere. The recursion must hold its precision, and the LP on its sides must reach its bound with no branching.
+func TestOnePathNeedsNoBranching(t *testing.T) {
+	forSeeds(t, 12, func(t *testing.T, rng *rand.Rand) {
+		path := make([]float64, 96)
+		for i := range path {
+			path[i] = 10 + 45*math.Cos(2*math.Pi*float64(i)/96) + 15*rng.NormFloat64()
+		}
+		p := NewProblem(PaperBattery(), [][]float64{path})
+		p.IntervalMinutes = pick(rng, 5, 15)
+		p = withReserves(rng, p)
+		p.Holds = nil
+		f := newModel(p).foresee(t.Context(), 0)
+		r, err := Solve(t.Context(), p, Options{NodeLimit: 20})
+		if err != nil || f == nil || r.Status != Optimal || !closeTo(r.Objective, f.bound) {
+			t.Errorf("got %+v, %v; the recursion gives %+v", r, err, f)
+		}
+	})
 }

@@ -50,7 +50,7 @@ var (
 	slopeMerging     = fastPath{"hold"}
 	columnGeneration = fastPath{"max_cycles", "reserve", "hold"}
 	meanPathSchedule = fastPath{"max_cycles", "reserve", "hold"}
-	valueRecursion   = fastPath{"max_cycles", "hold"} // of storage clearing, where the bids carry the cycle limit
+	valueRecursion   = fastPath{"max_cycles", "reserve", "hold"} // the bids carry the cycle limit, or it is priced
 	dynamicProgram   = fastPath{}
 )
 

@@ -43,6 +43,10 @@ type bounds struct {
 	duties []float64
 }
 
+func (b *bounds) equal(other bounds) bool {
+	return slices.Equal(b.duties[1:], other.duties[1:]) && slices.Equal(b.ceilings, other.ceilings)
+}
+
 // floor is the battery's least state of charge at the end of interval t, from −1.
 func (b *bounds) floor(t int) float64 { return b.floors[t+1] }
 

@@ -44,10 +44,14 @@ func EvaluateWithAwards(p Problem, bids []Bid, awards []Award) (*Outcome, error)
 	if err != nil {
 		return nil, err
 	}
-	var c storageSettlement
-	if p.Clearing != ClearStorage {
-		c.settlement = m.settle(bids, sold)
-	} else if c, err = m.settleStorage(context.Background(), bids, sold, false); err != nil {
+	var c *settlement
+	if p.Clearing == ClearStorage {
+		scores := m.newTally(bids, sold, false)
+		c, err = &scores.settlement, m.score(context.Background(), scores)
+	} else {
+		c = m.settle(bids, sold)
+	}
+	if err != nil {
 		return nil, err
 	}
 	c.Objective += p.initialWorth()

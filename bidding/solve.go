@@ -21,7 +21,8 @@ import (
 // When ctx ends or a limit in the options is reached, Solve still returns valid
 // bids, with a Status that says so and the Gap that remains. Settings that are
 // out of range, contradictory or too large for the method give a *SettingError.
-// Under ClearStorage the bids take no search, and a stop while they are scored is an error.
+// Under ClearStorage the bids take no search. A stop leaves them as they are, but their
+// outcome is then that of the first scenarios alone, as many as Outcome.Revenues has.
 //
 // Solve uses one thread and is safe to call concurrently.
 func Solve(ctx context.Context, p Problem, options Options) (*Result, error) {

@@ -33,29 +33,33 @@ func (m *model) solveStorage(ctx context.Context, options Options) (*Result, err
 	}
 
 	literal := options.Method == LP || options.Method == MILP
-	c, err := m.settleStorage(ctx, bids, reserves, literal)
-	if err != nil {
+	own := m.newTally(bids, reserves, literal)
+	tallies := []*tally{own}
+	if shortOf == CycleLimited || !slices.Equal(ideal, bids) { // no bids can beat foresight in every scenario
+		priced := m.withCyclesPriced(cycleValue)
+		free, inFull := priced.breakEvenOffers()
+		tallies = append(tallies, priced.newTally(free, inFull, literal))
+	}
+	if err := m.score(ctx, tallies...); err != nil {
 		return nil, err
 	}
-	if len(m.storageViolations(&c.Outcome))+len(m.holdViolations(c.settlement)) > 0 {
+	if len(m.storageViolations(&own.Outcome))+len(m.holdViolations(&own.settlement)) > 0 {
 		return nil, linear.ErrInfeasible
 	}
-	r, err := m.verified(c.settlement)
+	r, err := m.verified(&own.settlement)
 	if err != nil {
 		return nil, err
 	}
-	r.Awards, r.Duals, r.Nodes = m.list(reserves), m.explainStorage(c), 1
+	r.Awards, r.Duals, r.Nodes = m.list(reserves), own.explainStorage(), 1
 	r.Duals.CycleValue = cycleValue
 
-	bound := r.Objective
-	if shortOf == CycleLimited || !slices.Equal(ideal, bids) {
-		if bound, err = m.foresightBound(ctx, cycleValue, literal); err != nil {
-			return nil, err
-		}
-	}
-	if bound-r.Objective > m.tolerance(slack, bound) {
+	bound := tallies[len(tallies)-1].Objective + m.worthOfCycles(cycleValue)
+	switch {
+	case len(r.Revenues) < len(m.weight):
+		r.conclude(stoppedBy(ctx), bound)
+	case bound-r.Objective > m.tolerance(slack, bound):
 		r.conclude(shortOf, bound)
-	} else {
+	default:
 		r.conclude(Optimal, bound)
 	}
 	return r, nil
@@ -161,32 +165,32 @@ func (m *model) withinCycles(bids []Bid, reserves awards, plan *Result) []Bid {
 	return slices.DeleteFunc(bids, func(b Bid) bool { return b.QuantityMWh == 0 })
 }
 
-// foresightBound returns an objective that no bids can beat: that of perfect foresight in every
-// scenario, where a drawn MWh costs cycleValue in place of the cycle limit, and the limit itself earns as much.
-func (m *model) foresightBound(ctx context.Context, cycleValue float64, literal bool) (float64, error) {
+// withCyclesPriced returns the model in which a drawn MWh costs cycleValue, in place of the cycle limit.
+// Its best objective plus worthOfCycles bounds the model's own.
+func (m *model) withCyclesPriced(cycleValue float64) *model {
 	p := m.Problem
 	p.Battery.MaxCycles = nil
 	p.Battery.CycleCost += cycleValue / p.Battery.DischargeEfficiency
-	priced := m.variant(p)
-	bids, reserves := priced.breakEvenOffers()
-	c, err := priced.settleStorage(ctx, bids, reserves, literal)
-	if err != nil {
-		return 0, err
+	return m.variant(p)
+}
+
+// worthOfCycles is that of all the energy which the cycle limit lets the battery draw.
+func (m *model) worthOfCycles(cycleValue float64) float64 {
+	if cycleValue == 0 {
+		return 0
 	}
-	if cycleValue > 0 {
-		return c.Objective + cycleValue*m.drawLimit(), nil
-	}
-	return c.Objective, nil
+	return cycleValue * m.drawLimit()
 }
 
 // explainStorage explains steps by the terminal value alone. The worth of energy within the
 // horizon is the market's to weigh: it shows in each interval's λ_opp, and in each step's margin.
-func (m *model) explainStorage(c storageSettlement) *Duals {
+func (c *tally) explainStorage() *Duals {
+	m := c.model
 	d := &Duals{Intervals: make([]IntervalDuals, len(m.intervals)), Gamma: make([]float64, len(m.weight)), Kappa: m.weight}
 	for t, worth := range c.worth {
 		m.setOpportunity(&d.Intervals[t], worth)
 	}
-	for _, b := range c.bids {
+	for _, b := range c.settlement.bids {
 		s := b.side()
 		x, traded := m.trade[s], c.traded[b.Interval][s]
 		v := StepValue{

@@ -11,6 +11,10 @@ import (
 type Stage struct {
 	// Gain is what drawing u MWh from storage earns, for every u that the interval allows. A negative u is stored.
 	Gain piecewise.Function
+	// Programs stand in for Gain where what an interval can do depends on its charge, as with reserves.
+	// The interval follows one of them. Where one stops being feasible as the charge rises or
+	// falls, another must earn as much, unless none is feasible beyond.
+	Programs []Program
 	// Least and Most bound the charge at the interval's end.
 	Least, Most float64
 }
@@ -27,6 +31,7 @@ type Stage struct {
 type Recursion struct {
 	stages    []Stage
 	tolerance piecewise.Tolerance
+	solver    *tableau // of the stages' programs
 }
 
 // roundingError is the share of the largest charge, or gain, below which two of them count as equal.
@@ -37,11 +42,21 @@ func NewRecursion(stages []Stage) Recursion {
 	r := Recursion{stages: stages}
 	for _, stage := range stages {
 		r.tolerance.X = max(r.tolerance.X, roundingError*stage.Most)
-		for _, p := range stage.Gain {
-			r.tolerance.Y = max(r.tolerance.Y, roundingError*math.Abs(p.Y))
+		r.allowFor(stage.Gain)
+		for _, program := range stage.Programs {
+			for _, activity := range program.Activities {
+				r.allowFor(activity.Gain)
+			}
 		}
 	}
+	r.solver = &tableau{tolerance: r.tolerance}
 	return r
+}
+
+func (r *Recursion) allowFor(gain piecewise.Function) {
+	for _, p := range gain {
+		r.tolerance.Y = max(r.tolerance.Y, roundingError*math.Abs(p.Y))
+	}
 }
 
 // last returns the value of the charge at the end of the last interval.
@@ -53,7 +68,21 @@ func (r Recursion) last() piecewise.Function {
 
 // before returns V_t, from the value of the charge at the end of interval t.
 func (r Recursion) before(t int, after piecewise.Function) piecewise.Function {
+	if programs := r.stages[t].Programs; programs != nil {
+		return r.solver.value(programs, after)
+	}
 	return piecewise.SupConvolve(after, r.stages[t].Gain, r.tolerance)
+}
+
+// best returns the trade of interval t that attains V_t at a charge.
+func (r Recursion) best(t int, start, after piecewise.Function, soc float64) (trade Trade) {
+	if programs := r.stages[t].Programs; programs != nil {
+		trade = r.solver.best(programs, after, min(max(soc, start[0].X), start[len(start)-1].X))
+	} else {
+		trade.Drawn = piecewise.BestSplit(after, r.stages[t].Gain, soc, r.tolerance)
+	}
+	trade.Marginal = start.Slope(soc, r.tolerance)
+	return trade
 }
 
 // atEndOf returns the value of the charge at the end of interval t, from V_(t+1).
@@ -83,13 +112,16 @@ type Trade struct {
 	Drawn float64
 	// Marginal is what one more MWh at the interval's start would add to the gains.
 	Marginal float64
+	// Program is the one that a stage with programs follows, and Levels are those of its activities.
+	Program int
+	Levels  []float64
 }
 
 // stride is how many intervals share one stored value. The others are computed twice, which bounds the memory.
 const stride = 512
 
 // Trades returns the best trades from a charge. Of equally good ones it takes the least.
-// It fails only if ctx ends, and finishes a horizon of one stride even then.
+// It fails if ctx ends, but finishes a horizon of one stride even then. Programs can also give [ErrPrecision].
 func (r Recursion) Trades(ctx context.Context, soc float64) ([]Trade, error) {
 	n := len(r.stages)
 	strides := (n + stride - 1) / stride
@@ -110,10 +142,13 @@ func (r Recursion) Trades(ctx context.Context, soc float64) ([]Trade, error) {
 		}
 		starts, ends := r.values(i*stride, endOfStride[i])
 		for j := range starts {
-			drawn := piecewise.BestSplit(ends[j], r.stages[i*stride+j].Gain, soc, r.tolerance)
-			trades = append(trades, Trade{Drawn: drawn, Marginal: starts[j].Slope(soc, r.tolerance)})
-			soc -= drawn
+			trade := r.best(i*stride+j, starts[j], ends[j], soc)
+			trades = append(trades, trade)
+			soc -= trade.Drawn
 		}
+	}
+	if r.solver.failed {
+		return nil, ErrPrecision
 	}
 	return trades, nil
 }

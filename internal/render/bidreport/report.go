@@ -169,7 +169,7 @@ func (s *Setting) fields(o *bidding.Outcome) map[string]any {
 		"objective":         number(o.Objective), "expected_revenue": number(o.ExpectedRevenue), "tail_revenue": number(o.TailRevenue),
 		"undeliverable_share": number(o.UndeliverableShare), "cycles": number(o.Cycles), "violations": append([]string{}, o.Violations...),
 		"reserve_revenue": number(o.ReserveRevenue), "terminal_value": p.TerminalValue, "clearing": cmp.Or(p.Clearing, bidding.ClearInterval),
-		"currency": s.Currency, "scenarios": len(p.Prices), "interval_minutes": p.IntervalMinutes,
+		"currency": s.Currency, "scenarios": len(p.Prices), "scored_scenarios": len(o.Revenues), "interval_minutes": p.IntervalMinutes,
 		"theta": p.Theta, "alpha": p.Alpha, "soc": p.SoC, "warnings": append([]string{}, s.Warnings...),
 	}
 }

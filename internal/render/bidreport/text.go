@@ -75,7 +75,13 @@ func (s *Setting) summary(o *bidding.Outcome) string {
 	if p.TerminalValue != 0 {
 		terminal = fmt.Sprintf(", with the %.2f MWh expected at the end valued at %s each", o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, s.money(p.TerminalValue))
 	}
-	return line("Scenarios", fmt.Sprintf("%d, with %d × %d minutes each, %s", len(p.Prices), len(p.Prices[0]), p.IntervalMinutes, s.Source)) +
+	scenarios := line("Scenarios", fmt.Sprintf("%d, with %d × %d minutes each, %s",
+		len(p.Prices), len(p.Prices[0]), p.IntervalMinutes, s.Source))
+	if scored := len(o.Revenues); scored < len(p.Prices) {
+		scenarios += line("Scored", fmt.Sprintf("on the first %d only, since the solve was stopped; "+
+			"the bids do not depend on that, but the figures do", scored))
+	}
+	return scenarios +
 		line("Expected revenue", s.money(o.ExpectedRevenue)+reserves) +
 		line("Tail revenue", fmt.Sprintf("%s, the mean of the worst %s", s.money(o.TailRevenue), percent(1-p.Alpha))) +
 		line("Objective", fmt.Sprintf("%s, at theta %v", s.money(o.Objective), p.Theta)+terminal) +

@@ -3,14 +3,14 @@ package piecewise
 
 import (
 	"math"
-	"slices"
 	"sort"
 )
 
 // Point is a breakpoint.
 type Point struct{ X, Y float64 }
 
-// Function is defined from its first breakpoint to its last, which are in order of X. It has at least one.
+// Function is defined from its first breakpoint to its last, which are in order of X. It has at least one,
+// unless a method says otherwise.
 type Function []Point
 
 // Tolerance holds the differences that count as rounding error.
@@ -47,14 +47,14 @@ func (f Function) Within(low, high float64, tol Tolerance) Function {
 	part := append(make(Function, 0, len(f)), Point{low, f.At(low)})
 	for _, p := range f {
 		if low < p.X && p.X < high {
-			part = part.extend(p, tol)
+			part = part.Extend(p, tol)
 		}
 	}
-	return part.extend(Point{high, f.At(high)}, tol)
+	return part.Extend(Point{high, f.At(high)}, tol)
 }
 
-// extend appends a point, unless it repeats the last. It drops the last if that lies on the line to the new one.
-func (f Function) extend(p Point, tol Tolerance) Function {
+// Extend appends a point, unless it repeats the last. It drops the last if that lies on the line to the new one.
+func (f Function) Extend(p Point, tol Tolerance) Function {
 	switch n := len(f); {
 	case n > 0 && p.X-f[n-1].X <= tol.X:
 		return f
@@ -64,8 +64,8 @@ func (f Function) extend(p Point, tol Tolerance) Function {
 	return append(f, p)
 }
 
-// concaveParts splits a function at its convex kinks.
-func (f Function) concaveParts(tol Tolerance) (parts []Function) {
+// ConcaveParts splits a function at its convex kinks.
+func (f Function) ConcaveParts(tol Tolerance) (parts []Function) {
 	f = f.Within(f.first(), f.last(), tol)
 	from := 0
 	for i := 1; i+1 < len(f); i++ {
@@ -77,19 +77,17 @@ func (f Function) concaveParts(tol Tolerance) (parts []Function) {
 }
 
 // SupConvolve returns h(x) = max over u of f(x − u) + g(u).
-// For concave parts of f and g that is a merge of their slopes, and h is the upper envelope of all those.
-func SupConvolve(f, g Function, tol Tolerance) Function {
-	var merged []Function
-	others := g.concaveParts(tol)
-	for _, a := range f.concaveParts(tol) {
-		for _, b := range others {
-			merged = append(merged, mergeSlopes(a, b))
+// For concave parts of f and g that is a merge of their slopes, and h is the greatest of all those.
+func SupConvolve(f, g Function, tol Tolerance) (h Function) {
+	parts := f.ConcaveParts(tol)
+	for _, b := range g.ConcaveParts(tol) {
+		var withB Function
+		for _, a := range parts {
+			withB = withB.Max(mergeSlopes(a, b), tol)
 		}
+		h = h.Max(withB, tol)
 	}
-	if len(merged) == 1 {
-		return merged[0]
-	}
-	return envelope(merged, tol)
+	return h
 }
 
 func mergeSlopes(a, b Function) Function {
@@ -107,57 +105,66 @@ func mergeSlopes(a, b Function) Function {
 	}
 }
 
-// envelope returns the greatest of some functions at each x. Their domains must join up.
-func envelope(all []Function, tol Tolerance) (h Function) {
-	var xs []float64
-	for _, f := range all {
-		for _, p := range f {
-			xs = append(xs, p.X)
-		}
+// Max returns the greater of two functions at each x, in the memory of f, as append does. Either may be empty.
+// Their domains must join up, and the result must be continuous.
+func (f Function) Max(g Function, tol Tolerance) Function {
+	if len(f) == 0 || len(g) == 0 {
+		return append(f, g...)
 	}
-	slices.Sort(xs)
-	// Between two neighbours in xs, each function is a line, given by its values at both ends.
-	var lines [][2]float64
-	left := xs[0]
-	for _, right := range xs {
-		if right-left <= tol.X {
-			continue
+	untouched := len(f) - 1
+	for untouched > 0 && f[untouched].X > g.first() {
+		untouched--
+	}
+	var room [64]Point
+	a, b := cursor{f: append(room[:0], f[untouched:]...)}, cursor{f: g}
+	h := f[:untouched]
+
+	var left Point     // of f, at the last x
+	lead := math.NaN() // of f over g there, if both were defined
+	for x := min(a.next(), b.next()); !math.IsInf(x, 1); x = min(a.next(), b.next()) {
+		ya, turnsA := a.advance(x, tol)
+		yb, turnsB := b.advance(x, tol)
+		newLead := ya - yb
+		if math.IsInf(newLead, 0) {
+			newLead = math.NaN()
 		}
-		lines = lines[:0]
-		for _, f := range all {
-			if middle := (left + right) / 2; f.first() <= middle && middle <= f.last() {
-				lines = append(lines, [2]float64{f.At(left), f.At(right)})
-			}
+		if lead*newLead < 0 {
+			share := lead / (lead - newLead)
+			h = h.Extend(Point{left.X + share*(x-left.X), left.Y + share*(ya-left.Y)}, tol)
 		}
-		h, left = h.extendByLines(lines, left, right, tol), right
+		if turnsA && ya >= yb-tol.Y || turnsB && yb >= ya-tol.Y {
+			h = h.Extend(Point{x, max(ya, yb)}, tol)
+		}
+		left, lead = Point{x, ya}, newLead
 	}
 	return h
 }
 
-// extendByLines appends the upper envelope of some lines. It starts on the highest, and changes to each that overtakes it.
-func (f Function) extendByLines(lines [][2]float64, left, right float64, tol Tolerance) Function {
-	if len(lines) == 0 { // a gap no wider than rounding
-		return f
+// cursor reads a function from left to right.
+type cursor struct {
+	f      Function
+	passed int // breakpoints
+}
+
+// next returns the X of the next breakpoint, or +Inf.
+func (c *cursor) next() float64 {
+	if c.passed == len(c.f) {
+		return math.Inf(1)
 	}
-	top := lines[0]
-	for _, l := range lines {
-		if l[0] > top[0] {
-			top = l
-		}
+	return c.f[c.passed].X
+}
+
+// advance moves to an x that is at most next. It returns the value there, or −Inf outside the domain,
+// and whether x is a breakpoint.
+func (c *cursor) advance(x float64, tol Tolerance) (y float64, turns bool) {
+	switch {
+	case c.next()-x <= tol.X:
+		c.passed++
+		return c.f[c.passed-1].Y, true
+	case c.passed == 0 || c.passed == len(c.f):
+		return math.Inf(-1), false
 	}
-	f = f.extend(Point{left, top[0]}, tol)
-	for {
-		share, next := 1.0, top
-		for _, l := range lines {
-			if lead, lag := max(top[0]-l[0], 0), l[1]-top[1]; lag > tol.Y && lead/(lead+lag) < share {
-				share, next = lead/(lead+lag), l
-			}
-		}
-		if f = f.extend(Point{left + share*(right-left), top[0] + share*(top[1]-top[0])}, tol); next == top {
-			return f
-		}
-		top = next
-	}
+	return between(c.f[c.passed-1], c.f[c.passed], x), false
 }
 
 // BestSplit returns the u that attains SupConvolve(f, g) at x. Of equally good ones it returns that nearest to 0.
