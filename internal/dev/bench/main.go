@@ -15,13 +15,15 @@ import (
 )
 
 var (
-	only       = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, hard, backtest, methods (default all)")
-	pricesFlag = flag.String("prices", os.Getenv("PRICES"), "hourly prices of two or more years for the hard cases, as a file, glob or folder (default: made up)")
-	nodeFlag   = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
-	yearFlag   = flag.Int("year", 2024, "the year of the spring days and the backtest")
-	plotFlag   = flag.String("plot", "out/scaling.svg", "where to write the plot of time against scenarios")
-	partFlag   = flag.String("part", "", "print one part's rows alone; each part is run this way")
-	peakFlag   = flag.Int("peak", 0, "solve once with this many scenarios and exit; scaling uses it to measure memory")
+	only         = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, reserves, hard, backtest, methods (default all)")
+	pricesFlag   = flag.String("prices", os.Getenv("PRICES"), "hourly prices of two or more years for the hard cases, as a file, glob or folder (default: made up)")
+	nodeFlag     = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
+	yearFlag     = flag.Int("year", 2024, "the year of the spring days and the backtest")
+	plotFlag     = flag.String("plot", "out/scaling.svg", "where to write the plot of time against scenarios")
+	dataFlag     = flag.String("data", "../shared/data", "the folder of reference data, for the part reserves")
+	baselineFlag = flag.String("baseline", "", "the program of release "+baseline+" (default: built from git)")
+	partFlag     = flag.String("part", "", "print one part's rows alone; each part is run this way")
+	peakFlag     = flag.Int("peak", 0, "solve once with this many scenarios and exit; scaling uses it to measure memory")
 )
 
 const (
@@ -47,7 +49,7 @@ func run(w io.Writer) error {
 	}
 	parts := []part{
 		{"ratios", targets, ratioCases}, {"command", targets, commandCases}, {"scaling", targets, scalingCases}, {"million", targets, millionCase},
-		{"sweep", targets, sweepCases}, {"ingest", targets, ingestCase},
+		{"sweep", targets, sweepCases}, {"ingest", targets, ingestCase}, {"reserves", targets, reserveCases},
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}
