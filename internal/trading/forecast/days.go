@@ -11,7 +11,8 @@ const secondsPerDay = 24 * 60 * 60
 
 // day is a market day on the wall clock's grid, which has the same slots whether the day has 23, 24 or 25 hours.
 type day struct {
-	date time.Time
+	date    time.Time
+	weekday time.Weekday
 	// number counts calendar days.
 	number int
 	// offset is the clock's distance from UTC at noon, in seconds.
@@ -23,7 +24,8 @@ type day struct {
 func newDay(date time.Time) day {
 	y, m, d := date.Date()
 	_, offset := time.Date(y, m, d, 12, 0, 0, 0, date.Location()).Zone()
-	return day{date: date, number: int(time.Date(y, m, d, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay), offset: offset}
+	number := int(time.Date(y, m, d, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
+	return day{date: date, weekday: date.Weekday(), number: number, offset: offset}
 }
 
 // AddDays returns the first instant of the day n days after date, on date's clock.
@@ -61,8 +63,8 @@ func onGrid(d market.Day, interval time.Duration) day {
 
 // kind sorts days into working days, Saturdays and Sundays.
 func (d day) kind() time.Weekday {
-	if weekday := d.date.Weekday(); weekday == time.Saturday || weekday == time.Sunday {
-		return weekday
+	if d.weekday == time.Saturday || d.weekday == time.Sunday {
+		return d.weekday
 	}
 	return time.Monday
 }

@@ -36,18 +36,20 @@ const (
 // frame is a unit of price in which calm and wild weeks look alike, and spikes grow only as their logarithm.
 type frame struct{ level, scale float64 }
 
-// frameOf returns the recent level of the days, and their recent mean distance from each day's own mean.
-func frameOf(past []day) frame {
+// frameOf returns the weighted mean level of the days, and their weighted mean distance from each day's own mean.
+func frameOf(past []day, relevance []float64, halfLife float64) frame {
 	var f frame
-	var weights, size float64
+	var total, size float64
 	for i, d := range past {
-		w, mean := decay(len(past)-1-i, frameHalfLife), stat.Mean(d.profile, nil)
-		for _, price := range d.profile {
-			f.scale += w * math.Abs(price-mean) / float64(len(d.profile))
-		}
-		weights, f.level, size = weights+w, f.level+w*mean, size+w*math.Abs(mean)
+		weight := relevance[i] * decay(len(past)-1-i, halfLife)
+		mean := stat.Mean(d.profile, nil)
+		total += weight
+		size += weight * math.Abs(mean)
+		f.level += weight * mean
+		f.scale += weight * meanDistance(d.profile, mean)
 	}
-	f.level, f.scale = f.level/weights, max(f.scale, leastScale*size)/weights
+	f.level /= total
+	f.scale = max(f.scale, leastScale*size) / total
 	if f.scale == 0 { // every price is 0
 		f.scale = 1
 	}
@@ -80,29 +82,22 @@ type pattern struct {
 	shape []float64
 }
 
-func (p *pattern) add(weight float64, q pattern) {
-	p.level += weight * q.level
-	floats.AddScaled(p.shape, weight, q.shape)
-}
-
-func (p *pattern) divide(by float64) {
-	p.level /= by
-	floats.Scale(1/by, p.shape)
-}
-
 // outlook is the recent past as seen from one date.
 type outlook struct {
 	frame
 	offset   int   // of the date's clock
 	past     []day // oldest first
 	patterns []pattern
+	// relevance has a weight for each past day.
+	relevance []float64
 }
 
 func recent(days []day, n int) []day { return days[max(len(days)-n, 0):] }
 
 func newOutlook(history []day, date day) *outlook {
 	o := &outlook{past: recent(history, memoryDays), offset: date.offset}
-	o.frame = frameOf(o.past)
+	o.relevance = relevance(o.past, stormDistance)
+	o.frame = frameOf(o.past, o.relevance, frameHalfLife)
 	for _, d := range o.past {
 		o.patterns = append(o.patterns, o.patternOf(d))
 	}
@@ -128,43 +123,77 @@ func split(z []float64) pattern {
 // with returns the outlook as it would be if a day turned out as forecast.
 func (o *outlook) with(d day, z []float64) *outlook {
 	next := *o
-	next.past, next.patterns = append(slices.Clip(o.past), d), append(slices.Clip(o.patterns), split(slices.Clone(z)))
+	next.past = append(slices.Clip(o.past), d)
+	next.patterns = append(slices.Clip(o.patterns), split(slices.Clone(z)))
+	next.relevance = append(slices.Clip(o.relevance), 1)
 	return &next
 }
 
-func (o *outlook) blank() pattern { return pattern{shape: make([]float64, len(o.past[0].profile))} }
-
-// mean averages the past with weights that halve every halfLife days.
-func (o *outlook) mean(halfLife float64) pattern {
-	mean, total, latest := o.blank(), 0.0, o.past[len(o.past)-1].number
-	for i, d := range o.past {
-		w := decay(latest-d.number, halfLife)
-		mean.add(w, o.patterns[i])
-		total += w
+// sum adds up the past with a weight for each day.
+func (o *outlook) sum(weights []float64) pattern {
+	sum := pattern{shape: make([]float64, len(o.past[0].profile))}
+	for i, weight := range weights {
+		sum.level += weight * o.patterns[i].level
+		floats.AddScaled(sum.shape, weight, o.patterns[i].shape)
 	}
-	mean.divide(total)
-	return mean
+	return sum
 }
 
-// habit is how the days that match have differed from the week around them, shrunk by one day that did not.
-func (o *outlook) habit(match func(day) bool) pattern {
-	const week = 7
-	habit, total := o.blank(), 1.0
+// mean returns the weights of an average in which a day counts half after halfLife days.
+func (o *outlook) mean(halfLife float64) []float64 {
+	latest := o.past[len(o.past)-1].number
+	weights := make([]float64, len(o.past))
 	for i, d := range o.past {
-		if !match(d) {
+		weights[i] = o.relevance[i] * decay(latest-d.number, halfLife)
+	}
+	floats.Scale(1/floats.Sum(weights), weights)
+	return weights
+}
+
+// habit returns the weights that say how the days that match have differed from the week around them,
+// shrunk by one day that did not.
+func (o *outlook) habit(match func(day) bool) []float64 {
+	const week = 7
+	weights := make([]float64, len(o.past))
+	total := 1.0
+	for i, d := range o.past {
+		if !match(d) || o.relevance[i] == 0 {
 			continue
 		}
-		w := decay(len(o.past)-1-i, habitHalfLife)
-		habit.add(w, o.patterns[i])
-		total += w
+		weight := o.relevance[i] * decay(len(o.past)-1-i, habitHalfLife)
+		weights[i] += weight
+		total += weight
 		to := min(max(i-week/2, 0)+week, len(o.past))
-		around := o.patterns[max(to-week, 0):to]
-		for _, p := range around {
-			habit.add(-w/float64(len(around)), p)
-		}
+		from := max(to-week, 0)
+		around := o.relevance[from:to]
+		floats.AddScaled(weights[from:to], -weight/floats.Sum(around), around)
 	}
-	habit.divide(total)
-	return habit
+	floats.Scale(1/total, weights)
+	return weights
+}
+
+// views are the ways to sum up the past for one target day. Each has a weight for every past day.
+type views struct {
+	// The means over the last days, weeks and months.
+	fast, slow, long []float64
+	// The habits of the target's kind of day, of its day of the week, and of the latest day's kind.
+	kind, weekday, lastKind []float64
+	// fresh is what the latest day's news is still worth.
+	fresh float64
+}
+
+func (o *outlook) views(target day) views {
+	latest := o.past[len(o.past)-1]
+	targetKind, latestKind := target.kind(), latest.kind()
+	return views{
+		fast:     o.mean(fastHalfLife),
+		slow:     o.mean(slowHalfLife),
+		long:     o.mean(longHalfLife),
+		kind:     o.habit(func(d day) bool { return d.kind() == targetKind }),
+		weekday:  o.habit(func(d day) bool { return d.weekday == target.weekday }),
+		lastKind: o.habit(func(d day) bool { return d.kind() == latestKind }),
+		fresh:    math.Pow(staleness, float64(target.number-latest.number-1)),
+	}
 }
 
 // regressors are what the past says about one day.
@@ -182,12 +211,10 @@ var (
 )
 
 func (o *outlook) regressors(target day) regressors {
-	latest, last := o.past[len(o.past)-1], o.patterns[len(o.past)-1]
-	fresh := math.Pow(staleness, float64(target.number-latest.number-1))
-	fast, slow, long := o.mean(fastHalfLife), o.mean(slowHalfLife), o.mean(longHalfLife)
-	kind := o.habit(func(d day) bool { return d.kind() == target.kind() })
-	weekday := o.habit(func(d day) bool { return d.date.Weekday() == target.date.Weekday() })
-	lastKind := o.habit(func(d day) bool { return d.kind() == latest.kind() })
+	v := o.views(target)
+	last, fresh := o.patterns[len(o.past)-1], v.fresh
+	fast, slow, long := o.sum(v.fast), o.sum(v.slow), o.sum(v.long)
+	kind, weekday, lastKind := o.sum(v.kind), o.sum(v.weekday), o.sum(v.lastKind)
 
 	// The latest day's surprises: over all, in its last hour, its evening and its middle.
 	n := len(slow.shape)

@@ -61,6 +61,9 @@ type Options struct {
 	DaysAhead int
 	// Forecast, unless nil, replaces the built-in forecast of Errors and ModelledErrors.
 	Forecast *market.Series
+	// Predictors inform the built-in forecast of Errors and ModelledErrors. A date's scenarios use their values
+	// up to the end of that date, and none for the days ahead of it.
+	Predictors []Predictor
 }
 
 // Model makes scenarios from one history. It is safe for concurrent use.
@@ -68,10 +71,13 @@ type Model struct {
 	options  Options
 	clock    *time.Location
 	interval time.Duration
-	days     []day // the complete ones, in order
+	// days are the complete ones, in order, and ordinary those of them that are not flat.
+	days, ordinary []day
 
 	// fits[i] is the regression as fitted on days[:i].
 	fits []*coefficients
+	// informer corrects that regression by the predictors. It is nil if there are none.
+	informer *informer
 	// given holds the complete days of the user's forecast, by number.
 	given map[int]market.Day
 	// misses are in the order of their days.
@@ -83,6 +89,8 @@ type miss struct {
 	number int
 	// byLead has the errors for the date and each day ahead, or nil for a day without prices.
 	byLead [][]float64
+	// informed has the same for the forecast with predictors. It is nil for a date without them.
+	informed [][]float64
 }
 
 // New prepares the scenarios of every date that follows enough of the prices.
@@ -93,7 +101,14 @@ func New(ctx context.Context, prices *market.Series, options Options) (*Model, e
 	options.Window = cmp.Or(options.Window, defaultWindows[options.Source])
 	m := &Model{options: options, clock: cmp.Or(prices.Zone, time.UTC), interval: prices.Interval}
 	for _, d := range prices.Days(m.clock).Complete {
-		m.days = append(m.days, onGrid(d, m.interval))
+		laid := onGrid(d, m.interval)
+		m.days = append(m.days, laid)
+		if !isFlat(d.Prices) {
+			m.ordinary = append(m.ordinary, laid)
+		}
+	}
+	if len(options.Predictors) > 0 {
+		m.informer = newInformer(options.Predictors)
 	}
 	if options.Forecast != nil {
 		m.given = map[int]market.Day{}
@@ -121,6 +136,9 @@ func (o Options) validate(prices *market.Series) error {
 	if err := CheckInterval(prices.Interval); err != nil {
 		return err
 	}
+	if err := o.validatePredictors(); err != nil {
+		return err
+	}
 	switch {
 	case defaultWindows[o.Source] == 0:
 		return fmt.Errorf("the source of scenarios is %q; it must be errors, modelled-errors, days or gaussian", o.Source)
@@ -138,6 +156,25 @@ func (o Options) validate(prices *market.Series) error {
 	return nil
 }
 
+func (o Options) validatePredictors() error {
+	switch {
+	case len(o.Predictors) == 0:
+		return nil
+	case len(o.Predictors) > MaxPredictors:
+		return fmt.Errorf("there are %d predictors; choose at most %d", len(o.Predictors), MaxPredictors)
+	case o.Source == Days || o.Source == Gaussian:
+		return fmt.Errorf("source %s uses no predictors; choose errors or modelled-errors, or leave them out", o.Source)
+	case o.Forecast != nil:
+		return errors.New("predictors feed the built-in forecast, which your own replaces; give one or the other")
+	}
+	for _, p := range o.Predictors {
+		if err := p.validate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // walk forecasts each day from those before it, records the error, and then learns from the day.
 func (m *Model) walk(ctx context.Context) error {
 	r := newRegression()
@@ -148,31 +185,74 @@ func (m *Model) walk(ctx context.Context) error {
 		if m.given == nil {
 			m.fits = append(m.fits, r.fit())
 		}
-		if i == 0 {
+		history := m.history(d.number)
+		if m.informer != nil {
+			m.informer.record(d, history)
+		}
+		if len(history) == 0 {
 			continue
 		}
-		o := newOutlook(m.days[:i], d)
-		if forecast := m.predict(o, i, d); forecast != nil {
-			m.misses = append(m.misses, m.missOf(o.frame, forecast, d.number))
+		o := newOutlook(history, d)
+		_, learn := find(m.history(d.number+1), d.number)
+		if m.given != nil {
+			if forecast := m.usersForecast(o, d); forecast != nil {
+				m.misses = append(m.misses, miss{number: d.number, byLead: m.errorsOf(forecast, o.frame, d)})
+			}
+			continue
 		}
-		if m.given == nil {
-			r.learn(m.fits[i], o.regressors(d), o.patternOf(d))
+		x := o.regressors(d)
+		plain := m.fits[i].predict(x)
+		e := miss{number: d.number, byLead: m.errorsOf(m.extend(o, d, plain), o.frame, d)}
+		if m.informer != nil {
+			if informed, in := m.informer.predict(o, d, plain); informed != nil {
+				e.informed = m.errorsOf(m.extend(o, d, informed), o.frame, d)
+				if learn {
+					m.informer.learn(d, in)
+				}
+			}
+		}
+		m.misses = append(m.misses, e)
+		if learn {
+			r.learn(m.fits[i], x, o.patternOf(d))
 		}
 	}
 	m.fits = append(m.fits, r.fit())
 	return nil
 }
 
-// predict forecasts a date and the days ahead of it, in the outlook's frame,
-// from the first known days. It stops where the user's forecast does.
-func (m *Model) predict(o *outlook, known int, date day) (byLead [][]float64) {
-	for lead := range m.options.DaysAhead + 1 {
-		if m.given == nil {
-			target := newDay(AddDays(date.date, lead))
-			z := m.fits[known].predict(o.regressors(target))
-			byLead, o = append(byLead, z), o.with(target, z)
-			continue
+// fitFor returns the regression as fitted on the days before a date.
+func (m *Model) fitFor(date day) *coefficients { return m.fits[len(before(m.days, date.number))] }
+
+// predict forecasts a date and the days ahead of it, in the outlook's frame, and says whether predictors had a part.
+func (m *Model) predict(o *outlook, date day) (byLead [][]float64, informed bool) {
+	if m.given != nil {
+		return m.usersForecast(o, date), false
+	}
+	z := m.fitFor(date).predict(o.regressors(date))
+	if m.informer != nil {
+		if corrected, _ := m.informer.predict(o, date, z); corrected != nil {
+			return m.extend(o, date, corrected), true
 		}
+	}
+	return m.extend(o, date, z), false
+}
+
+// extend follows a date's forecast with those of the days ahead. Each takes the ones before it to have come true.
+func (m *Model) extend(o *outlook, date day, z []float64) [][]float64 {
+	fit := m.fitFor(date)
+	byLead := [][]float64{z}
+	for range m.options.DaysAhead {
+		o = o.with(date, z)
+		date = newDay(AddDays(date.date, 1))
+		z = fit.predict(o.regressors(date))
+		byLead = append(byLead, z)
+	}
+	return byLead
+}
+
+// usersForecast returns the user's forecast of a date and the days ahead, as far as it goes, in the outlook's frame.
+func (m *Model) usersForecast(o *outlook, date day) (byLead [][]float64) {
+	for lead := range m.options.DaysAhead + 1 {
 		given, ok := m.given[date.number+lead]
 		if !ok {
 			break
@@ -186,35 +266,40 @@ func (m *Model) predict(o *outlook, known int, date day) (byLead [][]float64) {
 	return byLead
 }
 
-// missOf turns a forecast into its errors.
-func (m *Model) missOf(f frame, forecast [][]float64, number int) miss {
+// errorsOf returns the errors of the forecast for a date and each day ahead, or nil for a day without prices.
+func (m *Model) errorsOf(forecast [][]float64, f frame, date day) [][]float64 {
 	byLead := make([][]float64, m.options.DaysAhead+1)
 	for lead, z := range forecast {
-		if i, ok := m.find(number + lead); ok {
+		if i, ok := find(m.days, date.number+lead); ok {
+			byLead[lead] = make([]float64, len(z))
 			for s, price := range m.days[i].profile {
-				z[s] = f.to(price) - z[s]
+				byLead[lead][s] = f.to(price) - z[s]
 			}
-			byLead[lead] = z
 		}
 	}
-	return miss{number, byLead}
+	return byLead
 }
 
-// find returns how many complete days precede a day, and whether it is complete itself.
-func (m *Model) find(number int) (int, bool) {
-	return slices.BinarySearchFunc(m.days, number, func(d day, n int) int { return d.number - n })
-}
-
-// missesBefore returns the errors of the forecasts for the days before one.
-func (m *Model) missesBefore(number int) []miss {
-	i, _ := slices.BinarySearchFunc(m.misses, number, func(e miss, n int) int { return e.number - n })
-	return m.misses[:i]
+// latestMisses returns the errors of the forecasts for the last n days of a history that have one, and those days.
+func (m *Model) latestMisses(history []day, n int) (misses []miss, days []day) {
+	for _, d := range slices.Backward(history) {
+		if len(misses) == n {
+			break
+		}
+		if i, ok := slices.BinarySearchFunc(m.misses, d.number, func(e miss, n int) int { return e.number - n }); ok {
+			misses = append(misses, m.misses[i])
+			days = append(days, d)
+		}
+	}
+	slices.Reverse(misses)
+	slices.Reverse(days)
+	return misses, days
 }
 
 // Check returns the reason why a date has no scenarios, or nil if it has.
 func (m *Model) Check(date time.Time) error {
 	d, name := newDay(date), date.Format(time.DateOnly)
-	if known, _ := m.find(d.number); known < MinDays {
+	if known := len(before(m.days, d.number)); known < MinDays {
 		return fmt.Errorf("%w: %s has %d complete days of prices before it, and needs %d; add earlier prices or choose a later date",
 			ErrShortHistory, name, known, MinDays)
 	}
@@ -224,9 +309,9 @@ func (m *Model) Check(date time.Time) error {
 	if _, ok := m.given[d.number]; !ok {
 		return fmt.Errorf("%w: the forecast lacks some or all of %s; add that day to it", ErrNoForecast, name)
 	}
-	if n := len(m.missesBefore(d.number)); n < MinDays-1 {
+	if misses, _ := m.latestMisses(m.history(d.number), MinDays); len(misses) < MinDays-1 {
 		return fmt.Errorf("%w: before %s, %d days have both prices and a forecast, and its errors need %d; add the forecasts that were made for earlier days",
-			ErrShortHistory, name, n, MinDays-1)
+			ErrShortHistory, name, len(misses), MinDays-1)
 	}
 	return nil
 }

@@ -32,15 +32,17 @@ type reserveDay struct {
 	// x is that of each slot, and size its mean square.
 	x    []float64
 	size float64
+	// energy is the same day with energy's prices.
+	energy day
 }
 
 // NewReserve prepares the forecast of prices that have the clock and intervals of a model's.
 func NewReserve(energy *Model, prices *market.Series) (r Reserve) {
 	for _, d := range prices.Days(energy.clock).Complete {
 		own := onGrid(d, energy.interval)
-		if i, ok := energy.find(own.number); ok {
+		if i, ok := find(energy.days, own.number); ok {
 			x := aboveMedian(energy.days[i].profile, len(own.profile))
-			r.days = append(r.days, reserveDay{own, x, floats.Dot(x, x) / float64(len(x))})
+			r.days = append(r.days, reserveDay{own, x, floats.Dot(x, x) / float64(len(x)), energy.days[i]})
 		}
 	}
 	return r
@@ -57,10 +59,37 @@ func aboveMedian(prices []float64, n int) []float64 {
 	return x
 }
 
-// before returns the days that a date's forecast rests on.
+// before returns the last days before a date that have all their prices.
 func (r Reserve) before(date time.Time) []reserveDay {
 	known, _ := slices.BinarySearchFunc(r.days, newDay(date).number, func(d reserveDay, n int) int { return d.number - n })
 	return r.days[max(known-memoryDays, 0):known]
+}
+
+// withoutPlaceholders drops the days on which either price is flat, if it is not flat on most of the others.
+func withoutPlaceholders(past []reserveDay) []reserveDay {
+	drop := func(share float64, flat func(reserveDay) bool) {
+		ordinary := slices.DeleteFunc(slices.Clone(past), flat)
+		if float64(len(ordinary)) >= share*float64(len(past)) {
+			past = ordinary
+		}
+	}
+	drop(ordinaryShare, func(d reserveDay) bool { return isFlat(d.energy.profile) })
+	drop(strictOrdinaryShare, func(d reserveDay) bool { return isFlat(d.profile) })
+	return past
+}
+
+// reserveRelevance gives each day a weight, which is small if either price was in a storm that has passed.
+func reserveRelevance(past []reserveDay) []float64 {
+	var own, energy []day
+	for _, d := range past {
+		own = append(own, d.day)
+		energy = append(energy, d.energy)
+	}
+	weights := relevance(energy, stormDistance)
+	for i, weight := range relevance(own, reserveStormDistance) {
+		weights[i] = min(weights[i], weight)
+	}
+	return weights
 }
 
 // Check returns the last day that a date's forecast rests on, or the reason why it has none.
@@ -70,12 +99,14 @@ func (r Reserve) Check(date time.Time) (last time.Time, err error) {
 		return last, fmt.Errorf("%w: %s has %d complete days of both these and energy's prices before it, and needs %d; add earlier prices or choose a later date",
 			ErrShortHistory, date.Format(time.DateOnly), len(past), MinDays)
 	}
+	past = withoutPlaceholders(past)
 	return past[len(past)-1].date, nil
 }
 
 // Day returns a price for each interval of energy's scenarios, whose date must pass Check. None is below the lowest of the days before.
 func (r Reserve) Day(energy *Scenarios) []float64 {
-	past := r.before(energy.Starts[0])
+	past := withoutPlaceholders(r.before(energy.Starts[0]))
+	relevant := reserveRelevance(past)
 	sizes, n, lowest := make([]float64, len(past)), len(past[0].x), math.Inf(1)
 	for i, d := range past {
 		sizes[i], lowest = d.size, min(lowest, slices.Min(d.profile))
@@ -85,11 +116,15 @@ func (r Reserve) Day(energy *Scenarios) []float64 {
 	meanX, meanPrice, xx, xy := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	weights, kept := 0.0, decay(1, slopeHalfLife)
 	for i, d := range past {
-		weight := damping(d.size)
+		weight := relevant[i] * damping(d.size)
+		if weight == 0 {
+			continue
+		}
+		first := weights == 0
 		weights = decay(1, reserveHalfLife)*weights + weight
 		for s := range n {
 			dx, dy := d.x[s]-meanX[s], d.profile[s]-meanPrice[s]
-			if w := damping(dx * dx); i > 0 {
+			if w := relevant[i] * damping(dx*dx); !first {
 				xx[s], xy[s] = kept*xx[s]+w*dx*dx, kept*xy[s]+w*dx*dy
 			}
 			meanX[s], meanPrice[s] = meanX[s]+dx*weight/weights, meanPrice[s]+dy*weight/weights

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidcurve/bidcurve/scenario"
 )
@@ -24,14 +25,18 @@ type Scenarios struct {
 	InDay int
 	// Basis describes the days that the scenarios rest on.
 	Basis Basis
+	// Informed says that predictors had a part in the forecast. Otherwise it rests on prices alone.
+	Informed bool
+	// MissingPredictors names those without values for the day. If others have them, these count as usual.
+	MissingPredictors []string
 }
 
 // Basis is the window of history behind a set of scenarios.
 type Basis struct {
 	First, Last time.Time
-	// Days counts the complete days used, and Skipped the others from First to Last.
+	// Days counts the complete days used, and Skipped the others from First to Last, placeholders included.
 	Days, Skipped int
-	// Stale counts the days without complete prices between Last and the date.
+	// Stale counts the days without complete prices, and the placeholders, between Last and the date.
 	Stale int
 }
 
@@ -42,24 +47,23 @@ func (m *Model) Day(date time.Time) (*Scenarios, error) {
 		return nil, err
 	}
 	d := newDay(date)
-	known, _ := m.find(d.number)
+	history := m.history(d.number)
 	s := &Scenarios{}
 
 	var grid [][]float64 // a row for each scenario, with the slots of one day after another
 	var err error
-	window := recent(m.days[:known], m.options.Window)
+	window := recent(history, m.options.Window)
 	switch m.options.Source {
 	case Days:
-		grid = m.pastDays(window, d)
+		grid = m.pastDays(window, history)
 	case Gaussian:
 		grid, err = m.gaussian(window, d)
 	default:
-		misses := m.missesBefore(d.number)
-		misses = misses[max(len(misses)-m.options.Window, 0):]
-		grid, window = m.aroundForecast(misses, known, d), nil
-		for _, e := range misses {
-			i, _ := m.find(e.number)
-			window = append(window, m.days[i])
+		var misses []miss
+		misses, window = m.latestMisses(history, m.options.Window)
+		grid, s.Informed = m.aroundForecast(misses, history, d)
+		if m.informer != nil {
+			s.MissingPredictors = m.informer.missing(d, history)
 		}
 	}
 	if err != nil {
@@ -117,26 +121,22 @@ func meanOf(rows [][]float64) []float64 {
 }
 
 // joined strings together one past day's values and those of the days ahead of it.
-// A day without values, or not yet over on date, repeats the one before.
-func joined(number, leads int, date day, values func(lead int) []float64) (row []float64) {
+// A day without values, or that is not in the history, repeats the one before.
+func joined(number, leads int, history []day, values func(lead int, d day) []float64) (row []float64) {
 	var latest []float64
 	for lead := range leads {
-		if number+lead < date.number && values(lead) != nil {
-			latest = values(lead)
+		if i, ok := find(history, number+lead); ok && values(lead, history[i]) != nil {
+			latest = values(lead, history[i])
 		}
 		row = append(row, latest...)
 	}
 	return row
 }
 
-func (m *Model) pastDays(window []day, date day) (grid [][]float64) {
+func (m *Model) pastDays(window, history []day) (grid [][]float64) {
+	profile := func(_ int, d day) []float64 { return d.profile }
 	for _, d := range window {
-		grid = append(grid, joined(d.number, m.options.DaysAhead+1, date, func(lead int) []float64 {
-			if i, ok := m.find(d.number + lead); ok {
-				return m.days[i].profile
-			}
-			return nil
-		}))
+		grid = append(grid, joined(d.number, m.options.DaysAhead+1, history, profile))
 	}
 	return grid
 }
@@ -164,31 +164,40 @@ func (m *Model) gaussian(window []day, date day) ([][]float64, error) {
 // window's mean to the recent one, which has a half-life of volatilityHalfLife days.
 const volatilityShare, volatilityHalfLife = 0.5, 5
 
-// aroundForecast adds past errors to the date's forecast. Each is first scaled
-// from the size of the errors in its own week to their size now, and their bias is removed.
-func (m *Model) aroundForecast(misses []miss, known int, date day) [][]float64 {
-	o := newOutlook(m.days[:known], date)
-	byLead := m.predict(o, known, date)
-
-	sizes, usual := make([]float64, len(misses)), 0.0
-	for i, e := range misses {
-		sizes[i] = floats.Norm(e.byLead[0], 1)
-		usual += sizes[i] / float64(len(misses))
-	}
-	grid, lately := make([][]float64, len(misses)), usual
+// errorsNow turns past errors, a row for each day, into those to expect now. Each row is scaled from the size of
+// the errors in its own week to their size now, and their bias is removed. The first perDay columns set a row's size.
+func errorsNow(rows [][]float64, perDay int) {
+	limitMisses(rows, perDay)
+	sizes := sizesOf(rows, 0, perDay)
+	usual := stat.Mean(sizes, nil)
+	lately := usual
 	expected := func() float64 { return usual + volatilityShare*(lately-usual) }
-	for i, e := range misses {
-		grid[i] = joined(e.number, len(byLead), date, func(lead int) []float64 { return e.byLead[lead] })
+	for i, row := range rows {
 		if usual > 0 {
-			floats.Scale(1/expected(), grid[i])
+			floats.Scale(1/expected(), row)
 		}
 		lately = sizes[i] + decay(1, volatilityHalfLife)*(lately-sizes[i])
 	}
-	bias := meanOf(grid)
-	for _, row := range grid {
+	bias := meanOf(rows)
+	for _, row := range rows {
 		floats.Sub(row, bias)
 		floats.Scale(expected(), row)
 	}
+}
+
+// aroundForecast adds past errors to the date's forecast, and says whether predictors had a part in it.
+// A forecast from prices alone takes the errors of such forecasts, which are larger.
+func (m *Model) aroundForecast(misses []miss, history []day, date day) (grid [][]float64, informed bool) {
+	o := newOutlook(history, date)
+	byLead, informed := m.predict(o, date)
+	for _, e := range misses {
+		errs := e.byLead
+		if informed && e.informed != nil {
+			errs = e.informed
+		}
+		grid = append(grid, joined(e.number, len(byLead), history, func(lead int, _ day) []float64 { return errs[lead] }))
+	}
+	errorsNow(grid, len(byLead[0]))
 
 	forecast := slices.Concat(byLead...)
 	if m.options.Source == ModelledErrors {
@@ -199,7 +208,7 @@ func (m *Model) aroundForecast(misses []miss, known int, date day) [][]float64 {
 			row[t] = o.from(forecast[t] + row[t])
 		}
 	}
-	return grid
+	return grid, informed
 }
 
 // normalDraws samples the normal distribution with the covariance of centred

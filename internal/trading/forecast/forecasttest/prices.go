@@ -60,3 +60,40 @@ func Without(s *market.Series, days ...string) *market.Series {
 		return price
 	})
 }
+
+// Flat returns a copy of s with one price throughout some days.
+func Flat(s *market.Series, flat float64, days ...string) *market.Series {
+	return Changed(s, func(start time.Time, price float64) float64 {
+		if slices.Contains(days, start.Format(time.DateOnly)) {
+			return flat
+		}
+		return price
+	})
+}
+
+// Storm returns a copy of s whose prices swing between half of top and top for some days.
+func Storm(s *market.Series, first string, days int, top float64) *market.Series {
+	return Changed(s, func(start time.Time, price float64) float64 {
+		hours := start.Sub(Date(first)).Hours()
+		if hours < 0 || hours >= float64(24*days) {
+			return price
+		}
+		return top * (0.75 + 0.25*math.Sin(hours/3))
+	})
+}
+
+// Windy returns Prices that also fall by 1 for each 100 MW of wind, and that wind, whose standard deviation is 2,000 MW.
+func Windy(first string, days int, interval time.Duration, seed uint64) (prices, wind *market.Series) {
+	const mean, deviation = 8000, 2000
+	prices = Prices(first, days, interval, seed)
+	random, gust, kept := rand.New(rand.NewPCG(seed, 1)), 0.0, math.Exp(-interval.Hours()/12)
+	wind = Changed(prices, func(time.Time, float64) float64 {
+		gust = kept*gust + deviation*math.Sqrt(1-kept*kept)*random.NormFloat64()
+		return mean + gust
+	})
+	wind.Node = "wind"
+	for i, mw := range wind.Prices {
+		prices.Prices[i] += (mean - mw) / 100
+	}
+	return prices, wind
+}
