@@ -41,18 +41,15 @@ func newRegression(prior ...float64) *regression {
 // centres forecasts each interval's typical price, and the typical size of the deviation from it.
 type centres struct {
 	perHour int
-	// The habits of the price, of its premium over the day-ahead price, of its distance from the centre, and of spikes up and down.
-	price, premium, size, up, down habit
-	// The same lately, the first two above their habits, and the distance over months.
-	latePrice, latePremium, lateSize, lateUp, lateDown, usualSize average
+	habits
 	// informed and blind give the centre with and without a day-ahead price, and spread the scale.
 	informed, blind, spread *regression
 }
 
 func newCentres(perHour int) *centres {
-	slots := 24 * perHour
-	return &centres{perHour: perHour,
-		price: newHabit(slots), premium: newHabit(slots), size: newHabit(slots), up: newHabit(slots), down: newHabit(slots),
+	return &centres{
+		perHour: perHour,
+		habits:  newHabits(24 * perHour),
 		// The priors are in the order of the regressors in forecast.
 		informed: newRegression(0.2, 0.3, 0.3, 0.3, 0.15, 0.3, 0, 0, 0, 0.2, 0, 0),
 		blind:    newRegression(0.3, 0.3, 0.3, 0.4, 0, 0, 0),

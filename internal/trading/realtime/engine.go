@@ -45,6 +45,7 @@ type Engine struct {
 	history
 	centres *centres
 	chain   *chain
+	memory  memory
 
 	// The model was last fitted at the start of interval fitted, and is next at refit.
 	fitted, refit int
@@ -72,6 +73,9 @@ func New(s Setup) (*Engine, error) {
 		s.Horizon = time.Duration(min(max(horizonFills*fill, leastHorizon), mostHorizon)) * time.Hour
 	}
 	e := &Engine{Setup: s, history: history{realTime: s.RealTime, dayAhead: s.DayAhead, clock: cmp.Or(s.RealTime.Zone, time.UTC), interval: interval}}
+	if e.dayAhead != nil { // a flat day is no guide, and is most likely a placeholder
+		e.dayAhead = forecast.WithoutFlatDays(e.dayAhead)
+	}
 	e.centres, e.chain = newCentres(e.count(time.Hour)), newChain(e.count(time.Hour))
 	return e, nil
 }
@@ -142,8 +146,7 @@ func (e *Engine) observe(now int) {
 		p := &e.points[e.now-e.fitted]
 		deviation := p.deviation(price)
 		if !math.IsNaN(price) {
-			e.centres.learn(p, price)
-			e.chain.record(e.state, deviation, p.conditions)
+			e.memory.pass(observation{*p, e.state, price}, e.centres.perHour, e.learn)
 		}
 		e.state = e.chain.after(e.state, deviation)
 		e.now++
@@ -152,6 +155,7 @@ func (e *Engine) observe(now int) {
 
 // fit refits the model, and forecasts as far as any curve before the next refit looks.
 func (e *Engine) fit() {
+	e.forgetStorm()
 	e.chain.train()
 	e.centres.refit(float64(e.now-e.fitted) / float64(e.count(day)))
 	e.fitted, e.refit, e.stages = e.now, e.nextRefit(e.now), e.stages[:0]
