@@ -8,6 +8,7 @@ import (
 	"go/types"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -19,14 +20,16 @@ import (
 
 const module = "github.com/bidcurve/bidcurve"
 
-// public lists the packages that another module could import from the release.
-var public = []string{"./bidding", "./configs", "./market", "./scenario"}
+// unpromised matches the changes to what experiments has beyond Run, with its options and outcome.
+var unpromised = regexp.MustCompile(`^\./experiments\.(\(\*?Plan\)|Plan|Open|Reopen)\b`)
 
-func TestGoAPI(t *testing.T) {
+func TestGoAPI(t *testing.T) { forEachRelease(t, testGoAPI) }
+
+func testGoAPI(t *testing.T, r release) {
 	root, git, then := testenv.Root(t), testenv.Tool(t, "git"), t.TempDir()
-	archive, err := exec.Command(git, "-C", root, "archive", release).Output()
+	archive, err := exec.Command(git, "-C", root, "archive", r.commit).Output()
 	if err != nil {
-		t.Skipf("this test needs commit %s in the history of a git clone: %v", release, err)
+		t.Skipf("this test needs commit %s in the history of a git clone: %v", r.commit, err)
 	}
 	unpack := exec.Command(testenv.Tool(t, "tar"), "-x", "-C", then)
 	unpack.Stdin = bytes.NewReader(archive)
@@ -35,12 +38,14 @@ func TestGoAPI(t *testing.T) {
 	for _, name := range []string{"go.mod", "go.sum"} {
 		write(t, filepath.Join(then, name), read(t, filepath.Join(root, name)))
 	}
-	for _, change := range breaks(load(t, then), load(t, root)) {
-		t.Error(change)
+	for _, change := range breaks(load(t, then, r.packages), load(t, root, r.packages)) {
+		if !unpromised.MatchString(change) {
+			t.Error(change)
+		}
 	}
 }
 
-func load(t *testing.T, dir string) []*types.Package {
+func load(t *testing.T, dir string, public []string) []*types.Package {
 	t.Helper()
 	loaded, err := packages.Load(&packages.Config{Dir: dir, Mode: packages.NeedName | packages.NeedTypes}, public...)
 	must(t, err)

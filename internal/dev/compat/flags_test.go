@@ -7,9 +7,11 @@ import (
 )
 
 // A line of flags.txt is a command with one flag, and a value of the flag's type that the release accepted.
-func TestFlags(t *testing.T) {
+func TestFlags(t *testing.T) { forEachRelease(t, testFlags) }
+
+func testFlags(t *testing.T, r release) {
 	enter(t)
-	for _, line := range lines(recorded(t, "flags.txt")) {
+	for _, line := range lines(r.recorded(t, "flags.txt")) {
 		if !accepts(current, line) {
 			t.Errorf("bidcurve %s is no longer accepted", line)
 		}
@@ -34,12 +36,15 @@ func accepts(p program, line string) bool {
 	return status == 0 && regexp.MustCompile(`(?m)^(Usage:)?\s+bidcurve`+command+`( |$)`).MatchString(help)
 }
 
-// What follows reads the release's help, whose layout is fixed.
+// What follows reads a release's help, whose layout is fixed.
 var (
 	helpCommand = regexp.MustCompile(`(?m)^  ([a-z]+) +[A-Z]`)
-	helpFlag    = regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)(?: (\S+))?  +(?:((?:[\w-]+, )+[\w-]+): )?`)
+	helpFlag    = regexp.MustCompile(`(?m)^  (?:(-\w), |    )(--[\w-]+)(?: (\S+))?  +(?:((?:[\w-]+,\s+)+[\w-]+):\s)?`)
 	// samples holds values of each type, of which some lie in any flag's range.
-	samples = map[string][]string{"number": {"0.5"}, "int": {"10", "2024"}, "TIME": {"90s"}, "KEY=VALUE": {"risk.theta=0.5"}, "DAY": {"2024-01-10"}}
+	samples = map[string][]string{
+		"number": {"0.5"}, "int": {"10", "2024"}, "uint": {"10"},
+		"TIME": {"90s"}, "KEY=VALUE": {"risk.theta=0.5"}, "DAY": {"2024-01-10"},
+	}
 )
 
 // flagsOf lists the flags of one of the release's commands, and of those below it.
@@ -55,12 +60,12 @@ func flagsOf(t *testing.T, p program, command string) (all []string) {
 		case kind == "":
 			all = append(all, long)
 		case choices != "":
-			for choice := range strings.SplitSeq(choices, ", ") {
-				all = append(all, long+"="+choice)
+			for choice := range strings.FieldsSeq(choices) {
+				all = append(all, long+"="+strings.TrimSuffix(choice, ","))
 			}
 		default:
 			if !known {
-				values = []string{"text", "2024-01-10", "USD", "UTC", "16-21", "both", "90s"}
+				values = []string{"text", "2024-01-10", "USD", "UTC", "16-21", "both", "90s", "18=24"}
 			}
 			for len(values) > 0 && !accepts(p, long+"="+values[0]) {
 				values = values[1:]

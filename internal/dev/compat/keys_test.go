@@ -97,19 +97,21 @@ func narrowed(then, now map[string]key) (faults []string) {
 	return faults
 }
 
-func releasedKeys(t *testing.T) (keys map[string]key) {
-	must(t, json.Unmarshal([]byte(recorded(t, "keys.json")), &keys))
+func (r release) keys(t *testing.T) (keys map[string]key) {
+	must(t, json.Unmarshal([]byte(r.recorded(t, "keys.json")), &keys))
 	return keys
 }
 
-func TestConfigKeys(t *testing.T) {
-	for _, fault := range narrowed(releasedKeys(t), keysOf(t, current)) {
+func TestConfigKeys(t *testing.T) { forEachRelease(t, testConfigKeys) }
+
+func testConfigKeys(t *testing.T, r release) {
+	for _, fault := range narrowed(r.keys(t), keysOf(t, current)) {
 		t.Error(fault)
 	}
 }
 
 func TestConfigKeysControl(t *testing.T) {
-	then, now := releasedKeys(t), releasedKeys(t)
+	then, now := releases[0].keys(t), releases[0].keys(t)
 	change := func(name string, edit func(*key)) {
 		k := now[name]
 		edit(&k)

@@ -1,5 +1,5 @@
-// Package compat holds the program to its first release: what was written against that release
-// keeps working, and what it stored still opens. testdata/record.sh makes testdata/release.
+// Package compat holds the program to its releases: what was written against one keeps working, and what it stored
+// still opens. testdata/record.sh makes the folder of each in testdata.
 package compat
 
 import (
@@ -14,8 +14,42 @@ import (
 	"github.com/bidcurve/bidcurve/internal/cli"
 )
 
-// release is the commit of the first release, which defines format 1.
-const release = "ecc962c"
+// A release is a commit whose promises hold. Its lists say what is tried of it.
+type release struct {
+	commit string
+	// packages are those that another module could import from it.
+	packages []string
+	outputs  []output
+	// stores are the commands that write the files of the readings, beyond those that every release has.
+	stores   []output
+	readings []reading
+}
+
+// releases are in their order. Each has the outputs of those before it.
+var releases = []release{
+	{
+		commit:   "ecc962c",
+		packages: []string{"./bidding", "./configs", "./market", "./scenario"},
+		outputs:  firstOutputs,
+		readings: firstReadings,
+	},
+	{
+		commit:   "a71a0f9",
+		packages: []string{"./bidding", "./configs", "./experiments", "./market", "./pipeline", "./scenario"},
+		outputs:  slices.Concat(firstOutputs, marketOutputs),
+		stores:   marketStores,
+		readings: slices.Concat(firstReadings, marketReadings),
+	},
+}
+
+func forEachRelease(t *testing.T, test func(*testing.T, release)) {
+	for _, r := range releases {
+		t.Run(r.commit, func(t *testing.T) { test(t, r) })
+	}
+}
+
+// stored is the folder of testdata with the files that the release wrote.
+func (r release) stored() string { return filepath.Join(r.commit, "stored") }
 
 // testdata is absolute, since the tests change the working folder.
 var testdata, _ = filepath.Abs("testdata")
@@ -69,9 +103,9 @@ func write(t *testing.T, path, text string) {
 }
 
 // recorded returns a file that describes the release.
-func recorded(t *testing.T, name string) string {
+func (r release) recorded(t *testing.T, name string) string {
 	t.Helper()
-	return read(t, filepath.Join(testdata, "release", name))
+	return read(t, filepath.Join(testdata, r.commit, name))
 }
 
 func lines(text string) []string { return strings.Split(strings.TrimSpace(text), "\n") }

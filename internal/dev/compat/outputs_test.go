@@ -15,9 +15,11 @@ import (
 	"github.com/bidcurve/bidcurve/internal/parquet"
 )
 
-// outputs are the commands whose JSON keys and columns are promised. An output is
-// what the command prints, in a format, or the file or folder that it writes.
-var outputs = []struct{ name, command string }{
+// An output is what a command prints, in a format, or the file or folder that it writes.
+// Its JSON keys and columns are promised. Without a command, it is a file that the one before wrote.
+type output struct{ name, command string }
+
+var firstOutputs = []output{
 	{"ingest.csv", "ingest history.csv"},
 	{"prices.parquet", "ingest history.csv --out prices.parquet"},
 	{"prices.csv", "ingest history.csv --out prices.csv"},
@@ -45,9 +47,35 @@ var outputs = []struct{ name, command string }{
 	{"revenues.path", "show kinds.yaml analyze summary --table scenarios --path"},
 }
 
+const (
+	withReserve = " --reserve name=spin,direction=up,hours=1,max_mw=2 --flat-reserve-price 20 --hold 3=4"
+	withStorage = " --design caiso --terminal-value 30"
+	curve       = "bid --prices history.csv --real-time-prices history.csv --design caiso --at 2024-01-12T18:00Z"
+)
+
+// marketOutputs are those of storage clearing, reserves, real time and validation.
+var marketOutputs = []output{
+	{"storage.json", "bid --scenarios scenarios.csv --json" + withStorage},
+	{"storage.csv", "bid --scenarios scenarios.csv --csv" + withStorage},
+	{"reserve.json", "bid --scenarios scenarios.csv --json" + withReserve},
+	{"reserve.csv", "bid --scenarios scenarios.csv --csv" + withReserve},
+	{"evaluate-reserve.json", "evaluate reserve.csv --scenarios scenarios.csv --json" + withReserve},
+	{"fresh.json", "bid --config study.yaml --fresh-scenarios 10 --json"},
+	{"curve.json", curve + " --json"},
+	{"curve.csv", curve + " --csv"},
+	{"markets.json", "backtest --config markets.yaml --json --ledger markets-ledger.csv --dispatch dispatch.csv"},
+	{"markets-ledger.csv", ""},
+	{"dispatch.csv", ""},
+	{"markets", "run markets.yaml --out markets"},
+	{"markets-ledger.path", "show markets.yaml backtest markets --table ledger --path"},
+	{"markets-dispatch.path", "show markets.yaml backtest markets --table dispatch --path"},
+	{"later-kinds", "run later-kinds.yaml --out later-kinds"},
+	{"made-up", "demo"},
+}
+
 // outputsOf runs the commands and lists their files, keys and columns.
 // The paper's run is read from the committed results of the source in root.
-func outputsOf(t *testing.T, p program, root string) (all []string) {
+func outputsOf(t *testing.T, p program, root string, outputs []output) (all []string) {
 	enter(t, "given")
 	for _, o := range outputs {
 		if o.command != "" {
@@ -130,9 +158,12 @@ func jsonKeys(path string, value any) []string {
 }
 
 func TestOutputKeysAndColumns(t *testing.T) {
-	for _, line := range lost(lines(recorded(t, "outputs.txt")), outputsOf(t, current, testenv.Root(t))) {
-		t.Errorf("gone from the outputs: %s", line)
-	}
+	now := outputsOf(t, current, testenv.Root(t), releases[len(releases)-1].outputs)
+	forEachRelease(t, func(t *testing.T, r release) {
+		for _, line := range lost(lines(r.recorded(t, "outputs.txt")), now) {
+			t.Errorf("gone from the outputs: %s", line)
+		}
+	})
 }
 
 func TestOutputKeysAndColumnsControl(t *testing.T) {

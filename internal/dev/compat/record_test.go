@@ -17,13 +17,17 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
 )
 
-var releaseDir = flag.String("release", "", "rewrite testdata/release from this folder, with the release's source and its bin/bidcurve")
+var releaseDir = flag.String("source", "", "rewrite a release's testdata from this folder, with its source and bin/bidcurve")
 
-// TestRecord makes testdata/release. testdata/record.sh runs it.
+// TestRecord makes a release's folder in testdata. testdata/record.sh runs it for one of them.
 func TestRecord(t *testing.T) {
 	if *releaseDir == "" {
 		t.Skip("testdata/record.sh runs this")
 	}
+	forEachRelease(t, record)
+}
+
+func record(t *testing.T, r release) {
 	p := program(func(args ...string) (string, string, int) {
 		var stdout, stderr bytes.Buffer
 		command := exec.Command(filepath.Join(*releaseDir, "bin", "bidcurve"), args...)
@@ -33,11 +37,11 @@ func TestRecord(t *testing.T) {
 		}
 		return stdout.String(), stderr.String(), command.ProcessState.ExitCode()
 	})
-	dir := filepath.Join(testdata, "release")
+	dir := filepath.Join(testdata, r.commit)
 	must(t, os.RemoveAll(dir))
 	must(t, os.Mkdir(dir, 0o755))
 	write(t, filepath.Join(dir, "flags.txt"), strings.Join(flagsOf(t, p, ""), "\n")+"\n")
-	write(t, filepath.Join(dir, "outputs.txt"), strings.Join(outputsOf(t, p, *releaseDir), "\n")+"\n")
+	write(t, filepath.Join(dir, "outputs.txt"), strings.Join(outputsOf(t, p, *releaseDir, r.outputs), "\n")+"\n")
 	write(t, filepath.Join(dir, "keys.json"), object(t, keysOf(t, p)))
 
 	enter(t, "given")
@@ -52,6 +56,12 @@ func TestRecord(t *testing.T) {
 	}
 	p.ok(t, "init starter.yaml --prices history.csv")
 	p.ok(t, "run study.yaml --out out --cache cache")
+	for _, o := range r.stores {
+		printed := p.ok(t, o.command)
+		if _, err := os.Stat(o.name); err != nil {
+			write(t, o.name, printed)
+		}
+	}
 	must(t, os.RemoveAll(".bidcurve"))
 	forgetFolder(t, "cache/v1/runs/study.json")
 	must(t, os.CopyFS(filepath.Join(dir, "stored"), os.DirFS(".")))
@@ -60,10 +70,10 @@ func TestRecord(t *testing.T) {
 	for _, file := range given {
 		must(t, os.Remove(filepath.Join(dir, "stored", file.Name())))
 	}
-	for _, r := range readings {
-		enter(t, "given", "release/stored")
-		if answers[r.file] = answer(t, p, r.command, r.answer); strings.HasPrefix(answers[r.file], "failed") {
-			t.Fatalf("bidcurve %s %s", r.command, answers[r.file])
+	for _, c := range r.readings {
+		enter(t, "given", r.stored())
+		if answers[c.file] = answer(t, p, c.command, c.answer); strings.HasPrefix(answers[c.file], "failed") {
+			t.Fatalf("bidcurve %s %s", c.command, answers[c.file])
 		}
 	}
 	write(t, filepath.Join(dir, "answers.json"), object(t, answers))

@@ -20,10 +20,12 @@ const (
 	fetch = "fetch --node MADE_UP --from 2024-01-01 --to 2024-01-02 --cache cache --pace 1ms --base-url "
 )
 
-// readings are the commands that open what the release stored. Each must give the answer that the
+// A reading is a command that opens what a release stored. It must give the answer that the
 // release gave: the whole of what it prints, one key of that, or one column of a table that it writes.
 // Changing old to new in the file is the control, which must change the answer.
-var readings = []struct{ file, command, answer, old, new string }{
+type reading struct{ file, command, answer, old, new string }
+
+var firstReadings = []reading{
 	{"prices.csv", "ingest prices.csv", "", "T09:00:00Z,", "T09:00:00Z,1"},
 	{"prices.parquet", "ingest prices.parquet", "", "PAR1", "PAR2"},
 	{"scenarios.csv", "bid --json --scenarios scenarios.csv" + solve, "objective", "\n", "\n#"},
@@ -33,6 +35,27 @@ var readings = []struct{ file, command, answer, old, new string }{
 	{"starter.yaml", "run starter.yaml --out new --set scenarios.count=10 --set solve.soc=expected", "new/tables/risk-summary.csv:objective", "history.csv", "gone.csv"},
 	{"study.yaml", "run study.yaml --out new", "new/tables/main-summary.csv:objective", "alpha: 0.8", "alpha: 0.5"},
 	{"out/resolved.yaml", "run out/resolved.yaml --out new", "new/tables/main-summary.csv:objective", "alpha: 0.8", "alpha: 0.5"},
+}
+
+// marketStores write the files of marketReadings.
+var marketStores = []output{
+	{"storage.csv", "bid --scenarios scenarios.csv --csv" + withStorage},
+	{"storage.json", "bid --scenarios scenarios.csv --json" + withStorage},
+	{"awards.csv", "bid --scenarios scenarios.csv --csv" + withReserve},
+	{"awards.json", "bid --scenarios scenarios.csv --json" + withReserve},
+	{"markets", "run markets.yaml --out markets"},
+}
+
+const evaluate = "evaluate --json --scenarios scenarios.csv "
+
+var marketReadings = []reading{
+	{"storage.csv", evaluate + "storage.csv" + withStorage, "expected_revenue", ",sell,", ",buy,"},
+	{"storage.json", evaluate + "storage.json" + withStorage, "expected_revenue", `"quantity_mwh"`, `"gone"`},
+	{"awards.csv", evaluate + "awards.csv" + withReserve, "expected_revenue", ",spin,", ",gone,"},
+	{"awards.json", evaluate + "awards.json" + withReserve, "expected_revenue", `"spin"`, `"gone"`},
+	// What a strategy earns may improve, so the answer is the number of days.
+	{"markets/resolved.yaml", "backtest --json --config markets/resolved.yaml history.csv " +
+		"--real-time-prices history.csv --set reserves.reserve_prices=history.csv", "days", "2024-01-11", "2024-01-12"},
 }
 
 // answer runs a reading. A failure is an answer too, which matches none of the release's.
@@ -67,30 +90,34 @@ func agree(a, b string) bool {
 	})
 }
 
-func releasedAnswers(t *testing.T) (answers map[string]string) {
-	must(t, json.Unmarshal([]byte(recorded(t, "answers.json")), &answers))
+func (r release) answers(t *testing.T) (answers map[string]string) {
+	must(t, json.Unmarshal([]byte(r.recorded(t, "answers.json")), &answers))
 	return answers
 }
 
-func TestStoredFiles(t *testing.T) {
-	answers := releasedAnswers(t)
-	for _, r := range readings {
-		t.Run(r.file, func(t *testing.T) {
-			enter(t, "given", "release/stored")
-			if got := answer(t, current, r.command, r.answer); !agree(got, answers[r.file]) {
-				t.Fatalf("bidcurve %s gives\n%s\nand the release gave\n%s", r.command, got, answers[r.file])
+func TestStoredFiles(t *testing.T) { forEachRelease(t, testStoredFiles) }
+
+func testStoredFiles(t *testing.T, r release) {
+	answers := r.answers(t)
+	for _, c := range r.readings {
+		t.Run(c.file, func(t *testing.T) {
+			enter(t, "given", r.stored())
+			if got := answer(t, current, c.command, c.answer); !agree(got, answers[c.file]) {
+				t.Fatalf("bidcurve %s gives\n%s\nand the release gave\n%s", c.command, got, answers[c.file])
 			}
-			write(t, r.file, strings.ReplaceAll(read(t, r.file), r.old, r.new))
-			if agree(answer(t, current, r.command, r.answer), answers[r.file]) {
+			write(t, c.file, strings.ReplaceAll(read(t, c.file), c.old, c.new))
+			if agree(answer(t, current, c.command, c.answer), answers[c.file]) {
 				t.Error("the control passed: the answer does not depend on the file")
 			}
 		})
 	}
 }
 
-func TestStoredDownloads(t *testing.T) {
-	enter(t, "release/stored")
-	server, want := oasistest.New(t), releasedAnswers(t)["downloads"]
+func TestStoredDownloads(t *testing.T) { forEachRelease(t, testStoredDownloads) }
+
+func testStoredDownloads(t *testing.T, r release) {
+	enter(t, r.stored())
+	server, want := oasistest.New(t), r.answers(t)["downloads"]
 	server.Set(oasistest.Behaviour{Correction: 1})
 	if got := answer(t, current, fetch+server.URL, ""); got != want || len(server.Requests()) > 0 {
 		t.Fatalf("after %d requests, got\n%s\nwant\n%s", len(server.Requests()), got, want)
@@ -102,25 +129,29 @@ func TestStoredDownloads(t *testing.T) {
 }
 
 // By its list, a run replaces the release's outputs and removes those that it no longer writes.
-func TestStoredOutputFolder(t *testing.T) {
+func TestStoredOutputFolder(t *testing.T) { forEachRelease(t, testStoredOutputFolder) }
+
+func testStoredOutputFolder(t *testing.T, r release) {
 	const rerun = "run study.yaml --out out --set output.bids=false --set risk.alpha=0.5"
-	enter(t, "given", "release/stored")
+	enter(t, "given", r.stored())
 	before := read(t, "out/tables/main-summary.csv")
 	program(current).ok(t, rerun)
 	if _, err := os.Stat("out/tables/main-bids.csv"); err == nil || read(t, "out/tables/main-summary.csv") == before {
 		t.Error("the release's outputs were not replaced")
 	}
 
-	enter(t, "given", "release/stored")
+	enter(t, "given", r.stored())
 	must(t, os.Remove("out/.bidcurve-outputs.json"))
 	if _, _, status := current(strings.Fields(rerun)...); status == 0 {
 		t.Error("the control passed: the list was not needed")
 	}
 }
 
-func TestStoredCache(t *testing.T) {
-	enter(t, "given", "release/stored")
-	p, want := program(current), releasedAnswers(t)["study.yaml"]
+func TestStoredCache(t *testing.T) { forEachRelease(t, testStoredCache) }
+
+func testStoredCache(t *testing.T, r release) {
+	enter(t, "given", r.stored())
+	p, want := program(current), r.answers(t)["study.yaml"]
 	p.ok(t, "cache verify --cache cache")
 	p.ok(t, "cache gc --dry-run --cache cache")
 	p.ok(t, "run study.yaml --dry-run --cache cache")
@@ -131,7 +162,7 @@ func TestStoredCache(t *testing.T) {
 	p.ok(t, "cache gc --cache cache")
 	p.ok(t, "cache verify --cache cache")
 
-	enter(t, "release/stored")
+	enter(t, r.stored())
 	objects, err := filepath.Glob("cache/v1/objects/*/*")
 	must(t, err)
 	write(t, objects[0], "damaged")
