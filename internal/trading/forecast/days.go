@@ -34,7 +34,8 @@ func AddDays(date time.Time, n int) time.Time {
 	return timestamp.DayStart(y, m, d+n, date.Location())
 }
 
-// slotOf returns the place of an interval in its day on the wall clock. The two runs of a repeated hour share their slots.
+// slotOf returns the place of an interval in its day on the wall clock.
+// The two runs of a repeated hour share their slots.
 func slotOf(start time.Time, clock *time.Location, interval time.Duration) int {
 	hour, minute, _ := start.In(clock).Clock()
 	return int(time.Duration(60*hour+minute) * time.Minute / interval)

@@ -63,7 +63,8 @@ func (f frame) to(price float64) float64 {
 	return linearRange * math.Asinh((price-f.level)/(linearRange*f.scale))
 }
 
-// farthest bounds a value in a frame, at 4,500 scales from the level. Spikes would otherwise multiply when their errors add.
+// farthest bounds a value in a frame, at 4,500 scales from the level.
+// Spikes would otherwise multiply when their errors add.
 const farthest = 8 * linearRange
 
 func (f frame) from(z float64) float64 {
@@ -230,7 +231,8 @@ func (o *outlook) regressors(target day) regressors {
 	}
 
 	r := regressors{base: slow.shape, level: []float64{
-		fast.level, slow.level - fast.level, overall, late, evening, (kind.level + weekday.level) / 2, fresh * lastKind.level,
+		fast.level, slow.level - fast.level, overall, late, evening,
+		(kind.level + weekday.level) / 2, fresh * lastKind.level,
 	}}
 	for s, usual := range slow.shape {
 		r.shape = append(r.shape, []float64{

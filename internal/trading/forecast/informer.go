@@ -71,7 +71,8 @@ func newInformer(predictors []Predictor) *informer {
 	for _, p := range predictors {
 		f.predictors = append(f.predictors, predictorDays{p, map[int]*hours{}})
 	}
-	f.fits = []*informerFit{{number: math.MinInt, units: make([]float64, n), balance: make([]float64, n), blend: evenBlend}}
+	zeros := make([]float64, n)
+	f.fits = []*informerFit{{number: math.MinInt, units: zeros, balance: zeros, blend: evenBlend}}
 	return f
 }
 

@@ -127,7 +127,8 @@ func (s Source) usesForecast() bool { return s == Errors || s == ModelledErrors 
 // CheckInterval refuses a length of interval that cannot be bid.
 func CheckInterval(interval time.Duration) error {
 	if interval < 5*time.Minute || time.Hour%interval != 0 || interval%time.Minute != 0 {
-		return fmt.Errorf("the prices come every %g minutes; bids need intervals of 5 to 60 minutes that divide an hour, so average finer prices with --average-minutes", interval.Minutes())
+		return fmt.Errorf("the prices come every %g minutes; bids need intervals of 5 to 60 minutes that divide "+
+			"an hour, so average finer prices with --average-minutes", interval.Minutes())
 	}
 	return nil
 }
@@ -139,19 +140,25 @@ func (o Options) validate(prices *market.Series) error {
 	if err := o.validatePredictors(); err != nil {
 		return err
 	}
+	drawn := o.Source == Gaussian || o.Source == ModelledErrors
+	longestPath := (o.DaysAhead + 1) * int(25*time.Hour/prices.Interval)
 	switch {
 	case defaultWindows[o.Source] == 0:
-		return fmt.Errorf("the source of scenarios is %q; it must be errors, modelled-errors, days or gaussian", o.Source)
+		return fmt.Errorf("the source of scenarios is %q; it must be errors, modelled-errors, days or gaussian",
+			o.Source)
 	case o.Window != 0 && o.Window < MinDays:
 		return fmt.Errorf("the window is %d days; it must be at least %d", o.Window, MinDays)
-	case (o.Source == Gaussian || o.Source == ModelledErrors) && (o.Count < 1 || o.Count > maxPrices/((o.DaysAhead+1)*int(25*time.Hour/prices.Interval))):
-		return fmt.Errorf("the scenario count is %d; it must be at least 1, and give at most %d prices", o.Count, maxPrices)
+	case drawn && (o.Count < 1 || o.Count > maxPrices/longestPath):
+		return fmt.Errorf("the scenario count is %d; it must be at least 1, and give at most %d prices",
+			o.Count, maxPrices)
 	case o.Forecast == nil:
 		return nil
 	case !o.Source.usesForecast():
-		return fmt.Errorf("source %s uses no forecast; choose errors or modelled-errors, or leave the forecast out", o.Source)
+		return fmt.Errorf("source %s uses no forecast; choose errors or modelled-errors, or leave the forecast out",
+			o.Source)
 	case o.Forecast.Interval != prices.Interval:
-		return fmt.Errorf("the forecast comes every %g minutes and the prices every %g; give both at one length", o.Forecast.Interval.Minutes(), prices.Interval.Minutes())
+		return fmt.Errorf("the forecast comes every %g minutes and the prices every %g; give both at one length",
+			o.Forecast.Interval.Minutes(), prices.Interval.Minutes())
 	}
 	return nil
 }
@@ -300,7 +307,8 @@ func (m *Model) latestMisses(history []day, n int) (misses []miss, days []day) {
 func (m *Model) Check(date time.Time) error {
 	d, name := newDay(date), date.Format(time.DateOnly)
 	if known := len(before(m.days, d.number)); known < MinDays {
-		return fmt.Errorf("%w: %s has %d complete days of prices before it, and needs %d; add earlier prices or choose a later date",
+		return fmt.Errorf("%w: %s has %d complete days of prices before it, and needs %d; "+
+			"add earlier prices or choose a later date",
 			ErrShortHistory, name, known, MinDays)
 	}
 	if m.given == nil {
@@ -310,7 +318,8 @@ func (m *Model) Check(date time.Time) error {
 		return fmt.Errorf("%w: the forecast lacks some or all of %s; add that day to it", ErrNoForecast, name)
 	}
 	if misses, _ := m.latestMisses(m.history(d.number), MinDays); len(misses) < MinDays-1 {
-		return fmt.Errorf("%w: before %s, %d days have both prices and a forecast, and its errors need %d; add the forecasts that were made for earlier days",
+		return fmt.Errorf("%w: before %s, %d days have both prices and a forecast, and its errors need %d; "+
+			"add the forecasts that were made for earlier days",
 			ErrShortHistory, name, len(misses), MinDays-1)
 	}
 	return nil

@@ -41,7 +41,8 @@ func scoreFrom(t *testing.T, prices *market.Series, o Options, date string) (c C
 	return c
 }
 
-// Wind adds noise of size 20 to prices whose own has size 8, so the best forecast that knows it errs 0.37 times as much.
+// Wind adds noise of size 20 to prices whose own has size 8,
+// so the best forecast that knows it errs 0.37 times as much.
 func TestWindThatMovesPricesIsLearned(t *testing.T) {
 	for _, interval := range []time.Duration{time.Hour, 15 * time.Minute} {
 		prices, wind := ft.Windy("2023-01-20", 130, interval, 1)
@@ -107,7 +108,8 @@ func TestADayWithoutPredictorsFallsBackToPrices(t *testing.T) {
 		"repeated": ft.Flat(wind, 5000, date),
 	} {
 		s := scenariosOf(t, prices, informedBy(lacking), date)
-		if s.Informed || !slices.Equal(s.MissingPredictors, []string{"wind"}) || !reflect.DeepEqual(s.Paths, want.Paths) {
+		named := slices.Equal(s.MissingPredictors, []string{"wind"})
+		if s.Informed || !named || !reflect.DeepEqual(s.Paths, want.Paths) {
 			t.Errorf("%s: informed is %v, with %v missing", name, s.Informed, s.MissingPredictors)
 		}
 	}
@@ -126,7 +128,8 @@ func TestAPredictorsUnitAndIntervalDoNotMatter(t *testing.T) {
 		gigawatts.Starts = append(gigawatts.Starts, start, start.Add(30*time.Minute))
 		gigawatts.Prices = append(gigawatts.Prices, wind.Prices[i]/1000+99, wind.Prices[i]/1000+101)
 	}
-	if got := scenariosOf(t, prices, informedBy(gigawatts), "2023-05-30"); !floats.EqualApprox(got.Point, want.Point, 1e-6) {
+	got := scenariosOf(t, prices, informedBy(gigawatts), "2023-05-30")
+	if !floats.EqualApprox(got.Point, want.Point, 1e-6) {
 		t.Errorf("got %v, want %v", got.Point, want.Point)
 	}
 }
@@ -148,14 +151,17 @@ func TestAStrayValueDoesNotSpoilTheWeeksAfterIt(t *testing.T) {
 func TestBadPredictorsAreRefused(t *testing.T) {
 	prices, wind := ft.Windy("2023-05-01", 8, time.Hour, 1)
 	good, two := predictorOf("wind", wind), wind.Starts[:2]
+	with := func(interval time.Duration, starts []time.Time, values []float64) Options {
+		return Options{Source: Errors, Predictors: []Predictor{{"x", interval, starts, values}}}
+	}
 	for want, o := range map[string]Options{
 		"uses no predictors": {Source: Days, Predictors: []Predictor{good}},
 		"one or the other":   {Source: Errors, Predictors: []Predictor{good}, Forecast: prices},
 		"choose at most":     {Source: Errors, Predictors: slices.Repeat([]Predictor{good}, MaxPredictors+1)},
-		"above 0":            {Source: Errors, Predictors: []Predictor{{"x", 0, two, []float64{1, 2}}}},
-		"one value for each": {Source: Errors, Predictors: []Predictor{{"x", time.Hour, two, []float64{1}}}},
-		"must increase":      {Source: Errors, Predictors: []Predictor{{"x", time.Hour, []time.Time{two[1], two[0]}, []float64{1, 2}}}},
-		"is NaN":             {Source: Errors, Predictors: []Predictor{{"x", time.Hour, two, []float64{1, math.NaN()}}}},
+		"above 0":            with(0, two, []float64{1, 2}),
+		"one value for each": with(time.Hour, two, []float64{1}),
+		"must increase":      with(time.Hour, []time.Time{two[1], two[0]}, []float64{1, 2}),
+		"is NaN":             with(time.Hour, two, []float64{1, math.NaN()}),
 	} {
 		if _, err := New(t.Context(), prices, o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error about %q", err, want)

@@ -16,13 +16,16 @@ import (
 // They were chosen on ERCOT's prices of 2024.
 const reserveHalfLife, slopeHalfLife, surpriseShare = 6, 15, 0.25
 
-// Reserve forecasts a reserve's price from the days before, and from the forecast of energy. It is safe for concurrent use.
+// Reserve forecasts a reserve's price from the days before, and from the forecast of energy.
+// It is safe for concurrent use.
 //
-// A reserve costs what its sellers forgo in energy, so the two spike together, and a battery must know which of them pays more.
+// A reserve costs what its sellers forgo in energy, so the two spike together,
+// and a battery must know which of them pays more.
 // Forecasts that are made apart disagree on that by chance. So for each slot of the day, with x the amount by which
 // energy's price lies above its day's median,
 //
-//	forecast = recent mean price + slope × (forecast x − recent mean x) + a share of what this missed on the latest day.
+//	forecast = recent mean price + slope × (forecast x − recent mean x)
+//	           + a share of what this missed on the latest day.
 type Reserve struct {
 	days []reserveDay // those with all prices of both, in order
 }
@@ -61,7 +64,8 @@ func aboveMedian(prices []float64, n int) []float64 {
 
 // before returns the last days before a date that have all their prices.
 func (r Reserve) before(date time.Time) []reserveDay {
-	known, _ := slices.BinarySearchFunc(r.days, newDay(date).number, func(d reserveDay, n int) int { return d.number - n })
+	number := newDay(date).number
+	known, _ := slices.BinarySearchFunc(r.days, number, func(d reserveDay, n int) int { return d.number - n })
 	return r.days[max(known-memoryDays, 0):known]
 }
 
@@ -96,14 +100,16 @@ func reserveRelevance(past []reserveDay) []float64 {
 func (r Reserve) Check(date time.Time) (last time.Time, err error) {
 	past := r.before(date)
 	if len(past) < MinDays {
-		return last, fmt.Errorf("%w: %s has %d complete days of both these and energy's prices before it, and needs %d; add earlier prices or choose a later date",
+		return last, fmt.Errorf("%w: %s has %d complete days of both these and energy's prices before it, and needs %d; "+
+			"add earlier prices or choose a later date",
 			ErrShortHistory, date.Format(time.DateOnly), len(past), MinDays)
 	}
 	past = withoutPlaceholders(past)
 	return past[len(past)-1].date, nil
 }
 
-// Day returns a price for each interval of energy's scenarios, whose date must pass Check. None is below the lowest of the days before.
+// Day returns a price for each interval of energy's scenarios, whose date must pass Check.
+// None is below the lowest of the days before.
 func (r Reserve) Day(energy *Scenarios) []float64 {
 	past := withoutPlaceholders(r.before(energy.Starts[0]))
 	relevant := reserveRelevance(past)
@@ -112,7 +118,8 @@ func (r Reserve) Day(energy *Scenarios) []float64 {
 		sizes[i], lowest = d.size, min(lowest, slices.Min(d.profile))
 	}
 	usual := cmp.Or(median(sizes), 1)
-	damping := func(square float64) float64 { return 1 / math.Sqrt(math.Sqrt(square+usual)) } // so that one spike does not decide for weeks
+	// Damping keeps one spike from deciding for weeks.
+	damping := func(square float64) float64 { return 1 / math.Sqrt(math.Sqrt(square+usual)) }
 	meanX, meanPrice, xx, xy := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	weights, kept := 0.0, decay(1, slopeHalfLife)
 	for i, d := range past {

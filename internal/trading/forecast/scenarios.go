@@ -70,12 +70,19 @@ func (m *Model) Day(date time.Time) (*Scenarios, error) {
 		return nil, fmt.Errorf("the scenarios of %s: %w", date.Format(time.DateOnly), err)
 	}
 	first, last := window[0], window[len(window)-1]
-	s.Basis = Basis{first.date, last.date, len(window), last.number - first.number + 1 - len(window), d.number - last.number - 1}
+	s.Basis = Basis{
+		First:   first.date,
+		Last:    last.date,
+		Days:    len(window),
+		Skipped: last.number - first.number + 1 - len(window),
+		Stale:   d.number - last.number - 1,
+	}
 	m.layOut(s, grid, d)
 	return s, nil
 }
 
-// layOut moves scenarios from the grid to the real intervals, centres them on the user's forecast, if any, and applies Kappa.
+// layOut moves scenarios from the grid to the real intervals, centres them on the user's forecast, if any,
+// and applies Kappa.
 func (m *Model) layOut(s *Scenarios, grid [][]float64, d day) {
 	var columns []int
 	var given []float64
@@ -195,7 +202,8 @@ func (m *Model) aroundForecast(misses []miss, history []day, date day) (grid [][
 		if informed && e.informed != nil {
 			errs = e.informed
 		}
-		grid = append(grid, joined(e.number, len(byLead), history, func(lead int, _ day) []float64 { return errs[lead] }))
+		ofLead := func(lead int, _ day) []float64 { return errs[lead] }
+		grid = append(grid, joined(e.number, len(byLead), history, ofLead))
 	}
 	errorsNow(grid, len(byLead[0]))
 

@@ -11,13 +11,15 @@ import (
 )
 
 const (
-	// fitHalfLife is the age in days at which an observation counts half in the regressions, and lateHalfLife that in hours for "lately".
+	// fitHalfLife is the age in days at which an observation counts half in the regressions,
+	// and lateHalfLife that in hours for "lately".
 	fitHalfLife, lateHalfLife = 180, 8
 	// fitStrength draws the regressions to their priors, as much as so many hours of prices.
 	fitStrength = 30
 	// outlier is the deviation beyond which an observation's weight falls, as in Huber's loss.
 	outlier = 0.5
-	// A deviation is damped beyond priceRange before it enters the habit of the price, and beyond habitRange for the others.
+	// A deviation is damped beyond priceRange before it enters the habit of the price,
+	// and beyond habitRange for the others.
 	priceRange, habitRange = 1.25, 4
 	// spikeRank is the rank of a deviation beyond which it counts as a spike.
 	spikeRank = 1.5
@@ -127,7 +129,8 @@ func (c *centres) forecast(slots []int, dayAhead []float64, now int) []point {
 	premiumFast, premiumSlow := smoothed(c.premium.fast, 2*hour), smoothed(c.premium.slow, hour)
 	premiumSlowDetail, premiumLongDetail := detail(c.premium.slow, hour), detail(c.premium.long, hour)
 	sizeFast, sizeSlow := smoothed(c.size.fast, 2*hour), smoothed(c.size.slow, hour)
-	upFast, upSlow, upLong, upDetail := smoothed(c.up.fast, 3*hour), smoothed(c.up.slow, hour), smoothed(c.up.long, (hour+1)/2), detail(c.up.long, hour)
+	upFast, upSlow := smoothed(c.up.fast, 3*hour), smoothed(c.up.slow, hour)
+	upLong, upDetail := smoothed(c.up.long, (hour+1)/2), detail(c.up.long, hour)
 	downSlow, downDetail := smoothed(c.down.slow, hour), detail(c.down.long, hour)
 
 	// unit is the size of a deviation over the whole day, and swing adds that of the daily shape.
@@ -148,15 +151,18 @@ func (c *centres) forecast(slots []int, dayAhead []float64, now int) []point {
 		var news, discount, onTheHour float64
 		if math.IsNaN(dayAhead[i]) {
 			p.fit, p.base = c.blind, fast[s]
-			p.forCentre = []float64{slow[s] - fast[s], slowDetail[s], longDetail[s], fresh * c.latePrice.value, c.latePrice.value, fast[s] - level, unit}
+			p.forCentre = []float64{slow[s] - fast[s], slowDetail[s], longDetail[s],
+				fresh * c.latePrice.value, c.latePrice.value, fast[s] - level, unit}
 		} else {
 			p.fit, p.base, news = c.informed, tame[i], tame[i]-fast[s]
 			p.forCentre = []float64{premiumFast[s], premiumSlow[s], premiumSlowDetail[s], premiumLongDetail[s],
-				-news, damped(ramp[i]-tame[i], 4*swing), damped(dayAhead[i]-ramp[i], swing), near(tame, i, hour) - tame[i], near(tame, i, -hour) - tame[i],
+				-news, damped(ramp[i]-tame[i], 4*swing), damped(dayAhead[i]-ramp[i], swing),
+				near(tame, i, hour) - tame[i], near(tame, i, -hour) - tame[i],
 				fresh * c.latePremium.value, tame[i] - level, unit}
 		}
 		p.centre = p.base + floats.Dot(p.fit.coefficients, p.forCentre)
-		p.forScale = []float64{unit, sizeFast[s], sizeSlow[s], max(news, 0), max(-news, 0), max(p.centre-level, 0), fresh * (c.lateSize.value - unit)}
+		p.forScale = []float64{unit, sizeFast[s], sizeSlow[s], max(news, 0), max(-news, 0),
+			max(p.centre-level, 0), fresh * (c.lateSize.value - unit)}
 		p.scale = max(floats.Dot(c.spread.coefficients, p.forScale), unit/4)
 
 		if p.fit == c.informed {
@@ -168,11 +174,15 @@ func (c *centres) forecast(slots []int, dayAhead []float64, now int) []point {
 		sin, cos := math.Sincos(2 * math.Pi * float64(s) / float64(24*hour))
 		for j, x := range [nConditions]float64{
 			1, sin, cos, 2 * sin * cos, cos*cos - sin*sin, onTheHour,
-			math.Log(p.scale / unit), math.Log(unit / max(c.usualSize.value, unit/100)), fresh * math.Log(max(c.lateSize.value/unit, 0.1)),
-			math.Asinh((p.centre - level) / swing), math.Asinh(news / swing), math.Asinh(discount), math.Asinh(-p.deviation(0)) - 2,
-			math.Asinh(-2 * p.deviation(points[max(i-1, 0)].centre)), math.Asinh(-p.deviation(points[max(i-hour, 0)].centre)),
+			math.Log(p.scale / unit), math.Log(unit / max(c.usualSize.value, unit/100)),
+			fresh * math.Log(max(c.lateSize.value/unit, 0.1)),
+			math.Asinh((p.centre - level) / swing), math.Asinh(news / swing), math.Asinh(discount),
+			math.Asinh(-p.deviation(0)) - 2,
+			math.Asinh(-2 * p.deviation(points[max(i-1, 0)].centre)),
+			math.Asinh(-p.deviation(points[max(i-hour, 0)].centre)),
 			spikiness(upFast[s]), spikiness(upSlow[s]), spikiness(upLong[s]), spikiness(downSlow[s]),
-			fresh * spikiness(c.lateUp.value), fresh * spikiness(c.lateDown.value), math.Asinh(10 * upDetail[s]), math.Asinh(10 * downDetail[s]),
+			fresh * spikiness(c.lateUp.value), fresh * spikiness(c.lateDown.value),
+			math.Asinh(10 * upDetail[s]), math.Asinh(10 * downDetail[s]),
 		} {
 			p.conditions[j] = float32(x)
 		}

@@ -82,7 +82,8 @@ func Storm(s *market.Series, first string, days int, top float64) *market.Series
 	})
 }
 
-// Windy returns Prices that also fall by 1 for each 100 MW of wind, and that wind, whose standard deviation is 2,000 MW.
+// Windy returns Prices that also fall by 1 for each 100 MW of wind, and that wind,
+// whose standard deviation is 2,000 MW.
 func Windy(first string, days int, interval time.Duration, seed uint64) (prices, wind *market.Series) {
 	const mean, deviation = 8000, 2000
 	prices = Prices(first, days, interval, seed)
