@@ -149,9 +149,15 @@ func (p *Plan) warnOfIdleAxes(e *stages.Experiment, results []*pipeline.Node) {
 		for i := 0; idle && i < len(results); i++ {
 			idle = i/stride%axis.Len() == 0 || results[i] == results[i-stride]
 		}
-		if idle {
-			p.warnf("%s: %s is swept, but no stage of this experiment uses it, so its values give equal results; remove it from the sweep", e.Name, axis.Key)
+		if !idle {
+			continue
 		}
+		remedy := "remove it from the sweep"
+		if why := e.Idle(axis); why != "" {
+			remedy = "it has no effect " + why
+		}
+		p.warnf("%s: %s is swept, but no stage of this experiment uses it, so its values give equal results; %s",
+			e.Name, axis.Key, remedy)
 	}
 }
 

@@ -9,6 +9,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
+	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
 )
 
 // berlinQuarters returns ten days of quarter hours in euros, which peak in hour 18 on Berlin's clock.
@@ -96,5 +99,53 @@ func TestEveryWayToRerunThePaperGivesTheSameTables(t *testing.T) {
 				t.Errorf("%s gives another %s:\n%s\nwant\n%s", way, name, text, want[name])
 			}
 		}
+	}
+}
+
+// Captions name the source of the prices, so only the numbers are compared.
+func TestADownloadGivesTheTablesOfItsFile(t *testing.T) {
+	t.Setenv(oasis.PaceVariable, "1ms")
+	d, server := newDesk(t), oasistest.New(t)
+	file := filepath.Join(d.dir, "slate.csv")
+	d.command(0, "fetch", "--node", "SLATE_7_N004", "--from", "2024-01-01", "--to", "2024-01-10",
+		"--base-url", server.URL, "--cache", filepath.Join(d.dir, "cache"), "--out", file)
+
+	short := strings.Fields("--set prices.to=2024-01-10 --set scenarios.count=10 --set risk.alpha=0.8 " +
+		"--set output.figures=[] --set output.tables=csv --set experiments.study-table2=null " +
+		"--set experiments.simulation3.sweep.battery.initial_soc_mwh=0")
+	d.run(0, append([]string{"paper-slate", "--set", "prices.base_url=" + server.URL}, short...)...)
+	want := d.tables()
+	d.run(0, append([]string{"paper", "--prices", file, "--set", "experiments.study-out-of-sample=null"}, short...)...)
+	got := d.tables()
+	for _, name := range []string{"scenarios-table1.csv", "simulation1-table2.csv", "simulation3-revenues.csv"} {
+		if got[name] != want[name] || got[name] == "" {
+			t.Errorf("the file gives another %s:\n%s\nwant\n%s", name, got[name], want[name])
+		}
+	}
+}
+
+func TestKappaScalesAScenarioFile(t *testing.T) {
+	d := newDesk(t)
+	// The weighted means are 20 and 60. At κ = 0 every scenario is that path, which earns 40. At κ = 1 the first
+	// scenario earns 70 and the second is left out. At κ = 2 the first has the prices 0 and 100.
+	d.write("s.csv", "weight,a,b\n3,10,80\n1,50,0\n")
+	config := d.write("c.yaml", `
+scenarios: {file: s.csv, scale_file: true}
+battery: {capacity_mwh: 1, charge_mw: 1, discharge_mw: 1, round_trip_efficiency: 1}
+solve: {modes: "charge,discharge"}
+experiments:
+  e: {kind: simulation2, sweep: {scenarios.kappa: [0, 1, 2]}}
+`)
+	d.run(0, config)
+	for i, want := range []float64{40, 0.75 * 70, 0.75 * 100} {
+		if got := d.number(d.table("e-summary")[i]["expected_revenue"]); got != want {
+			t.Errorf("κ = %d earns %v, want %v", i, got, want)
+		}
+	}
+
+	d.run(0, config, "--set", "scenarios.scale_file=false")
+	d.contains(d.output("report.html"), "scenarios.kappa is swept", "unless scenarios.scale_file is true")
+	if got := d.number(d.table("e-summary")[2]["expected_revenue"]); got != 0.75*70 {
+		t.Errorf("without the setting, κ = 2 earns %v", got)
 	}
 }

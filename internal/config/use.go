@@ -115,6 +115,9 @@ func (t tally) warnings(prefix string) []string {
 	return idle.warnings(prefix)
 }
 
+// Idle completes "KEY has no effect" for a swept key that the first point does not use, and else returns "".
+func (e *Experiment) Idle(axis Axis) string { return e.given(0).idle(axis.key) }
+
 // A Stage is a step of the pipeline, as the tag stage names it.
 type Stage string
 
