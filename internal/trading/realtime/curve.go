@@ -36,6 +36,24 @@ func (c *Curve) Clear(price float64) (mw float64) {
 	return mw
 }
 
+// Bids returns the curve's steps as the bids of one interval that lasts for its whole period.
+func (c *Curve) Bids() []bidding.Bid {
+	bids := make([]bidding.Bid, len(c.Steps))
+	for i, s := range c.Steps {
+		bids[i] = bidding.Bid{Side: s.Side, Price: s.Price, QuantityMWh: s.MW * c.End.Sub(c.Start).Hours()}
+	}
+	return bids
+}
+
+// CurveOf is the inverse of [Curve.Bids], but for the opportunity costs.
+func CurveOf(start, end time.Time, bids []bidding.Bid) *Curve {
+	c := &Curve{Start: start, End: end, Steps: make([]Step, len(bids))}
+	for i, b := range bids {
+		c.Steps[i] = Step{Side: b.Side, Price: b.Price, MW: b.QuantityMWh / end.Sub(start).Hours()}
+	}
+	return c
+}
+
 func sign(side bidding.Side) float64 {
 	if side == bidding.Buy {
 		return -1
@@ -50,21 +68,28 @@ const (
 	doubtShare = 0.7
 )
 
-// Curve returns the period's sloped curve, from the charge expected at its start.
+// anyPrice stands for the floor and cap of a market that has none. No price that can be read lies beyond it.
+const anyPrice = 1e9
+
+// Curve returns the sloped curve of an outlook's period. The battery's initial charge is that expected at its start.
 // It offers full power even if that charge could not deliver it, since the real one may, and the market cuts the dispatch.
-func (o *Outlook) Curve(soc float64) *Curve { return o.curve(soc, true) }
+func (b *Bidder) Curve(o *Outlook, battery bidding.Battery, rules bidding.Rules) *Curve {
+	return b.curve(o, battery, rules, true)
+}
 
 // Flat is Curve without regard to what the period's own price foretells, as if intervals were independent.
-func (o *Outlook) Flat(soc float64) *Curve { return o.curve(soc, false) }
+func (b *Bidder) Flat(o *Outlook, battery bidding.Battery, rules bidding.Rules) *Curve {
+	return b.curve(o, battery, rules, false)
+}
 
 // Schedule offers at any price the power that is best at the period's expected price.
-func (o *Outlook) Schedule(soc float64) *Curve {
-	c := o.Flat(soc)
+func (b *Bidder) Schedule(o *Outlook, battery bidding.Battery, rules bidding.Rules) *Curve {
+	c := b.Flat(o, battery, rules)
 	mw, side := c.Clear(stat.Mean(o.Means(), nil)), bidding.Sell
 	if mw < 0 {
 		side = bidding.Buy
 	}
-	price, _ := o.engine.Rules.Admit(side, math.Inf(-int(sign(side))))
+	price, _ := rules.Admit(side, -sign(side)*anyPrice)
 	c.Steps = []Step{{Side: side, Price: price, MW: math.Abs(mw)}}
 	return c
 }
@@ -72,6 +97,7 @@ func (o *Outlook) Schedule(soc float64) *Curve {
 // trials are the prices at which a period's stored energy is valued.
 type trials struct {
 	*Outlook
+	*valuation
 	prices row
 	// weights say how likely each price is, over all the period's intervals.
 	weights row
@@ -80,9 +106,9 @@ type trials struct {
 	places [][nKnots]place
 }
 
-func (o *Outlook) trials() *trials {
+func (o *Outlook) trials(v *valuation) *trials {
 	stages := o.stages[o.waiting:]
-	tr := &trials{Outlook: o, totals: make([]row, len(stages)), places: make([][nKnots]place, len(stages))}
+	tr := &trials{Outlook: o, valuation: v, totals: make([]row, len(stages)), places: make([][nKnots]place, len(stages))}
 	for k, x := range knots {
 		tr.prices[k] = stages[len(stages)/2].price(x)
 	}
@@ -98,19 +124,19 @@ func (o *Outlook) trials() *trials {
 
 // value returns the marginal value of stored energy given each trial price, if the charge goes from soc by move in each interval.
 func (tr *trials) value(soc, move float64) (value row) {
-	b, doubts := &tr.engine.Battery, []float64{0}
+	b, doubts := &tr.battery, []float64{0}
 	if doubt := min(doubtShare*max(b.ChargeMW, b.DischargeMW)*tr.engine.Gate.Hours(), (b.CapacityMWh-b.MinSoCMWh)/3); doubt > 0 {
 		doubts = []float64{-doubt, 0, doubt}
 	}
 	for t := range tr.totals {
-		st, chances := &tr.stages[tr.waiting+t], &tr.chances[tr.waiting+t]
+		stage, chances := tr.first+tr.waiting+t, &tr.chances[tr.waiting+t]
 		var own row
 		for _, doubt := range doubts {
-			cell := st.cellOf(b, soc+doubt+move*float64(t+1))
+			cell := tr.cellOf(stage, soc+doubt+move*float64(t+1))
 			for l := range chances {
 				for k, w := range &chances[l] {
 					if w > 0 {
-						own[k] += w * cell.in(st.value[l][k][:])
+						own[k] += w * cell.in(tr.at(stage, l, k))
 					}
 				}
 			}
@@ -125,12 +151,12 @@ func (tr *trials) value(soc, move float64) (value row) {
 
 // side returns n steps of equal power in the order in which they clear, and what they are expected to gain.
 func (tr *trials) side(side bidding.Side, n int, soc float64, sloped bool) (steps []Step, gain float64) {
-	b, mw := &tr.engine.Battery, math.Inf(1)
+	b, mw := &tr.battery, math.Inf(1)
 	for t := tr.waiting; t < len(tr.stages); t++ {
-		if l := tr.stages[t].limits; side == bidding.Sell {
-			mw = min(mw, l.dischargeMW)
+		if l := tr.corridor[tr.first+t]; side == bidding.Sell {
+			mw = min(mw, l.DischargeMW)
 		} else {
-			mw = min(mw, l.chargeMW)
+			mw = min(mw, l.ChargeMW)
 		}
 	}
 	stored, wear := b.ChargeEfficiency, 0.0 // for each MWh traded
@@ -174,20 +200,22 @@ func (tr *trials) threshold(excess *row) float64 {
 	return best
 }
 
-func (o *Outlook) curve(soc float64, sloped bool) *Curve {
-	c, rules := &Curve{Start: o.Start, End: o.End}, o.engine.Rules
-	if b := &o.engine.Battery; b.CapacityMWh <= b.MinSoCMWh {
+func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules, sloped bool) *Curve {
+	c, soc := &Curve{Start: o.Start, End: o.End}, battery.InitialSoCMWh
+	if battery.CapacityMWh <= battery.MinSoCMWh {
 		return c
 	}
-	tr, n := o.trials(), mostSteps
+	tr, n := o.trials(b.valuationOf(battery)), mostSteps
 	if rules.MaxSegments > 0 {
 		n = min(n, max(rules.MaxSegments/2, 1))
 	}
 	buys, buying := tr.side(bidding.Buy, n, soc, sloped)
 	sells, selling := tr.side(bidding.Sell, n, soc, sloped)
-	if b := &o.engine.Battery; rules.MaxSegments == 1 { // the side that gains more, of those that the charge can follow
+	if rules.MaxSegments == 1 { // the side that gains more, of those that the charge can follow
 		hours := o.End.Sub(o.Start).Hours()
-		if buying*min((b.CapacityMWh-soc)/hours, b.ChargeMW)*b.DischargeMW > selling*min((soc-b.MinSoCMWh)/hours, b.DischargeMW)*b.ChargeMW {
+		canBuyMW := min((battery.CapacityMWh-soc)/hours, battery.ChargeMW)
+		canSellMW := min((soc-battery.MinSoCMWh)/hours, battery.DischargeMW)
+		if buying*canBuyMW*battery.DischargeMW > selling*canSellMW*battery.ChargeMW {
 			sells = nil
 		} else {
 			buys = nil

@@ -16,7 +16,7 @@
 //
 // with s the charge that the step would leave.
 //
-// An [Engine] walks through the history once, and refits the model and solves the program twice a day.
+// An [Engine] walks through the history once, and refits the model twice a day. A [Bidder] then solves the program for its battery.
 // A curve depends only on the prices known at its gate and on the charge expected, never on which curves were asked for before.
 //
 // The constants were chosen on CAISO's prices of 2023, ERCOT's of 2024 and NYISO's of 2017 and 2018.

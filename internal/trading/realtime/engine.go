@@ -13,21 +13,24 @@ import (
 	"github.com/bidcurve/bidcurve/market"
 )
 
-// Setup is all that decides a curve, but for the charge.
+// Setup is all that decides the forecasts behind the curves.
 type Setup struct {
 	// RealTime sets the intervals and the clock. DayAhead, which may be nil or have gaps, guides the forecast.
 	RealTime, DayAhead *market.Series
-	// Battery's initial and final charge and its cycle limit are ignored.
-	Battery bidding.Battery
-	Rules   bidding.Rules
-	// Modes, unless nil, divide a 24-hour day on the wall clock evenly.
-	Modes []bidding.Mode
-	// Reserved, unless nil, gives the duties of the interval that begins at start. It is asked only about days that are published.
-	Reserved func(start time.Time) Reserved
 	// A curve is fixed Gate before its period, and holds for Period, which at 0 is one interval.
 	Gate, Period time.Duration
-	// Horizon is the least time that the value of stored energy looks beyond a curve. At 0 it suits the battery.
+	// Horizon is the least time that the value of stored energy looks beyond a curve.
 	Horizon time.Duration
+}
+
+// HorizonOf returns the horizon that suits a battery.
+func HorizonOf(b bidding.Battery) time.Duration {
+	return time.Duration(min(max(horizonFills*hoursOf(b), leastHorizon), mostHorizon)) * time.Hour
+}
+
+// hoursOf returns how long a battery takes to fill or to empty, whichever is longer.
+func hoursOf(b bidding.Battery) float64 {
+	return (b.CapacityMWh - b.MinSoCMWh) / max(min(b.ChargeMW, b.DischargeMW), math.SmallestNonzeroFloat64)
 }
 
 const (
@@ -39,7 +42,7 @@ const (
 	mostStale = 366 * day
 )
 
-// Engine makes the curves of one history. It must be asked for them in time order, and by one goroutine.
+// Engine makes the outlooks of one history, from which a [Bidder] makes curves. It must be asked for them in time order, and by one goroutine.
 type Engine struct {
 	Setup
 	history
@@ -52,25 +55,24 @@ type Engine struct {
 	// points begin at interval fitted. So do the stages, which are empty until a curve needs them.
 	points []point
 	stages []stage
+	// meanPrice is that of the stages' centres.
+	meanPrice float64
+	// valuations are those of the stages so far, and spare is the memory of an earlier one.
+	valuations []*valuation
+	spare      []float64
 	// state follows the prices before interval now.
 	state state
 	now   int
-	// corridor spares Dispatch a day's work for each interval.
-	corridor corridor
 }
 
 // New returns an engine at the start of the history.
 func New(s Setup) (*Engine, error) {
-	interval, b := s.RealTime.Interval, s.Battery
+	interval := s.RealTime.Interval
 	if err := forecast.CheckInterval(interval); err != nil {
 		return nil, err
 	}
 	if s.Period = cmp.Or(s.Period, interval); s.Period%interval != 0 || day%s.Period != 0 {
 		return nil, fmt.Errorf("curve_minutes is %g; it must divide a day, and be a multiple of the %g minutes of the real-time prices", s.Period.Minutes(), interval.Minutes())
-	}
-	if s.Horizon == 0 {
-		fill := (b.CapacityMWh - b.MinSoCMWh) / max(min(b.ChargeMW, b.DischargeMW), math.SmallestNonzeroFloat64)
-		s.Horizon = time.Duration(min(max(horizonFills*fill, leastHorizon), mostHorizon)) * time.Hour
 	}
 	e := &Engine{Setup: s, history: history{realTime: s.RealTime, dayAhead: s.DayAhead, clock: cmp.Or(s.RealTime.Zone, time.UTC), interval: interval}}
 	if e.dayAhead != nil { // a flat day is no guide, and is most likely a placeholder
@@ -159,6 +161,9 @@ func (e *Engine) fit() {
 	e.chain.train()
 	e.centres.refit(float64(e.now-e.fitted) / float64(e.count(day)))
 	e.fitted, e.refit, e.stages = e.now, e.nextRefit(e.now), e.stages[:0]
+	if len(e.valuations) > 0 {
+		e.spare, e.valuations = e.valuations[0].values, nil
+	}
 	first, end := e.now-e.count(warmUp), e.refit+e.count(e.Gate+e.Period+max(e.Horizon, time.Hour))
 	points := e.centres.forecast(e.slots(first, end), e.published(first, end, e.now), e.now-first)
 	e.points, e.state = points[e.now-first:], state{}
@@ -167,18 +172,16 @@ func (e *Engine) fit() {
 	}
 }
 
-// plan values stored energy in each forecast interval. Beyond them, it is worth the mean price less half the cycle cost.
+// plan works out the transitions into each forecast interval.
 func (e *Engine) plan() {
 	e.stages = slices.Grow(e.stages, len(e.points))[:len(e.points)]
-	odds, limits, mean := e.chain.odds(), e.limits(e.fitted, e.fitted+len(e.stages), e.unpublished(e.fitted)), 0.0
+	odds := e.chain.odds()
+	e.meanPrice = 0
 	for t := range e.stages {
 		st := &e.stages[t]
-		st.point, st.limits = &e.points[t], limits[t]
+		st.point = &e.points[t]
 		e.chain.transitions(&st.into, odds, &st.conditions)
-		mean += st.centre / float64(len(e.points))
-	}
-	if e.Battery.CapacityMWh > e.Battery.MinSoCMWh {
-		e.solve(e.stages, mean-e.Battery.CycleCost/2)
+		e.meanPrice += st.centre / float64(len(e.points))
 	}
 }
 
@@ -199,6 +202,6 @@ func (e *Engine) Outlook(ctx context.Context, start time.Time) (*Outlook, error)
 		end++
 	}
 	stages := e.stages[e.now-e.fitted : end-e.fitted]
-	return &Outlook{Start: e.start(first), End: e.start(end), Known: e.start(e.now), engine: e, waiting: first - e.now,
+	return &Outlook{Start: e.start(first), End: e.start(end), Known: e.start(e.now), engine: e, first: e.now - e.fitted, waiting: first - e.now,
 		stages: stages, chances: e.chain.spread(e.state, stages)}, nil
 }

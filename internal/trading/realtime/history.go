@@ -55,13 +55,12 @@ func (h *history) prices(first, now int) []float64 {
 	return prices
 }
 
-// unpublished returns the start of the first day whose day-ahead results are not yet known.
-func (h *history) unpublished(now int) time.Time {
-	today := h.start(now)
-	if today.Hour() < publicationHour {
-		return forecast.AddDays(today, 1)
+// Unpublished returns the start of the first day whose day-ahead results are not yet known at a time on the market's clock.
+func Unpublished(now time.Time) time.Time {
+	if now.Hour() < publicationHour {
+		return forecast.AddDays(now, 1)
 	}
-	return forecast.AddDays(today, 2)
+	return forecast.AddDays(now, 2)
 }
 
 // guide returns the day-ahead prices that are known now, or their stand-in, and the start of the first day beyond them.
@@ -69,7 +68,7 @@ func (h *history) guide(now int) (known *market.Series, unknown time.Time) {
 	if h.dayAhead == nil {
 		return h.standIn.on(h.start(now))
 	}
-	unknown = h.unpublished(now)
+	unknown = Unpublished(h.start(now))
 	return h.dayAhead.Between(time.Time{}, unknown), unknown
 }
 

@@ -18,25 +18,8 @@ type Outlook struct {
 	stages  []stage
 	chances []chances
 	waiting int
-}
-
-// Expect returns the charge expected at the period's start, from that at Known and the curves that are fixed until then, in time order.
-func (o *Outlook) Expect(soc float64, fixed []*Curve) float64 {
-	for t := range o.waiting {
-		start := o.Known.Add(time.Duration(t) * o.engine.interval)
-		for len(fixed) > 0 && !fixed[0].End.After(start) {
-			fixed = fixed[1:]
-		}
-		if len(fixed) == 0 || fixed[0].Start.After(start) {
-			continue
-		}
-		st, next := &o.stages[t], 0.0
-		for k, p := range o.chances[t].total() {
-			next += p * o.engine.follow(st.limits, soc, fixed[0].Clear(st.price(knots[k])))
-		}
-		soc = next
-	}
-	return soc
+	// first is the place of the first of them among the engine's stages.
+	first int
 }
 
 // Means returns the expected price of each of the period's intervals.

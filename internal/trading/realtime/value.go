@@ -2,79 +2,105 @@ package realtime
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
-// nCells is the number of equal parts into which the usable capacity is divided.
-const nCells = 24
-
-// cells has the marginal value of stored energy in each part, from empty to full.
-type cells [nCells]float64
-
-// stage is one interval of the dynamic program.
+// stage is the forecast of one interval, and the chain's transitions into it.
 type stage struct {
 	*point
-	limits
 	into transitions
-	// value is that at the interval's end, by the trend before it and its own knot.
-	value [nTrends][nKnots]cells
 }
 
-// bound returns how many cells at the bottom must stay full at the stage's end, and how many at the top empty.
-func (st *stage) bound(b *bidding.Battery) (kept, free int) {
-	cells := func(mwh float64) int { return min(int(math.Round(nCells*mwh/(b.CapacityMWh-b.MinSoCMWh))), nCells) }
-	return cells(st.least - b.MinSoCMWh), cells(b.CapacityMWh - st.most)
+// The usable capacity is divided into equal cells, in blocks of cellBlock.
+const cellBlock = 24
+
+// cellsOf returns the number of a battery's cells.
+func cellsOf(b bidding.Battery) int {
+	return cellBlock
 }
 
-// cellOf places a charge among the midpoints of the cells within the stage's bounds, or at the nearer end, since the dispatch goes no further.
-func (st *stage) cellOf(b *bidding.Battery, soc float64) place {
-	kept, free := st.bound(b)
-	x := min(max((soc-b.MinSoCMWh)/(b.CapacityMWh-b.MinSoCMWh)*nCells-0.5, float64(kept)), float64(max(nCells-1-free, 0)))
-	i := min(int(x), nCells-2)
+// valuation is the marginal value of one battery's stored energy in each of an engine's stages.
+type valuation struct {
+	battery  bidding.Battery
+	corridor []plant.Leeway
+	hours    float64 // of an interval
+	cells    int
+	values   []float64
+}
+
+// at returns the value in each cell, from empty to full, at the end of stage t, by the trend before it and its own knot.
+func (v *valuation) at(t, trend, knot int) []float64 {
+	first := ((t*nTrends+trend)*nKnots + knot) * v.cells
+	return v.values[first : first+v.cells]
+}
+
+// inCells converts stored energy.
+func (v *valuation) inCells(mwh float64) float64 {
+	return float64(v.cells) * mwh / (v.battery.CapacityMWh - v.battery.MinSoCMWh)
+}
+
+// bound returns how many cells at the bottom must stay full at the end of stage t, and how many at the top empty.
+func (v *valuation) bound(t int) (kept, free int) {
+	whole := func(mwh float64) int { return min(max(int(math.Round(v.inCells(mwh))), 0), v.cells) }
+	return whole(v.corridor[t].Least - v.battery.MinSoCMWh), whole(v.battery.CapacityMWh - v.corridor[t].Most)
+}
+
+// cellOf places a charge among the midpoints of the cells within the bounds of stage t,
+// or at the nearer end, since the dispatch goes no further.
+func (v *valuation) cellOf(t int, soc float64) place {
+	kept, free := v.bound(t)
+	x := v.inCells(soc-v.battery.MinSoCMWh) - 0.5
+	x = min(max(x, float64(kept)), float64(max(v.cells-1-free, 0)))
+	i := min(int(x), v.cells-2)
 	return place{i, x - float64(i)}
 }
 
 // solve runs the dynamic program backwards over the stages, from a constant marginal value at their end.
-func (e *Engine) solve(stages []stage, last float64) {
-	b, hours := &e.Battery, e.interval.Hours()
-	perMWh := nCells / (b.CapacityMWh - b.MinSoCMWh)
-	var after [nTrends][nKnots]cells // by the trend after the interval
+func (v *valuation) solve(c *chain, stages []stage, last float64) {
+	b, n := &v.battery, v.cells
+	size := len(stages) * nTrends * nKnots * n
+	v.values = slices.Grow(v.values[:0], size)[:size]
+
+	var after [nTrends][nKnots][]float64 // by the trend after the interval
 	for l := range after {
 		for k := range after[l] {
-			for s := range nCells {
-				after[l][k][s] = last
-			}
+			after[l][k] = slices.Repeat([]float64{last}, n)
 		}
 	}
-	var before [nCells]row
+	before := make([]row, n)
 	for t := len(stages) - 1; t >= 0; t-- {
 		st := &stages[t]
-		up, down := split(st.chargeMW*hours*b.ChargeEfficiency*perMWh), split(st.dischargeMW*hours/b.DischargeEfficiency*perMWh)
-		kept, free := st.bound(b)
+		up := split(v.inCells(v.corridor[t].ChargeMW*v.hours*b.ChargeEfficiency), n)
+		down := split(v.inCells(v.corridor[t].DischargeMW*v.hours/b.DischargeEfficiency), n)
+		kept, free := v.bound(t)
 		for l := range trends {
 			for k, x := range knots {
-				to := e.chain.drift[k][l]
-				low, high, v := &after[to.index][k], &after[to.index+1][k], &st.value[l][k]
-				for s := range v {
-					v[s] = low[s] + to.share*(high[s]-low[s])
+				to, value := c.drift[k][l], v.at(t, l, k)
+				low, high := after[to.index][k][:len(value)], after[to.index+1][k][:len(value)]
+				for s := range value {
+					value[s] = low[s] + to.share*(high[s]-low[s])
 				}
-				// Beyond a duty's bound the battery must trade, so there energy is worth what that trade costs or earns.
+				// Beyond a bound the battery must trade, so there energy is worth what that trade costs or earns.
 				buy, sell := worth(b, st.price(x))
 				for s := range kept {
-					v[s] = max(v[s], buy)
+					value[s] = max(value[s], buy)
 				}
-				for s := nCells - free; s < nCells; s++ {
-					v[s] = min(v[s], sell)
+				for s := n - free; s < n; s++ {
+					value[s] = min(value[s], sell)
 				}
 			}
 		}
 		for l := range trends {
 			for k, x := range knots {
 				buy, sell := worth(b, st.price(x))
-				trade(&before, k, &st.value[l][k], buy, sell, up, down)
+				trade(before, k, v.at(t, l, k), buy, sell, up, down)
 			}
-			expect(&after[l], &st.into[l], &before)
+			for first := 0; first < n; first += cellBlock {
+				expect(&after[l], first, &st.into[l], (*[cellBlock]row)(before[first:]))
+			}
 		}
 	}
 }
@@ -82,25 +108,28 @@ func (e *Engine) solve(stages []stage, last float64) {
 // worth returns what storing a MWh costs at a price, and what drawing one earns.
 func worth(b *bidding.Battery, price float64) (buy, sell float64) {
 	buy = price / b.ChargeEfficiency
-	return buy, min((price-b.CycleCost)*b.DischargeEfficiency, buy) // at negative prices, losses would otherwise pay for buying and selling at once
+	sell = (price - b.CycleCost) * b.DischargeEfficiency
+	return buy, min(sell, buy) // at negative prices, losses would otherwise pay for buying and selling at once
 }
 
-// split divides a move into whole cells and the rest.
-func split(move float64) place {
-	whole, rest := math.Modf(min(max(move, 0), nCells))
+// split divides a move among n cells into whole ones and the rest.
+func split(move float64, n int) place {
+	whole, rest := math.Modf(min(max(move, 0), float64(n)))
 	return place{int(whole), rest}
 }
 
 // trade sets column k of out to the marginal value before an interval's best trade, given v after it.
 // Storing a MWh costs buy and drawing one earns sell, and the charge can move up or down by so many cells.
 // A part of a cell counts as the chance of moving a whole one.
-func trade(out *[nCells]row, k int, v *cells, buy, sell float64, up, down place) {
+func trade(out []row, k int, v []float64, buy, sell float64, up, down place) {
+	out = out[:len(v)]
 	for s, here := range v {
 		switch {
 		case here > buy:
 			near, far := buy, buy
-			if j := s + up.index; j < nCells && v[j] > buy {
-				if near = v[j]; j+1 < nCells && v[j+1] > buy {
+			if j := s + up.index; j < len(v) && v[j] > buy {
+				near = v[j]
+				if j+1 < len(v) && v[j+1] > buy {
 					far = v[j+1]
 				}
 			}
@@ -108,7 +137,8 @@ func trade(out *[nCells]row, k int, v *cells, buy, sell float64, up, down place)
 		case here < sell:
 			near, far := sell, sell
 			if j := s - down.index; j >= 0 && v[j] < sell {
-				if near = v[j]; j > 0 && v[j-1] < sell {
+				near = v[j]
+				if j > 0 && v[j-1] < sell {
 					far = v[j-1]
 				}
 			}
@@ -118,12 +148,13 @@ func trade(out *[nCells]row, k int, v *cells, buy, sell float64, up, down place)
 	}
 }
 
-// expect sets out to the mean of next over the next knot, from each knot.
+// expect sets one block of out, from cell first on, to the mean of next over the next knot, from each knot.
 // The engine spends more time here than anywhere, so six sums at a time stay in registers.
-func expect(out *[nKnots]cells, p *[nKnots]row, next *[nCells]row) {
+func expect(out *[nKnots][]float64, first int, p *[nKnots]row, next *[cellBlock]row) {
 	for k := 0; k < nKnots; k += 2 {
 		p0, p1 := &p[k], &p[k+1]
-		for s := 0; s < nCells; s += 3 {
+		out0, out1 := (*[cellBlock]float64)(out[k][first:]), (*[cellBlock]float64)(out[k+1][first:])
+		for s := 0; s < cellBlock; s += 3 {
 			u, v, w := &next[s], &next[s+1], &next[s+2]
 			var u0, v0, w0, u1, v1, w1 float64
 			for to := range nKnots {
@@ -131,8 +162,8 @@ func expect(out *[nKnots]cells, p *[nKnots]row, next *[nCells]row) {
 				u0, v0, w0 = u0+a*u[to], v0+a*v[to], w0+a*w[to]
 				u1, v1, w1 = u1+b*u[to], v1+b*v[to], w1+b*w[to]
 			}
-			out[k][s], out[k][s+1], out[k][s+2] = u0, v0, w0
-			out[k+1][s], out[k+1][s+1], out[k+1][s+2] = u1, v1, w1
+			out0[s], out0[s+1], out0[s+2] = u0, v0, w0
+			out1[s], out1[s+1], out1[s+2] = u1, v1, w1
 		}
 	}
 }

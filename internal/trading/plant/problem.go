@@ -1,0 +1,83 @@
+package plant
+
+import (
+	"time"
+
+	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/storage"
+)
+
+// Pose returns the battery's part of a problem over n intervals from first on: its modes, limits and holds.
+// The first inDay intervals are a market day, which must end with a charge that suits the days after it.
+func (b *Battery) Pose(first time.Time, n, inDay int, length time.Duration) bidding.Problem {
+	p := bidding.NewProblem(b.Battery, nil)
+	p.IntervalMinutes = int(length.Minutes())
+	midnight := storage.Interval{Most: b.CapacityMWh}
+	if b.Availability != nil || len(b.Holds) > 0 {
+		midnight = b.Corridor(first.Add(time.Duration(inDay-1)*length), 1, length, nil)[0].Interval
+	}
+	for t := range n {
+		start := first.Add(time.Duration(t) * length)
+		limits, held := b.LimitsIn(start, length), b.HeldAfter(start, length)
+		if t == inDay-1 {
+			limits.CapacityMWh = min(limits.CapacityMWh, midnight.Most)
+			if midnight.Least > b.MinSoCMWh {
+				held = max(held, midnight.Least)
+			}
+		}
+		if b.Modes != nil {
+			p.Modes = append(p.Modes, b.ModeIn(start, length))
+		}
+		if b.Availability != nil {
+			p.Limits = append(p.Limits, limits)
+		}
+		if held > 0 {
+			p.Holds = append(p.Holds, bidding.Hold{Interval: t + 1, MWh: held})
+		}
+	}
+	return p
+}
+
+// WithinReach lowers the holds and the final charge of a problem from [Battery.Pose] to what the battery
+// can reach, so that a backtest goes on after an outage or a missed hold.
+func (b *Battery) WithinReach(p *bidding.Problem, first time.Time, n int) {
+	if p.Holds == nil && p.Battery.FinalSoCMWh <= p.Battery.MinSoCMWh {
+		return
+	}
+	length := time.Duration(p.IntervalMinutes) * time.Minute
+	intervals := make([]storage.Interval, n)
+	for t := range intervals {
+		intervals[t] = b.leeway(first.Add(time.Duration(t)*length), length, Duty{}).Interval
+		if p.Limits != nil {
+			intervals[t].Most = p.Limits[t].CapacityMWh
+		}
+	}
+	for _, h := range p.Holds {
+		intervals[h.Interval-1].Least = max(intervals[h.Interval-1].Least, h.MWh)
+	}
+	intervals[n-1].Least = max(intervals[n-1].Least, p.Battery.FinalSoCMWh)
+	storage.Tighten(intervals)
+	storage.Relax(p.Battery.InitialSoCMWh, intervals)
+
+	for i, h := range p.Holds {
+		p.Holds[i].MWh = min(h.MWh, intervals[h.Interval-1].Least)
+	}
+	p.Battery.FinalSoCMWh = min(p.Battery.FinalSoCMWh, intervals[n-1].Least)
+}
+
+// PowerIn returns the limits of an interval, with no power on a side that its mode closes.
+func (b *Battery) PowerIn(start time.Time, length time.Duration) bidding.Limits {
+	l := b.leeway(start, length, Duty{})
+	return bidding.Limits{ChargeMW: l.ChargeMW, DischargeMW: l.DischargeMW, CapacityMWh: l.Most}
+}
+
+// Cycles returns the cycles that selling some MWh takes.
+func (b *Battery) Cycles(soldMWh float64) float64 {
+	if b.UsableMWh() <= 0 {
+		return 0
+	}
+	return soldMWh / b.CycleMWh()
+}
+
+// CycleMWh is the energy that one cycle sells.
+func (b *Battery) CycleMWh() float64 { return b.UsableMWh() * b.DischargeEfficiency }
