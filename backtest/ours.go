@@ -5,6 +5,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/trading/desk"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 	"github.com/bidcurve/bidcurve/internal/trading/warranty"
 )
@@ -81,7 +82,9 @@ func (s *ours) Bid(ctx context.Context, d Decision) (o Offer, err error) {
 		if err := d.Battery.Validate(); err != nil || s.curve == nil {
 			return o, err
 		}
-		o.Bids = s.curve(d.bidder, d.outlook, standing.Priced(d.Battery), d.Rules).Bids()
+		curve := s.curve(d.bidder, d.outlook, standing.Priced(d.Battery), d.Rules)
+		curve.Steps = standing.Within(&plant.Battery{Battery: d.Battery}, curve)
+		o.Bids = curve.Bids()
 		return o, nil
 	}
 	if d.desk == nil || len(d.Starts) == 0 {

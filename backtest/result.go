@@ -20,8 +20,10 @@ type Result struct {
 	// CycleBudget is the period's share of a warranty, or nil without one.
 	CycleBudget *float64
 	// Accounts are in the order of the strategies. All cover the same days.
-	Accounts    []Account
+	Accounts []Account
+	// Calibration scores the daily scenarios or, if AtGates, the forecasts behind the real-time curves.
 	Calibration Calibration
+	AtGates     bool
 	// Warnings say which days were left out, and where a strategy fell short.
 	Warnings []string
 
@@ -48,9 +50,7 @@ type Account struct {
 
 // Calibration says how well our forecast matched the prices that came, as means over the intervals.
 type Calibration struct {
-	// AtGates says that it scores the forecasts behind the real-time curves, and not the daily scenarios.
-	AtGates   bool `json:"at_gates"`
-	Intervals int  `json:"intervals"`
+	Intervals int `json:"intervals"`
 	// Coverage50 and Coverage90 are the shares of prices within the forecast's central 50% and 90%.
 	Coverage50 float64 `json:"coverage_50"`
 	Coverage90 float64 `json:"coverage_90"`

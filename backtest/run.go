@@ -98,7 +98,7 @@ func (r *run) trade(ctx context.Context, strategies []Strategy) error {
 		}
 	}
 	r.total = len(traders) * len(r.days)
-	r.result.Calibration.AtGates = inRealTime != nil
+	r.result.AtGates = inRealTime != nil
 	if inRealTime != nil {
 		jobs = append(jobs, func() error { return r.walkIntervals(ctx, inRealTime) })
 	} else {

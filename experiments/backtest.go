@@ -20,15 +20,12 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 	series := s.Series()
 	nodes := make([]*pipeline.Node, len(series))
 	for j, source := range series {
-		if source.Settings == nil {
-			continue
-		}
 		section, _, _ := strings.Cut(source.Key, ".")
 		name := e.Label(i, "prices", section)
-		if j > 0 {
+		if source.Role != config.RolePrices {
 			name += ":" + source.Key
 		}
-		if section == "reserves" {
+		if source.Role == config.RoleReserve {
 			name += ":" + source.Settings.Prices.Node
 		}
 		if nodes[j], err = p.addPrices(name, source.Key, source.Settings); err != nil {

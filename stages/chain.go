@@ -3,7 +3,6 @@ package stages
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -64,19 +63,9 @@ func (c Chain) Scenarios(ctx context.Context, s *config.Settings) (scenarios *bi
 	return scenarios, source, err
 }
 
-// History ingests the prices, and the user's forecast and the real-time and reserve prices where the settings name them.
-func (c Chain) History(ctx context.Context, s *config.Settings) (h History, err error) {
-	series := s.Series()
-	h = make(History, len(series))
-	for i, source := range series {
-		if source.Settings == nil {
-			continue
-		}
-		if h[i], err = c.Prices(ctx, source.Settings); err != nil && i > 0 {
-			return h, fmt.Errorf("%s: %w", source.Key, err)
-		} else if err != nil {
-			return h, err
-		}
-	}
-	return h, nil
+// History ingests the prices and all else that the settings' bids are made from.
+func (c Chain) History(ctx context.Context, s *config.Settings) (History, error) {
+	h, warnings, err := readHistory(ctx, s, func(_ int, source config.Series) (Prices, error) { return c.Prices(ctx, source.Settings) })
+	c.Warn(warnings...)
+	return h, err
 }

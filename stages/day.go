@@ -8,34 +8,49 @@ import (
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/desk"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
 // PoseDay returns the problem of one market day, as the backtest's strategy bids poses it from the days before.
 func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Date) (*Posed, error) {
-	start := date.In(h[0].Zone)
-	h, warnings, err := h.until(start, stretch{from: start, to: start.AddDate(0, 0, 1)}.holds, h[0].intervalOn(start))
+	start := date.In(h.Prices.Zone)
+	h, warnings, err := h.until(start, stretch{from: start, to: start.AddDate(0, 0, 1)}.holds, h.Prices.intervalOn(start))
 	if err != nil {
 		return nil, err
 	}
-	setup, err := h.setup(s, backtest.DayAhead)
+	t, err := h.trading(s, h.Prices.Interval)
 	if err != nil {
 		return nil, err
 	}
-	setup.Options.LeastPrices = s.Reserves.LeastPrices
-	day, err := backtest.NewDay(ctx, setup, start)
+	t.Market.DayAhead = t.Market.DayAhead.Between(time.Time{}, start)
+	battery, m := plant.Battery(t.Battery), desk.Market(t.Market)
+	bidder, err := desk.New(ctx, m, battery, desk.Forecast(t.Forecast))
 	if err != nil {
 		return nil, err
 	}
-	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: setup.Prices.Currency}, s, day}
-	p.Warnings = warnings
-	describeDay(p, day, s.History, setup.Prices.Node)
+	w, err := newWarrantyOn(ctx, s, battery, m.DayAhead, start, start)
+	if err != nil {
+		return nil, err
+	}
+	day, err := bidder.Day(ctx, desk.Request{
+		Date: start, Battery: battery.Battery, Warranty: w.Standing, Rules: m.Rules, Settings: desk.Settings(t.settings),
+	})
+	if err != nil {
+		return nil, err
+	}
+	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: h.Prices.Currency}, s, day}
+	p.Warnings, p.Notes = append(warnings, w.warnings...), w.notes
+	describeDay(p, day, s.History, h.Prices.Node)
+	if w.Standing != nil {
+		p.Extra["warranty"] = w.json()
+	}
 	return p, nil
 }
 
 // describeDay says what a day's scenarios rest on, and how such scenarios have fared.
-func describeDay(p *Posed, day *backtest.Day, h config.History, node string) {
+func describeDay(p *Posed, day *desk.Day, h config.History, node string) {
 	s, basis := day.Scenarios, day.Scenarios.Basis
 	date, first, last := s.Starts[0].Format(time.DateOnly), basis.First.Format(time.DateOnly), basis.Last.Format(time.DateOnly)
 	whose := "the built-in forecast"
@@ -56,12 +71,12 @@ func describeDay(p *Posed, day *backtest.Day, h config.History, node string) {
 	if basis.Stale > 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("the history ends on %s, %s before %s; newer prices would give better bids", last, tabulate.Count(basis.Stale+1, "day"), date))
 	}
-	for j, until := range day.ReservesUntil {
-		if until.Before(basis.Last) {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("the prices of %s end on %s; newer ones would give better bids", p.Problem.Reserves[j].Name, until.Format(time.DateOnly)))
+	for _, product := range p.Problem.Reserves {
+		if until, ok := day.ReservesUntil[product.Name]; ok && until.Before(basis.Last) {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("the prices of %s end on %s; newer ones would give better bids", product.Name, until.Format(time.DateOnly)))
 		}
 	}
-	if day.ReservesUntil != nil {
+	if len(day.ReservesUntil) > 0 {
 		p.Notes = append(p.Notes, "each reserve's price is forecast from its earlier days and the forecast of energy")
 	}
 	if c := day.Recent; day.RecentDays > 0 {

@@ -40,27 +40,6 @@ func (p Prices) intervalOn(day time.Time) time.Duration {
 	return p.published.IntervalOn(day)
 }
 
-// until returns the history for trading some days, which have intervals of one length and learn from the days before end.
-func (h History) until(end time.Time, traded func(time.Time) bool, interval time.Duration) (_ History, warnings []string, err error) {
-	before := func(t time.Time) bool { return t.Before(end) }
-	h = slices.Clone(h)
-	for i, prices := range h {
-		days, length := before, interval
-		if i > 0 && i < firstReserve {
-			days = func(t time.Time) bool { return traded(t.In(h[0].Zone)) }
-		}
-		if i > 1 { // the real-time and reserve prices keep their own
-			length = 0
-		}
-		var own []string
-		if h[i], own, err = prices.at(days, length); err != nil {
-			return h, nil, err
-		}
-		warnings = append(warnings, own...)
-	}
-	return h, warnings, nil
-}
-
 // stretch is a run of market days whose intervals have one length.
 type stretch struct {
 	from, to time.Time

@@ -23,7 +23,7 @@ func (e Experiment) LedgerTask(g Group) pipeline.Task {
 			}
 			job.Put("tables/"+name+".csv", earnings.LedgerTable(&r.Report).CSV())
 			if slices.Contains(job.Outputs(node), dispatchFile) {
-				r.Dispatch, err = readDispatch(job, node)
+				r.Account(r.Focus).Dispatch, err = readDispatch(job, node)
 				job.Put("tables/"+g.name+"-dispatch.csv", earnings.DispatchTable(&r.Report).CSV())
 			}
 			return err

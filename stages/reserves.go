@@ -12,12 +12,7 @@ import (
 // reservePricesKey holds the reserves' prices in the metadata of a SampleTask's output.
 const reservePricesKey = "reserve_prices"
 
-func reserveFiles(s *config.Settings) (files []string) {
-	for _, path := range s.Reserves.ReservePrices {
-		files = append(files, s.Path(string(path)))
-	}
-	return files
-}
+func reserveFiles(s *config.Settings) []string { return s.Paths(s.Reserves.ReservePrices) }
 
 // addReservePrices reads the prices of the scenarios' columns from up to to. The file has a row for each of those, or for every column.
 func addReservePrices(ctx context.Context, s *config.Settings, in *bidfile.Scenarios, from, to int) error {

@@ -9,7 +9,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
+	"github.com/bidcurve/bidcurve/internal/trading/desk"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -20,7 +20,7 @@ const SolutionFile = "solution.parquet"
 type Posed struct {
 	bidreport.Setting
 	settings *config.Settings
-	day      *backtest.Day // of a problem that was posed from a history
+	day      *desk.Day // of a problem that was posed from a history
 }
 
 // Pose returns the problem that the settings pose for scenarios.

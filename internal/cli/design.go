@@ -12,7 +12,7 @@ import (
 func (s *session) History(ctx context.Context, settings *config.Settings) (stages.History, error) {
 	h, err := s.Chain.History(ctx, settings)
 	chosen := settings.Given("market.design") || settings.Given("market.clearing")
-	if err == nil && !chosen && h[0].Currency == "USD" && h[0].Zone.String() == "America/Los_Angeles" {
+	if err == nil && !chosen && h.Prices.Currency == "USD" && h.Prices.Zone.String() == "America/Los_Angeles" {
 		s.Downloads.Progress("note: each interval clears alone here, as in the paper; --design caiso clears bids as CAISO's markets do")
 	}
 	return h, err

@@ -76,17 +76,12 @@ func (s *session) pose(ctx context.Context) (*stages.Posed, error) {
 
 // inputs lists the files that the settings read, for checkOutput.
 func (s *session) inputs() []string {
-	files := []string{s.settings.Path(string(s.settings.Scenarios.File))}
-	for _, path := range s.settings.Reserves.ReservePrices {
-		files = append(files, s.settings.Path(string(path)))
-	}
+	files := append(s.settings.Paths(s.settings.Reserves.ReservePrices), s.settings.Path(string(s.settings.Scenarios.File)))
 	for _, source := range s.settings.Series() {
-		if source.Settings != nil {
-			found, _ := market.Files(source.Settings.PriceFiles()) // reading reports a missing one
-			files = append(files, found...)
-		}
+		found, _ := market.Files(source.Settings.PriceFiles()) // reading reports a missing one
+		files = append(files, found...)
 	}
-	return files
+	return append(files, s.settings.PlainFiles()...)
 }
 
 func printWarnings(cmd *cobra.Command, warnings ...string) {

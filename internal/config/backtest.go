@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
@@ -20,8 +21,11 @@ var defaultHistory = History{Source: "errors"}
 
 // Backtest is the section that says which strategies walk through the history, and how they are settled.
 type Backtest struct {
-	Strategies       []string `json:"strategies" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategies to compare. Without it, all that apply. Trading in real time adds perfect-real-time."`
-	Baseline         string   `json:"baseline" enum:"perfect|perfect-real-time|schedule|bids|paper|sdp" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
+	Strategies       []string `json:"strategies" enum:"perfect|perfect-day-ahead|perfect-real-time|schedule|bids|paper|sdp" doc:"Our strategies to compare. Without it, all that apply. Trading in real time adds perfect-real-time."`
+	Bids             []Path   `json:"bids" doc:"Files of day-ahead bids, with the columns interval_start, side, price and quantity_mwh or power_mw. Each adds a strategy, or one for each name in its column resource."`
+	RealTimeBids     []Path   `json:"real_time_bids" modes:"real-time both" doc:"Such files of real-time curves. A name that also has day-ahead bids trades in both markets; mine.real-time.csv goes with mine.csv."`
+	Baseline         string   `json:"baseline" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
+	Focus            string   `json:"focus" doc:"The strategy whose dispatch, bids and sources of revenue are shown. Without it, bids if that runs, and else the first of yours."`
 	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1e9]" needs:"awards" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
 	RealTimePrices   []Path   `json:"real_time_prices" modes:"curve backtest" needs:"real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
 	RealTimeMarket   string   `json:"real_time_market" modes:"curve backtest" needs:"real-time-prices" doc:"The market to read from those files, where they hold several."`
@@ -111,7 +115,11 @@ func (s *Settings) obstacle(strategy string) string {
 	switch {
 	case strategy == "perfect-real-time" && !s.InRealTime():
 		return "needs trade to be real-time or both"
-	case strategy == "sdp" && s.Battery.MaxCycles != nil:
+	case strategy == "perfect-day-ahead" && s.InRealTime() && s.Blind():
+		return "needs day-ahead prices"
+	case strategy == "perfect-day-ahead" && len(s.Reserves.Reserve) > 0:
+		return "sells no reserves"
+	case (strategy == "sdp" || strategy == "perfect-day-ahead") && s.Battery.MaxCycles != nil:
 		return "cannot keep battery.max_cycles"
 	case strategy == "sdp" && s.Battery.FinalSoCMWh > s.Battery.MinSoCMWh:
 		return "cannot keep battery.final_soc_mwh"
@@ -139,8 +147,10 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 		}
 	} else if b.PlotDay != "" {
 		return nil, nil, s.Errorf("backtest.plot_day", "needs trade to be real-time or both")
+	} else if len(b.RealTimeBids) > 0 {
+		return nil, nil, s.Errorf("backtest.real_time_bids", "needs real-time prices, and trade to be real-time or both")
 	}
-	for _, name := range settingKeys.byPath["backtest.baseline"].enum {
+	for _, name := range settingKeys.byPath["backtest.strategies"].enum {
 		named, obstacle := slices.Contains(b.Strategies, name), s.obstacle(name)
 		switch {
 		case obstacle != "" && named:
@@ -153,45 +163,81 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 			warnings = append(warnings, "the strategy sdp is left out, since it "+obstacle)
 		}
 	}
-	if b.Baseline != s.usualBaseline() && !slices.Contains(chosen, b.Baseline) {
-		return nil, nil, s.Errorf("backtest.baseline", "is %s, which is not among the strategies; add it to them", b.Baseline)
+	if b.Baseline != s.usualBaseline() && !slices.Contains(chosen, b.Baseline) && !s.hasGuests() {
+		return nil, nil, s.Errorf("backtest.baseline", "is %s, which is not among the strategies (%s); choose one of them, or add it",
+			quote(b.Baseline), strings.Join(chosen, ", "))
 	}
 	return chosen, warnings, nil
+}
+
+// hasGuests reports whether files or a program add strategies, whose names only they know.
+func (s *Settings) hasGuests() bool {
+	return s.program || len(s.Backtest.Bids)+len(s.Backtest.RealTimeBids) > 0
+}
+
+// PlainFiles returns those that a backtest reads besides its [Settings.Series].
+func (s *Settings) PlainFiles() []string {
+	return s.Paths(slices.Concat(s.Battery.Availability, s.Backtest.Bids, s.Backtest.RealTimeBids))
+}
+
+// NumbersIntervals reports whether the modes or a hold number intervals, and so depend on their length.
+func (s *Settings) NumbersIntervals() bool {
+	runs, _ := s.Solve.Modes.parse() // checked when it was read
+	numbered := func(r sideRun) bool { return !r.hours && (len(runs) > 1 || !r.single) }
+	untimed := func(h Hold) bool { return !strings.Contains(string(h), ":") }
+	return slices.ContainsFunc(runs, numbered) || slices.ContainsFunc(s.Reserves.Hold, untimed)
 }
 
 // ChoosingFlags returns the flags that choose among the nodes and markets in the files of a [Series].
 func (s *Settings) ChoosingFlags() pricefile.Flags { return s.choosing }
 
-// A Series is the key that names some prices' files, and the settings that read them, which are nil if there are none.
+// Role says what a [Series] is for.
+type Role int
+
+// The roles. Real-time prices that stand alone have RolePrices.
+const (
+	RolePrices Role = iota
+	RoleForecast
+	RoleRealTime
+	RoleReserve
+)
+
+// A Series is the key that names some prices' files, and the settings that read them.
 type Series struct {
+	Role     Role
 	Key      string
 	Settings *Settings
 }
 
-// Series returns the prices, the user's forecast, the real-time prices, and those of each reserve that has files.
-// All are read as the first is, but that a reserve has its own name and unit. Real-time prices that stand alone come first.
+// Series returns the prices, and then any of the user's forecast, the real-time prices and those of each reserve.
+// All are read as the first is, but that a reserve has its own name and unit.
 func (s *Settings) Series() []Series {
 	reading := func(files []Path, marketName, node, column string) *Settings {
-		if len(files) == 0 {
-			return nil
-		}
 		other := *s
 		other.Prices.Files, other.Prices.Download, other.Prices.Market = files, false, marketName
 		other.Prices.Node, other.Prices.PriceColumn = cmp.Or(node, s.Prices.Node), cmp.Or(column, s.Prices.PriceColumn)
 		return &other
 	}
-	prices, realTime := Series{"prices.files", s}, Series{Key: "backtest.real_time_prices"}
-	if realTime.Settings = reading(s.Backtest.RealTimePrices, s.Backtest.RealTimeMarket, s.Backtest.RealTimeNode, ""); !s.Prices.Given() && realTime.Settings != nil {
-		prices, realTime.Settings = realTime, nil
-	} else if realTime.Settings != nil {
-		realTime.Settings.choosing = pricefile.Flags{Node: "--real-time-node", Market: "--real-time-market"}
+	all := []Series{{RolePrices, "prices.files", s}}
+	if h := s.History; len(h.Forecast) > 0 {
+		all = append(all, Series{RoleForecast, "history.forecast", reading(h.Forecast, "", "", h.ForecastColumn)})
 	}
-	all := []Series{prices, {"history.forecast", reading(s.History.Forecast, "", "", s.History.ForecastColumn)}, realTime}
+	if b := s.Backtest; len(b.RealTimePrices) > 0 {
+		const key = "backtest.real_time_prices"
+		own := reading(b.RealTimePrices, b.RealTimeMarket, b.RealTimeNode, "")
+		if s.Prices.Given() {
+			own.choosing = pricefile.Flags{Node: "--real-time-node", Market: "--real-time-market"}
+			all = append(all, Series{RoleRealTime, key, own})
+		} else {
+			all[0] = Series{RolePrices, key, own}
+		}
+	}
 	for _, name := range s.Reserves.Names() {
-		if own := reading(s.Reserves.ReservePrices, "", name, ""); own != nil && s.onHistory() {
+		if len(s.Reserves.ReservePrices) > 0 && s.onHistory() {
+			own := reading(s.Reserves.ReservePrices, "", name, "")
 			own.Prices.PriceColumn, own.Prices.Unit, own.Prices.AverageMinutes = "", "", nil
 			own.choosing = pricefile.Flags{Node: "--reserve"}
-			all = append(all, Series{"reserves.reserve_prices", own})
+			all = append(all, Series{RoleReserve, "reserves.reserve_prices", own})
 		}
 	}
 	return all

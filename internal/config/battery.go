@@ -2,8 +2,10 @@ package config
 
 import (
 	"math"
+	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
 
 // Battery is the section that describes the asset.
@@ -19,6 +21,20 @@ type Battery struct {
 	DischargeEfficiency *float64 `json:"discharge_efficiency" range:"(0,1]" doc:"Energy sold over energy drawn. Without any efficiency it is √0.85."`
 	CycleCost           float64  `json:"cycle_cost" range:"[0,)" doc:"Cost of wear for each MWh sold."`
 	MaxCycles           *float64 `json:"max_cycles" range:"[0,)" doc:"Most expected energy drawn over the horizon, as a multiple of the usable capacity."`
+	Availability        []Path   `json:"availability" modes:"history" doc:"Files of outages and derates, with the columns from, to and any of charge_mw, discharge_mw and capacity_mwh, or a row for each interval. A blank keeps the battery's own figure, and the least of overlapping rows holds."`
+	MaxCyclesPerYear    *float64 `json:"max_cycles_per_year" range:"[0,100000]" modes:"history" doc:"A warranty's budget of real cycles, which the bids price in and never exceed. A backtest gets it in proportion to its calendar days."`
+	CyclesUsed          *float64 `json:"cycles_used" range:"[0,)" modes:"day curve" needs:"warranty" doc:"Cycles made so far in the warranty's year."`
+	WarrantyFrom        Date     `json:"warranty_from" modes:"day curve" needs:"warranty" doc:"A day on which a year of the warranty began. Without it, 1 January."`
+}
+
+// WarrantyEnd returns the first instant after the warranty's year that holds a market day.
+func (b Battery) WarrantyEnd(date time.Time) time.Time {
+	_, month, day := b.WarrantyFrom.In(date.Location()).Date() // 1 January if there is none
+	end := timestamp.DayStart(date.Year(), month, day, date.Location())
+	if !end.After(date) {
+		end = timestamp.DayStart(date.Year()+1, month, day, date.Location())
+	}
+	return end
 }
 
 func defaultBattery() Battery {

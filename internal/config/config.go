@@ -63,6 +63,7 @@ type Settings struct {
 	dir      string          // relative paths start here
 	origins  *origins        // where each value came from
 	mode     Mode            // one, once the settings are resolved
+	program  bool            // see Inputs.Program
 	choosing pricefile.Flags // of a series beside the prices
 }
 
@@ -89,6 +90,14 @@ func (s *Settings) Validate() error {
 
 // Path returns where a path in the settings points. One in a config file is relative to that file.
 func (s *Settings) Path(path string) string { return within(s.dir, path) }
+
+// Paths returns where several point.
+func (s *Settings) Paths(paths []Path) (files []string) {
+	for _, path := range paths {
+		files = append(files, s.Path(string(path)))
+	}
+	return files
+}
 
 func within(dir, path string) string {
 	if filepath.IsAbs(path) {

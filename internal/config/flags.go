@@ -80,6 +80,8 @@ type Inputs struct {
 	Scenarios string
 	// Mode is one of the command's modes, or ModeBacktest.
 	Mode Mode
+	// Program says that a backtest has the strategy of --strategy-command, which no config can name.
+	Program bool
 }
 
 // Settings returns the defaults, overridden by --config, then the inputs, then --set, then the other flags.
@@ -102,7 +104,7 @@ func (f *Flags) Settings(in Inputs) (_ *Settings, warnings []string, _ error) {
 	for _, a := range f.given {
 		s.apply(a)
 	}
-	s.mode = in.Mode
+	s.mode, s.program = in.Mode, in.Program
 	s.resolve()
 	if err := s.Validate(); err != nil {
 		return nil, nil, err

@@ -42,6 +42,9 @@ var needs = map[string]need{
 	"scenario-file": func(s *Settings) string {
 		return unless(s.readsScenarios(), "without a scenario file")
 	},
+	"warranty": func(s *Settings) string {
+		return unless(s.Battery.MaxCyclesPerYear != nil, "without max_cycles_per_year")
+	},
 	"reserves": func(s *Settings) string {
 		return unless(len(s.Reserves.Reserve) > 0, "without a reserve")
 	},
@@ -139,7 +142,7 @@ func needDailySolve(s *Settings) string {
 // needAwards is met where some strategy must deliver what it was awarded, and has no curve to trade out of it.
 func needAwards(s *Settings) string {
 	bound := s.mode == ModeDayAhead || s.runs("paper") || s.mode == ModeBoth && (s.runs("schedule") || s.runs("sdp"))
-	return unless(bound, "on real-time curves, whose dispatch the market cuts to what the charge allows")
+	return unless(bound || len(s.Backtest.Bids) > 0, "on real-time curves, whose dispatch the market cuts to what the charge allows")
 }
 
 func needForecast(s *Settings) string {

@@ -64,7 +64,15 @@ func (c *Curve) priceUnit() string { return strings.TrimPrefix(c.perMWh(), "in "
 func (c *Curve) Summary() string {
 	return line("Period", c.period()+", fixed at "+c.Gate.Format("15:04 MST")) +
 		line("Expected charge", tabulate.Fixed(c.Problem.Battery.InitialSoCMWh, 2)+" MWh at its start") +
-		line("Expected price", tabulate.Fixed(stat.Mean(c.forecast, nil), 2)+" "+c.priceUnit()+", from "+c.Source)
+		line("Expected price", tabulate.Fixed(stat.Mean(c.forecast, nil), 2)+" "+c.priceUnit()+", from "+c.Source) +
+		c.noteLines()
+}
+
+func (c *Curve) noteLines() (text string) {
+	for _, note := range c.Notes {
+		text += line("Note", note)
+	}
+	return text
 }
 
 // Text returns the readable report.

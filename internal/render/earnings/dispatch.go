@@ -5,15 +5,15 @@ import (
 	"strings"
 	"time"
 
+	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 )
 
-// DispatchTable has a row for each real-time interval of Bids. Its numbers read back exactly.
+// DispatchTable has a row for each real-time interval of the focus. Its numbers read back exactly.
 // Without day-ahead prices, their column is empty.
-func DispatchTable(r *backtest.Report) tabulate.Table {
+func DispatchTable(r *Report) tabulate.Table {
 	t := tabulate.Table{Title: "Dispatch", Columns: []tabulate.Column{tabulate.Label("interval_start_utc", "interval_start_utc")}}
 	keys := []string{"day_ahead_price", "day_ahead_mwh", "real_time_price", "delivered_mwh", "soc_mwh"}
 	if r.Products != nil {
@@ -23,9 +23,9 @@ func DispatchTable(r *backtest.Report) tabulate.Table {
 		t.Columns = append(t.Columns, tabulate.Number(key, key))
 	}
 	exact := func(x float64) string { return tabulate.Short(x + 0) } // adding 0 drops the sign of −0
-	for _, d := range r.Dispatch {
+	for _, d := range r.Dispatch() {
 		price := exact(d.DayAheadPrice)
-		if r.Trade == backtest.RealTimeBlind {
+		if !r.Priced.Has(backtest.DayAhead) {
 			price = ""
 		}
 		t.Add([]string{d.Start.UTC().Format(time.RFC3339), price, exact(d.DayAheadMWh), exact(d.RealTimePrice), exact(d.DeliveredMWh), exact(d.SoCMWh),
@@ -35,23 +35,24 @@ func DispatchTable(r *backtest.Report) tabulate.Table {
 }
 
 // Day plots the report's Shown day, which it must have.
-func Day(r *backtest.Report) *figure.Figure {
-	shown := r.Shown
-	d := figure.Trading{Start: shown.Start(), Interval: shown.Dispatch[1].Start.Sub(shown.Dispatch[0].Start)}
-	var dayAhead, realTime float64
+func Day(r *Report) *figure.Figure {
+	shown, account := r.Shown, r.Account(r.Focus)
+	awarded := account.Markets.Has(backtest.DayAhead)
+	d := figure.Trading{Start: shown.start(), Interval: shown.Dispatch[1].Start.Sub(shown.Dispatch[0].Start)}
+	var dayAhead, realTime, wear float64
 	for _, row := range shown.Dispatch {
 		d.RealTimePrices, d.SoCMWh = append(d.RealTimePrices, row.RealTimePrice), append(d.SoCMWh, row.SoCMWh)
 		d.DispatchMW = append(d.DispatchMW, row.DeliveredMWh/d.Interval.Hours())
-		if r.Trade != backtest.RealTimeBlind {
+		if r.Priced.Has(backtest.DayAhead) {
 			d.DayAheadPrices = append(d.DayAheadPrices, row.DayAheadPrice)
 		}
-		if r.Trade == backtest.Both {
+		if awarded {
 			d.AwardMW = append(d.AwardMW, row.DayAheadMWh/d.Interval.Hours())
 		}
 	}
-	for _, e := range r.Account(backtest.Bids).Ledger {
+	for _, e := range account.Ledger {
 		if e.Day.Format(time.DateOnly) == d.Start.Format(time.DateOnly) {
-			dayAhead, realTime = e.DayAhead, e.RealTime()
+			dayAhead, realTime, wear = e.DayAhead, e.RealTime(), e.Wear
 			d.Curves.Problem.Battery = r.Battery
 			d.Curves.Problem.Battery.InitialSoCMWh = e.StartSoCMWh
 		}
@@ -75,8 +76,11 @@ func Day(r *backtest.Report) *figure.Figure {
 	}
 	money := func(amount float64) string { return strings.TrimSpace(tabulate.Fixed(amount, 0) + " " + r.Currency) }
 	source := fmt.Sprintf("The day earned %s in real time.", money(realTime))
-	if r.Trade == backtest.Both {
+	if awarded {
 		source = fmt.Sprintf("The day earned %s day-ahead and %s in real time.", money(dayAhead), money(realTime))
 	}
-	return figure.TradingDay(figure.About{Title: tabulate.Titled("One day of bids", r.Node), Currency: r.Currency, Source: source}, d)
+	if wear > 0 {
+		source += " Wear cost " + money(wear) + "."
+	}
+	return figure.TradingDay(figure.About{Title: tabulate.Titled("One day of "+r.Focus, r.Node), Currency: r.Currency, Source: source}, d)
 }

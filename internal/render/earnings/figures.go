@@ -4,36 +4,62 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 )
 
-// addRevenues adds a panel with each strategy's revenue and, if Bids traded in both markets or sold reserves, one with its revenue from each.
-func addRevenues(chart *figure.Chart, r *backtest.Report, series func(name string, daily func(day int) float64) figure.Series) {
+// addRevenues adds a panel with each strategy's revenue and, where the focus has several sources, panels with its revenue from each.
+func addRevenues(chart *figure.Chart, r *Report, series func(name string, daily func(day int) float64) figure.Series) {
 	all := figure.Panel{YLabel: tabulate.Titled("Revenue", r.Currency)}
-	for _, a := range r.Accounts {
-		all.Series = append(all.Series, series(string(a.Strategy), func(i int) float64 { return a.Ledger[i].Revenue() }))
+	for _, a := range plotted(r) {
+		all.Series = append(all.Series, series(a.Strategy, func(i int) float64 { return a.Ledger[i].Revenue() }))
+	}
+	if n := len(r.Accounts); len(all.Series) < n {
+		chart.Caption += fmt.Sprintf(" %d of the %d strategies are drawn; the table has them all.", len(all.Series), n)
 	}
 	chart.Panels = append(chart.Panels, all)
-	if bids := r.Account(backtest.Bids); bids != nil && r.Trade == backtest.Both {
-		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled("By market", r.Currency), Series: []figure.Series{
-			series("bids, day-ahead", func(i int) float64 { return bids.Ledger[i].DayAhead }),
-			series("bids, real time", func(i int) float64 { return bids.Ledger[i].RealTime() }),
-		}})
+	focus := r.Account(r.Focus)
+	if focus == nil {
+		return
 	}
-	if bids := r.Account(backtest.Bids); bids != nil && r.Products != nil {
-		products := []figure.Series{series("bids, energy", func(i int) float64 { return bids.Ledger[i].Revenue() - bids.Ledger[i].Reserve() })}
-		for j, name := range r.Products {
-			products = append(products, series("bids, "+name, func(i int) float64 { return bids.Ledger[i].Reserves[j] }))
+	part := func(name string, of func(backtest.Entry) float64) figure.Series {
+		return series(r.Focus+", "+name, func(i int) float64 { return of(focus.Ledger[i]) })
+	}
+	addPanel := func(label string, parts ...figure.Series) {
+		if r.Battery.CycleCost > 0 {
+			parts = append(parts, part("wear", func(e backtest.Entry) float64 { return -e.Wear }))
 		}
-		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled("By product", r.Currency), Series: products})
+		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled(label, r.Currency), Series: parts})
+	}
+	if focus.Markets.Has(backtest.DayAhead | backtest.RealTime) {
+		addPanel("By market", part("day-ahead", func(e backtest.Entry) float64 { return e.DayAhead }), part("real time", backtest.Entry.RealTime))
+	}
+	if r.Products != nil {
+		products := []figure.Series{part("energy", func(e backtest.Entry) float64 { return e.Revenue() + e.Wear - e.Reserve() })}
+		for j, name := range r.Products {
+			products = append(products, part(name, func(e backtest.Entry) float64 { return e.Reserves[j] }))
+		}
+		addPanel("By product", products...)
 	}
 }
 
+// mostPlotted is the most strategies that a figure can tell apart.
+const mostPlotted = 12
+
+// plotted returns the first accounts, and that of the focus.
+func plotted(r *Report) []backtest.Account {
+	accounts := slices.Clone(r.Accounts[:min(len(r.Accounts), mostPlotted)])
+	isFocus := func(a backtest.Account) bool { return a.Strategy == r.Focus }
+	if focus := r.Account(r.Focus); focus != nil && !slices.ContainsFunc(accounts, isFocus) {
+		accounts[len(accounts)-1] = *focus
+	}
+	return accounts
+}
+
 // Cumulative plots each strategy's revenue to date. Close lines hide each other,
-// so a last panel shows the gain over the baseline of Bids, if both ran.
-func Cumulative(r *backtest.Report) *figure.Figure {
+// so a last panel shows the gain over the baseline of the focus, if both ran.
+func Cumulative(r *Report) *figure.Figure {
 	line := func(name string, daily func(day int) float64) figure.Series {
 		s, sum := figure.Series{Name: name}, 0.0
 		for i, e := range r.Accounts[0].Ledger {
@@ -44,10 +70,10 @@ func Cumulative(r *backtest.Report) *figure.Figure {
 	}
 	chart := figure.Chart{Title: "Cumulative revenue", Caption: r.Scope() + ".", XLabel: "Market day", Dates: true}
 	addRevenues(&chart, r, line)
-	if bids, base := r.Account(backtest.Bids), r.Account(r.Baseline); bids != nil && base != nil && bids != base {
-		gain := line(string(backtest.Bids), func(i int) float64 { return bids.Ledger[i].Revenue() - base.Ledger[i].Revenue() })
+	if focus, base := r.Account(r.Focus), r.Account(r.Baseline); focus != nil && base != nil && focus != base {
+		gain := line(r.Focus, func(i int) float64 { return focus.Ledger[i].Revenue() - base.Ledger[i].Revenue() })
 		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled("Gain", r.Currency), Series: []figure.Series{gain}})
-		chart.Caption += fmt.Sprintf(" The lowest panel is the revenue of bids less that of %s.", r.Baseline)
+		chart.Caption += fmt.Sprintf(" The lowest panel is the revenue of %s less that of %s.", r.Focus, r.Baseline)
 	}
 	return figure.Lines(chart)
 }
@@ -56,7 +82,7 @@ func Cumulative(r *backtest.Report) *figure.Figure {
 const mostBarMonths = 18
 
 // Monthly plots each strategy's revenue by calendar month.
-func Monthly(r *backtest.Report) *figure.Figure {
+func Monthly(r *Report) *figure.Figure {
 	chart := figure.Chart{Title: "Monthly revenue", Caption: r.Scope() + ". A month counts only its traded days.", XLabel: "Month"}
 	bars := func(name string, daily func(day int) float64) figure.Series {
 		s := figure.Series{Name: name}

@@ -7,19 +7,21 @@ import (
 	"slices"
 	"time"
 
+	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
-	"github.com/bidcurve/bidcurve/internal/trading/backtest"
 )
 
-// Split says how a summary table divides the revenue: by market, and by which reserves.
+// Split says how a summary table divides the revenue: by market, into wear, and by which reserves.
 type Split struct {
-	Markets  bool
-	Products []string
+	Markets, Wear, Warranty bool
+	Products                []string
 }
 
 // With returns the split that also suits a report.
-func (s Split) With(r *backtest.Report) Split {
-	s.Markets = s.Markets || r.Trade != backtest.DayAhead
+func (s Split) With(r *Report) Split {
+	s.Markets = s.Markets || r.Trade.Has(backtest.RealTime)
+	s.Wear = s.Wear || r.Battery.CycleCost > 0
+	s.Warranty = s.Warranty || r.CycleBudget != nil
 	for _, name := range r.Products {
 		if !slices.Contains(s.Products, name) {
 			s.Products = append(slices.Clip(s.Products), name)
@@ -33,7 +35,13 @@ func SummaryNote(split Split) string {
 	note := "Tail is the mean revenue of the worst 1 − α of the days. Gain is revenue above the baseline's, " +
 		"with a 95% confidence interval that allows for serial correlation."
 	if split.Markets {
-		note += " Day-ahead is the pay for the awards, and real time the rest, net of wear."
+		note += " Day-ahead is the pay for the awards, and real time that for all later trades."
+	}
+	if split.Wear {
+		note += " Wear is the cycle cost, which the revenue is net of."
+	}
+	if split.Warranty {
+		note += " Next cycle is what one more cycle of the warranty would have earned."
 	}
 	if split.Products != nil {
 		note += " Reserves is the part of the revenue that pays for capacity, by product; what they deploy counts as energy."
@@ -44,49 +52,76 @@ func SummaryNote(split Split) string {
 // productKey names the column of a product's revenue.
 func productKey(name string) string { return "reserve_revenue_" + name }
 
+// summaryColumn is a column of numbers in a summary table. NaN leaves a cell blank.
+type summaryColumn struct {
+	tabulate.Column
+	decimals int
+	value    func(s *backtest.Summary) float64
+}
+
+func summaryColumns(split Split) (columns []summaryColumn) {
+	type summary = backtest.Summary
+	add := func(key, heading string, decimals int, value func(s *summary) float64) {
+		columns = append(columns, summaryColumn{tabulate.Number(key, heading), decimals, value})
+	}
+	orBlank := tabulate.OrNaN
+	add("revenue", "Revenue", 2, func(s *summary) float64 { return s.Revenue })
+	add("revenue_per_kw_year", "Per kW-year", 2, func(s *summary) float64 { return orBlank(s.PerKWYear) })
+	add("percent_of_perfect", "% of perfect", 2, func(s *summary) float64 { return 100 * orBlank(s.ShareOfPerfect) })
+	add("tail_daily_revenue", "Tail", 2, func(s *summary) float64 { return s.TailRevenue })
+	add("cycles", "Cycles", 1, func(s *summary) float64 { return s.Cycles })
+	add("undelivered_percent", "% undelivered", 2, func(s *summary) float64 { return 100 * s.UndeliveredMWh / s.ClearedMWh })
+	add("gain", "Gain", 0, func(s *summary) float64 { return orBlank(s.Gain) })
+	add("gain_low", "Low", 0, func(s *summary) float64 { return orBlank(s.GainLow) })
+	add("gain_high", "High", 0, func(s *summary) float64 { return orBlank(s.GainHigh) })
+	if split.Markets {
+		add("day_ahead_revenue", "Day-ahead", 2, func(s *summary) float64 { return orBlank(s.DayAhead) })
+		add("real_time_revenue", "", 2, func(s *summary) float64 { return orBlank(s.RealTimeLessWear) })
+		columns[len(columns)-1].CSVOnly = true // it mixes wear into one market
+		add("real_time_before_wear", "Real time", 2, func(s *summary) float64 { return orBlank(s.RealTime) })
+	}
+	if split.Wear {
+		add("wear", "Wear", 2, func(s *summary) float64 { return s.Wear })
+	}
+	if split.Products != nil {
+		add("reserve_revenue", "Reserves", 2, func(s *summary) float64 { return *cmp.Or(s.Reserve, new(0.0)) })
+	}
+	for _, name := range split.Products {
+		add(productKey(name), name, 2, func(s *summary) float64 { return s.ByProduct[name] })
+	}
+	if split.Warranty {
+		add("cycle_value", "Next cycle", 0, func(s *summary) float64 { return orBlank(s.CycleValue) })
+	}
+	return columns
+}
+
 // SummaryTable has a row for each strategy.
-func SummaryTable(r *backtest.Report, split Split) tabulate.Table {
+func SummaryTable(r *Report, split Split) tabulate.Table {
 	t := tabulate.Table{
 		Title: "Backtest",
 		Caption: fmt.Sprintf("%s. %s Here α is %s and the baseline is %s.",
 			tabulate.Titled(r.Scope(), r.Currency), SummaryNote(split), tabulate.Short(r.Alpha), r.Baseline),
-		Columns: []tabulate.Column{
-			tabulate.Label("strategy", "Strategy"), tabulate.Number("revenue", "Revenue"), tabulate.Number("revenue_per_kw_year", "Per kW-year"),
-			tabulate.Number("percent_of_perfect", "% of perfect"), tabulate.Number("tail_daily_revenue", "Tail"), tabulate.Number("cycles", "Cycles"),
-			tabulate.Number("undelivered_percent", "% undelivered"),
-			tabulate.Number("gain", "Gain"), tabulate.Number("gain_low", "Low"), tabulate.Number("gain_high", "High"),
-		},
+		Columns: []tabulate.Column{tabulate.Label("strategy", "Strategy")},
 	}
-	if split.Markets {
-		t.Columns = append(t.Columns, tabulate.Number("day_ahead_revenue", "Day-ahead"), tabulate.Number("real_time_revenue", "Real time"))
+	if r.CycleBudget != nil {
+		t.Caption += fmt.Sprintf(" The warranty allows %s cycles.", tabulate.Fixed(*r.CycleBudget, 1))
 	}
-	if split.Products != nil {
-		t.Columns = append(t.Columns, tabulate.Number("reserve_revenue", "Reserves"))
+	columns := summaryColumns(split)
+	for _, c := range columns {
+		t.Columns = append(t.Columns, c.Column)
 	}
-	for _, name := range split.Products {
-		t.Columns = append(t.Columns, tabulate.Number(productKey(name), name))
-	}
-	fixed, value := tabulate.Fixed, tabulate.OrNaN
-	for i, s := range r.Summaries {
-		row := []string{string(r.Accounts[i].Strategy), fixed(s.Revenue, 2), fixed(value(s.PerKWYear), 2), fixed(100*value(s.ShareOfPerfect), 2),
-			fixed(s.TailRevenue, 2), fixed(s.Cycles, 1), fixed(100*s.UndeliveredMWh/s.ClearedMWh, 2),
-			fixed(value(s.Gain), 0), fixed(value(s.GainLow), 0), fixed(value(s.GainHigh), 0)}
-		if split.Markets {
-			row = append(row, fixed(value(s.DayAhead), 2), fixed(value(s.RealTime), 2))
-		}
-		if split.Products != nil {
-			row = append(row, fixed(*cmp.Or(s.Reserve, new(0.0)), 2))
-		}
-		for _, name := range split.Products {
-			row = append(row, fixed(s.ByProduct[name], 2))
+	for i, a := range r.Accounts {
+		row := []string{a.Strategy}
+		for _, c := range columns {
+			row = append(row, tabulate.Fixed(c.value(&r.Summaries[i]), c.decimals))
 		}
 		t.Add(row...)
 	}
 	return t
 }
 
-// CalibrationTable has one row, for the scenarios of Bids.
-func CalibrationTable(r *backtest.Report) tabulate.Table {
+// CalibrationTable has one row, for our forecast.
+func CalibrationTable(r *Report) tabulate.Table {
 	t := tabulate.Table{
 		Title: "Calibration of the scenarios",
 		Caption: "The share of real prices within the scenarios' central 50% and 90%, the continuous ranked probability score, " +
@@ -108,12 +143,12 @@ func CalibrationTable(r *backtest.Report) tabulate.Table {
 const ledgerDecimals = 6
 
 // LedgerTable has a row for each day and strategy.
-func LedgerTable(r *backtest.Report) tabulate.Table {
+func LedgerTable(r *Report) tabulate.Table {
 	t := tabulate.Table{Title: "Daily ledger", Caption: tabulate.Titled(r.Scope(), r.Currency) + ".",
 		Columns: []tabulate.Column{tabulate.Label("date", "date"), tabulate.Label("strategy", "strategy")}}
 	keys := []string{"start_soc_mwh", "bought_mwh", "sold_mwh", "charged_mwh", "discharged_mwh", "undelivered_mwh", "end_soc_mwh",
 		"market", "imbalance", "penalty", "wear", "revenue"}
-	if r.Trade != backtest.DayAhead {
+	if r.Trade.Has(backtest.RealTime) {
 		keys = append(keys, "day_ahead_revenue", "real_time_revenue")
 	}
 	common := len(keys)
@@ -129,9 +164,9 @@ func LedgerTable(r *backtest.Report) tabulate.Table {
 	for day := range r.Accounts[0].Ledger {
 		for _, a := range r.Accounts {
 			e := a.Ledger[day]
-			row := []string{e.Day.Format(time.DateOnly), string(a.Strategy)}
-			values := []float64{e.StartSoCMWh, e.BoughtMWh, e.SoldMWh, e.ChargedMWh, e.DischargedMWh, e.UndeliveredMWh(), e.EndSoCMWh,
-				e.Market, e.Imbalance, e.Penalty, e.Wear, e.Revenue(), e.DayAhead, e.RealTime()}
+			row := []string{e.Day.Format(time.DateOnly), a.Strategy}
+			values := []float64{e.StartSoCMWh, e.BoughtMWh, e.SoldMWh, e.ChargedMWh, e.DischargedMWh, e.UndeliveredMWh, e.EndSoCMWh,
+				e.Market, e.Imbalance, e.Penalty, e.Wear, e.Revenue(), e.DayAhead, e.RealTime() - e.Wear}
 			for _, x := range slices.Concat(values[:common], []float64{e.UnbackedMWh, e.Reserve()}, e.Reserves)[:len(keys)] {
 				row = append(row, tabulate.Fixed(x, ledgerDecimals))
 			}

@@ -27,6 +27,7 @@ const latexFit = `\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}
 // each with the headings and the first column. The first line names the packages that it needs.
 // A paper refers to it as \ref{tab:NAME}.
 func (t Table) LaTeX(name string) []byte {
+	t = t.forPeople()
 	caption, rest := t.Caption, ""
 	if t.Title != "" {
 		caption = strings.TrimSpace(t.Title + ". " + t.Caption)

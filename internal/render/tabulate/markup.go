@@ -14,6 +14,7 @@ const captionWidth = 100
 
 // Text returns the title, the caption and aligned columns, for a terminal.
 func (t Table) Text() []byte {
+	t = t.forPeople()
 	var out bytes.Buffer
 	if t.Title != "" {
 		fmt.Fprintln(&out, oneLine(t.Title))
@@ -45,6 +46,7 @@ func Wrap(text string, width int) string {
 
 // Markdown returns the title and caption as a paragraph, then a GitHub-style table.
 func (t Table) Markdown() []byte {
+	t = t.forPeople()
 	var out bytes.Buffer
 	if t.Title != "" {
 		fmt.Fprintf(&out, "**%s.** ", escapeMarkdown(t.Title))
@@ -98,6 +100,7 @@ func (t Table) aligned(escape func(string) string) [][]string {
 // HTML returns a table element without the title and caption, which the page
 // places. The cells of numeric columns have the class "number", and long ones "prose".
 func (t Table) HTML() []byte {
+	t = t.forPeople()
 	element := func(tag, attributes string, c Column, text string) string {
 		if c.Numeric {
 			attributes += ` class="number"`

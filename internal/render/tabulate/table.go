@@ -7,6 +7,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -29,6 +30,25 @@ type Column struct {
 	Heading string `json:"heading"`
 	// Numeric columns are aligned to the right.
 	Numeric bool `json:"numeric"`
+	// CSVOnly keeps a column for programs that people have no use for.
+	CSVOnly bool `json:"csv_only,omitempty"`
+}
+
+// forPeople returns the table without the columns that only its CSV has.
+func (t Table) forPeople() Table {
+	t.Columns, t.Rows = slices.Clone(t.Columns), slices.Clone(t.Rows)
+	for i, c := range slices.Backward(t.Columns) {
+		if !c.CSVOnly {
+			continue
+		}
+		t.Columns = slices.Delete(t.Columns, i, i+1)
+		for r, row := range t.Rows {
+			if i < len(row) {
+				t.Rows[r] = slices.Concat(row[:i], row[i+1:])
+			}
+		}
+	}
+	return t
 }
 
 // Label returns a column of text.

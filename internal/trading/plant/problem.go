@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -81,3 +82,20 @@ func (b *Battery) Cycles(soldMWh float64) float64 {
 
 // CycleMWh is the energy that one cycle sells.
 func (b *Battery) CycleMWh() float64 { return b.UsableMWh() * b.DischargeEfficiency }
+
+// StartWarnings says so if the battery's initial charge is outside the bounds of its first interval.
+func (b *Battery) StartWarnings(first time.Time, length time.Duration) []string {
+	return StartWarnings(b.Battery, b.LimitsIn(first, length))
+}
+
+// StartWarnings says so if a battery's initial charge is below its minimum, or above the capacity of its first interval.
+func StartWarnings(b bidding.Battery, first bidding.Limits) []string {
+	const warning = "the battery starts at %v MWh, %s of %v; its bids take it no further out, and bring it back as soon as they can"
+	switch {
+	case b.InitialSoCMWh < b.MinSoCMWh:
+		return []string{fmt.Sprintf(warning, b.InitialSoCMWh, "below its minimum", b.MinSoCMWh)}
+	case b.InitialSoCMWh > first.CapacityMWh:
+		return []string{fmt.Sprintf(warning, b.InitialSoCMWh, "above its available capacity", first.CapacityMWh)}
+	}
+	return nil
+}

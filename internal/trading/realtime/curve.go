@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
 // Curve is the bid for every interval of one period. Its steps are in price order, and every buy lies below every sell.
@@ -211,7 +212,12 @@ func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules,
 	}
 	buys, buying := tr.side(bidding.Buy, n, soc, sloped)
 	sells, selling := tr.side(bidding.Sell, n, soc, sloped)
-	if rules.MaxSegments == 1 { // the side that gains more, of those that the charge can follow
+	switch mustMW := b.returning(o, battery); {
+	case mustMW < 0:
+		buys, sells = forced(buys, -mustMW, anyPrice, n), nil
+	case mustMW > 0:
+		buys, sells = nil, forced(sells, mustMW, -anyPrice, n)
+	case rules.MaxSegments == 1: // the side that gains more, of those that the charge can follow
 		hours := o.End.Sub(o.Start).Hours()
 		canBuyMW := min((battery.CapacityMWh-soc)/hours, battery.ChargeMW)
 		canSellMW := min((soc-battery.MinSoCMWh)/hours, battery.DischargeMW)
@@ -233,6 +239,35 @@ func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules,
 	slices.Reverse(buys)
 	c.Steps = append(buys, sells...)
 	return c
+}
+
+// returning returns the net sale in MW that brings a battery back within its bounds by the end of a period, or 0 if it is within them.
+func (b *Bidder) returning(o *Outlook, battery bidding.Battery) float64 {
+	own := b.battery
+	own.Battery = battery
+	length, soc := o.End.Sub(o.Start), battery.InitialSoCMWh
+	within := min(max(soc, battery.MinSoCMWh), own.LimitsIn(o.Start, length).CapacityMWh)
+	if math.Abs(within-soc) <= plant.Tolerance*battery.CapacityMWh {
+		return 0
+	}
+	return own.Efficiency().Sold(within-soc) / length.Hours()
+}
+
+// forced moves the first MW of a side's steps to a price at which they always clear. At most n steps remain.
+func forced(steps []Step, mw, price float64, n int) []Step {
+	if len(steps) == 0 {
+		return nil
+	}
+	first := Step{Side: steps[0].Side, Price: price, OpportunityCost: steps[0].OpportunityCost}
+	var rest []Step
+	for _, s := range steps {
+		moved := min(s.MW, mw-first.MW)
+		first.MW += moved
+		if s.MW -= moved; s.MW > 0 && len(rest) < n-1 {
+			rest = append(rest, s)
+		}
+	}
+	return append([]Step{first}, rest...)
 }
 
 // admitted fits one side's steps to the rules. None clears before limit or the step ahead of it,

@@ -15,6 +15,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/trading/foresight"
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
+	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 	"github.com/bidcurve/bidcurve/market"
 )
 
@@ -112,4 +113,22 @@ func (p *Pricer) marginsOf(ctx context.Context, i int) ([]foresight.Margin, erro
 		p.margins[i] = margins
 	}
 	return margins, err
+}
+
+// Within returns a real-time curve's steps, without the dearest sales that the cycles left could not deliver.
+func (s *Standing) Within(b *plant.Battery, c *realtime.Curve) (steps []realtime.Step) {
+	if s == nil {
+		return c.Steps
+	}
+	leftMW := s.CyclesLeft * b.CycleMWh() / c.End.Sub(c.Start).Hours()
+	for _, step := range c.Steps {
+		if step.Side == bidding.Sell {
+			step.MW = min(step.MW, leftMW)
+			leftMW -= step.MW
+		}
+		if step.MW > 0 {
+			steps = append(steps, step)
+		}
+	}
+	return steps
 }
