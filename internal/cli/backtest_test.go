@@ -75,7 +75,7 @@ func TestBacktestCommand(t *testing.T) {
 	var plain, penalized deskBacktest
 	d.decode("backtest p.csv --from 2023-10-25 --to 2023-11-10 --ledger l.csv --plot c.svg --monthly-plot m.pdf"+pacific, &plain)
 	d.decode("backtest p.csv --from 2023-10-25 --to 2023-11-10 --imbalance-penalty 10 --real-time-prices p.csv"+pacific, &penalized)
-	if plain.Days != 16 || len(plain.Strategies) != 5 || plain.Strategies["paper"]["undelivered_mwh"] == 0 {
+	if plain.Days != 16 || len(plain.Strategies) != 6 || plain.Strategies["paper"]["undelivered_mwh"] == 0 {
 		t.Fatalf("got %+v", plain)
 	}
 	sums := map[string]float64{}

@@ -15,10 +15,23 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	ft "github.com/bidcurve/bidcurve/internal/trading/forecast/forecasttest"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
+
+// paper is the paper's battery at a charge.
+func paper(soc float64) bidding.Battery {
+	b := bidding.PaperBattery()
+	b.InitialSoCMWh = soc
+	return b
+}
+
+func curveOf(o *Outlook, b bidding.Battery, rules bidding.Rules) *Curve {
+	return o.engine.NewBidder(plant.Battery{Battery: b}, nil).Curve(o, b, rules)
+}
 
 func outlookAt(t *testing.T, s Setup, start time.Time) *Outlook {
 	t.Helper()
+	s.Horizon = HorizonOf(paper(0))
 	e, err := New(s)
 	if err != nil {
 		t.Fatal(err)
@@ -34,12 +47,15 @@ func outlookAt(t *testing.T, s Setup, start time.Time) *Outlook {
 func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 	const charge, discharge, wear, last = 3, 5, 4, 28
 	random := rand.New(rand.NewPCG(1, 2))
-	e := &Engine{history: history{interval: time.Hour}, chain: newChain(1)}
-	e.Battery = bidding.Battery{CapacityMWh: nCells, ChargeEfficiency: 0.75, DischargeEfficiency: 0.5, CycleCost: wear}
+	const nCells = 2 * cellBlock
+	chain, v := newChain(1), &valuation{hours: 1, cells: nCells}
+	v.battery = bidding.Battery{CapacityMWh: nCells, ChargeEfficiency: 0.75, DischargeEfficiency: 0.5, CycleCost: wear}
 	stages := make([]stage, 7)
 	for i := range stages {
 		st := &stages[i]
-		st.point, st.limits = &point{centre: 25 + 60*random.Float64(), scale: 1}, limits{charge / 0.75, discharge * 0.5, 0, 0, nCells}
+		st.point = &point{centre: 25 + 60*random.Float64(), scale: 1}
+		v.corridor = append(v.corridor, plant.Leeway{ChargeMW: charge / 0.75, DischargeMW: discharge * 0.5})
+		v.corridor[i].Most = nCells
 		for l := range st.into {
 			for k := range st.into[l] {
 				p := st.into[l][k][:]
@@ -50,7 +66,7 @@ func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 			}
 		}
 	}
-	e.solve(stages, last)
+	v.solve(chain, stages, last)
 
 	var after [nTrends][nKnots][nCells + 1]float64
 	for l := range after {
@@ -62,11 +78,11 @@ func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 		var before [nTrends][nKnots][nCells + 1]float64
 		for l := range trends {
 			for k, x := range knots {
-				to, price := e.chain.drift[k][l], stages[i].price(x)
+				to, price := chain.drift[k][l], stages[i].price(x)
 				total := func(s int) float64 { return (1-to.share)*after[to.index][k][s] + to.share*after[to.index+1][k][s] }
 				for s := range nCells + 1 {
-					if s < nCells && math.Abs(total(s+1)-total(s)-stages[i].value[l][k][s]) > 1e-9 {
-						t.Fatalf("stage %d, trend %d, knot %d, cell %d: got %v, want %v", i, l, k, s, stages[i].value[l][k][s], total(s+1)-total(s))
+					if s < nCells && math.Abs(total(s+1)-total(s)-v.at(i, l, k)[s]) > 1e-9 {
+						t.Fatalf("stage %d, trend %d, knot %d, cell %d: got %v, want %v", i, l, k, s, v.at(i, l, k)[s], total(s+1)-total(s))
 					}
 					best := math.Inf(-1)
 					for next := max(s-discharge, 0); next <= min(s+charge, nCells); next++ {
@@ -85,7 +101,7 @@ func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 // The made-up prices are a known shape plus an autoregression, so the true forecast is known.
 func TestForecastLearnsAKnownProcess(t *testing.T) {
 	prices := ft.Prices("2023-06-01", 50, time.Hour, 3)
-	e, err := New(Setup{RealTime: prices, Battery: bidding.PaperBattery()})
+	e, err := New(Setup{RealTime: prices})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -121,8 +137,9 @@ func TestCurvesKeepTheRulesAtAnyPrices(t *testing.T) {
 			if interval == 5*time.Minute && name != "usual" && name != "gaps" {
 				continue // for speed
 			}
-			s := Setup{RealTime: ft.Changed(ft.Prices("2023-03-03", 10, interval, 1), shape), Battery: bidding.PaperBattery(), Period: 2 * time.Hour, Gate: 20 * time.Minute}
-			if s.Battery.CycleCost = 3; interval < time.Hour {
+			s := Setup{RealTime: ft.Changed(ft.Prices("2023-03-03", 10, interval, 1), shape), Period: 2 * time.Hour, Gate: 20 * time.Minute}
+			b := paper(0)
+			if b.CycleCost = 3; interval < time.Hour {
 				s.DayAhead = ft.Changed(ft.Prices("2023-03-03", 11, time.Hour, 2), shape)
 			}
 			o := outlookAt(t, s, ft.Date("2023-03-12").Add(2*time.Hour)) // 03:00, since the clock skips an hour
@@ -132,8 +149,8 @@ func TestCurvesKeepTheRulesAtAnyPrices(t *testing.T) {
 			rapid.Check(t, func(rt *rapid.T) {
 				rules := rapid.SampledFrom([]bidding.Rules{{}, {PriceTick: 7}, {MaxSegments: 1}, {MaxSegments: 5}, {PriceFloor: new(30.1), PriceCap: new(44.0), PriceTick: 0.5},
 					{PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01, MaxSegments: 10}}).Draw(rt, "rules")
-				o.engine.Rules = rules
-				c, p := o.Curve(rapid.Float64Range(0, 32).Draw(rt, "soc")), bidding.NewProblem(s.Battery, [][]float64{{0}})
+				b.InitialSoCMWh = rapid.Float64Range(0, 32).Draw(rt, "soc")
+				c, p := curveOf(o, b, rules), bidding.NewProblem(b, [][]float64{{0}})
 				var bids []bidding.Bid
 				for i, step := range c.Steps {
 					chance, mean := o.Clearing(step)
@@ -152,10 +169,11 @@ func TestCurvesKeepTheRulesAtAnyPrices(t *testing.T) {
 }
 
 func TestStepsArePricedAtTheirOpportunityCost(t *testing.T) {
-	s := Setup{RealTime: ft.Prices("2023-06-01", 25, 15*time.Minute, 1), Battery: bidding.PaperBattery(), Period: time.Hour}
-	s.Battery.CycleCost = 5
+	s := Setup{RealTime: ft.Prices("2023-06-01", 25, 15*time.Minute, 1), Period: time.Hour}
+	b := paper(16)
+	b.CycleCost = 5
 	o := outlookAt(t, s, ft.Date("2023-06-22").Add(16*time.Hour))
-	c, flat := o.Curve(16), o.Flat(16)
+	c, flat := curveOf(o, b, bidding.Rules{}), o.engine.NewBidder(plant.Battery{Battery: b}, nil).Flat(o, b, bidding.Rules{})
 	for _, step := range c.Steps {
 		if want := step.OpportunityCost + max(sign(step.Side), 0)*5; math.Abs(step.Price-want) > 1e-9 {
 			t.Errorf("%+v is not priced at %v", step, want)
@@ -165,17 +183,22 @@ func TestStepsArePricedAtTheirOpportunityCost(t *testing.T) {
 	if last := 2*mostSteps - 1; len(c.Steps) <= last || len(flat.Steps) <= last || c.Steps[last].Price <= flat.Steps[last].Price || math.Abs(c.Clear(1e4)-8) > 1e-9 || math.Abs(c.Clear(-1e4)+8) > 1e-9 {
 		t.Errorf("the curve is %+v, and the flat one %+v", c.Steps, flat.Steps)
 	}
-	if fuller := o.Curve(30); fuller.Steps[0].Price >= c.Steps[0].Price {
+	b.InitialSoCMWh = 30
+	if fuller := curveOf(o, b, bidding.Rules{}); fuller.Steps[0].Price >= c.Steps[0].Price {
 		t.Errorf("a fuller battery bids %+v", fuller.Steps)
 	}
 }
 
 func TestEarlierQuestionsDoNotMatter(t *testing.T) {
-	s, start := Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1), Battery: bidding.PaperBattery()}, ft.Date("2023-06-11").Add(7*time.Hour)
+	s, start := Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, ft.Date("2023-06-11").Add(7*time.Hour)
 	asked := outlookAt(t, s, start.Add(-50*time.Hour)).engine
 	o, err := asked.Outlook(t.Context(), start)
-	if want := outlookAt(t, s, start).Curve(9); err != nil || !reflect.DeepEqual(o.Curve(9), want) {
-		t.Errorf("got %+v, %v, want %+v", o.Curve(9), err, want)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, want := curveOf(o, paper(9), bidding.Rules{}), curveOf(outlookAt(t, s, start), paper(9), bidding.Rules{})
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 	for want, at := range map[string]time.Time{"was asked for after": start.Add(-time.Hour), "no curve starts at": start.Add(time.Minute),
 		"has 5.0 days": ft.Date("2023-06-06"), "has 0.0 days": ft.Date("2020-01-01"), "over a year": ft.Date("2025-01-01")} {
@@ -185,29 +208,34 @@ func TestEarlierQuestionsDoNotMatter(t *testing.T) {
 	}
 }
 
-func TestDutiesAndModesKeepPowerAndChargeFree(t *testing.T) {
-	prices := ft.Prices("2023-06-01", 12, time.Hour, 1)
-	duty := func(start time.Time) (r Reserved) {
+func TestCurvesLeaveThePowerOfDutiesAndModes(t *testing.T) {
+	duty := func(start time.Time) (d plant.Duty) {
 		if start.Hour() >= 17 {
-			r = Reserved{UpMW: 3, DownMW: 1, StoredMWh: 12, RoomMWh: 4}
+			d = plant.Duty{UpMW: 3, DownMW: 1, StoredMWh: 12, RoomMWh: 4}
 		}
-		return r
+		return d
 	}
-	s := Setup{RealTime: prices, Battery: bidding.PaperBattery(), Reserved: duty, Modes: []bidding.Mode{bidding.Idle, bidding.Both, bidding.Both, bidding.Both}}
-	e, soc, sold := outlookAt(t, s, prices.Starts[8*24]).engine, 0.0, 0.0
-	for i := 8 * 24; i < len(prices.Prices); i++ {
-		o, err := e.Outlook(t.Context(), prices.Starts[i])
-		if err != nil {
-			t.Fatal(err)
-		}
-		r, before := duty(o.Start), soc
-		mwh := e.Dispatch(o.Curve(soc), o.Start, prices.Prices[i], soc)
-		soc, sold = soc-max(mwh, 0)/s.Battery.DischargeEfficiency-min(mwh, 0)*s.Battery.ChargeEfficiency, sold+max(mwh, 0)
-		if mwh > 8-r.UpMW+1e-9 || -mwh > 8-r.DownMW+1e-9 || min(soc, before) < r.StoredMWh-1e-9 || max(soc, before) > 32-r.RoomMWh+1e-9 || o.Start.Hour() < 6 && mwh != 0 {
-			t.Errorf("at %v it delivers %v MWh, from %v to %v", o.Start, mwh, before, soc)
+	b := plant.Battery{Battery: paper(16), Modes: []bidding.Mode{bidding.Idle, bidding.Both, bidding.Both, bidding.Both}}
+	for hour, want := range map[time.Duration][2]float64{3: {0, 0}, 12: {-8, 8}, 18: {-7, 5}} {
+		o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, ft.Date("2023-06-10").Add(hour*time.Hour))
+		c := o.engine.NewBidder(b, duty).Curve(o, b.Battery, bidding.Rules{})
+		if got := [2]float64{c.Clear(-1e6), c.Clear(1e6)}; !floats.EqualApprox(got[:], want[:], 1e-9) {
+			t.Errorf("at %d:00 the curve spans %v MW, want %v", hour, got, want)
 		}
 	}
-	if sold < 4*10 {
-		t.Errorf("only %v MWh were sold", sold)
+}
+
+func TestACurveOutOfBoundsReturnsAtAnyPrice(t *testing.T) {
+	o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, ft.Date("2023-06-10").Add(18*time.Hour))
+	low := paper(1)
+	low.MinSoCMWh = 4
+	if c := curveOf(o, low, bidding.Rules{}); math.Abs(c.Clear(1e6)+3/low.ChargeEfficiency) > 1e-9 || math.Abs(c.Clear(-1e6)+8) > 1e-9 {
+		t.Errorf("3 MWh below its minimum, the battery bids %+v", c.Steps)
+	}
+	high := plant.Battery{Battery: paper(32), Availability: func(_, _ time.Time) bidding.Limits {
+		return bidding.Limits{ChargeMW: 8, DischargeMW: 8, CapacityMWh: 10}
+	}}
+	if c := o.engine.NewBidder(high, nil).Curve(o, high.Battery, bidding.Rules{}); math.Abs(c.Clear(-1e6)-8) > 1e-9 {
+		t.Errorf("22 MWh above its capacity, the battery bids %+v", c.Steps)
 	}
 }

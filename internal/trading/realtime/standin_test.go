@@ -16,11 +16,11 @@ func TestTheStandInSeesNoPriceFromAfterTheGate(t *testing.T) {
 	for _, hour := range []time.Duration{0, 4, 16} {
 		start := ft.Date("2023-11-05").Add(hour * time.Hour)
 		curve := func(prices *market.Series) *Curve {
-			o := outlookAt(t, Setup{RealTime: prices, Battery: bidding.PaperBattery(), Gate: time.Hour}, start)
+			o := outlookAt(t, Setup{RealTime: prices, Gate: time.Hour}, start)
 			if !o.Guided() {
 				t.Fatalf("no forecast guides the curve of %v", start)
 			}
-			return o.Curve(16)
+			return curveOf(o, paper(16), bidding.Rules{})
 		}
 		raised := func(from time.Time) *market.Series {
 			return ft.Changed(prices, func(at time.Time, price float64) float64 {
@@ -45,7 +45,7 @@ func TestWithoutDayAheadPricesTheWeekIsLearnt(t *testing.T) {
 		return map[bool]float64{true: price - discount, false: price}[at.Weekday() == time.Sunday]
 	})
 	noon := func(date string) float64 { // as seen on the evening before
-		return outlookAt(t, Setup{RealTime: prices, Battery: bidding.PaperBattery(), Gate: 16 * time.Hour}, ft.Date(date).Add(12*time.Hour)).Means()[0]
+		return outlookAt(t, Setup{RealTime: prices, Gate: 16 * time.Hour}, ft.Date(date).Add(12*time.Hour)).Means()[0]
 	}
 	if friday, sunday := noon("2023-08-04"), noon("2023-08-06"); friday-sunday < discount/2 {
 		t.Errorf("it expects %.1f on Friday and %.1f on Sunday", friday, sunday)
