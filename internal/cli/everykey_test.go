@@ -91,6 +91,12 @@ var trials = []trial{
 	{"battery.discharge_efficiency", "0.6", ""},
 	{"battery.cycle_cost", "5", ""},
 	{"battery.max_cycles", "0.2", ""},
+	{"battery.availability", "derate.csv", ""},
+	{"battery.max_cycles_per_year", "50", ""},
+	{"battery.cycles_used", "45", "battery.max_cycles_per_year=50"},
+	{"battery.cycles_used", "45", ""},
+	{"battery.warranty_from", "2020-06-20", "battery.max_cycles_per_year=50 battery.cycles_used=20"},
+	{"battery.warranty_from", "2020-06-20", ""},
 
 	{"risk.theta", "0", ""},
 	{"risk.alpha", "0.1", ""},
@@ -132,6 +138,9 @@ var trials = []trial{
 
 	{"backtest.strategies", "schedule", ""},
 	{"backtest.baseline", "bids", ""},
+	{"backtest.bids", "mine.csv", ""},
+	{"backtest.real_time_bids", "mine.csv", ""},
+	{"backtest.focus", "nobody", ""},
 	{"backtest.imbalance_penalty", "50", "backtest.strategies=bids,sdp"},
 	{"backtest.imbalance_penalty", "50", "solve.soc=expected"},
 	{"backtest.real_time_prices", "other.csv", "solve.soc=expected"},
@@ -203,7 +212,9 @@ func newKeyDesk(t *testing.T) keyDesk {
 	d.must(book.SaveAs("book.xlsx"))
 	for name, text := range map[string]string{
 		"nodes.csv": nodes, "markets.csv": markets, "columns.csv": columns, "dated.csv": dated, "c.yaml": everyKeyConfig,
-		"bids.csv": "interval,side,price,quantity_mwh\n11,buy,10,8\n12,sell,30,4\n",
+		"derate.csv": "from,to,charge_mw,discharge_mw\n2023-06-01,2023-07-01,2,2\n",
+		"mine.csv":   "interval_start,side,price,quantity_mwh\n2023-06-09T19:00-07:00,sell,0,2\n",
+		"bids.csv":   "interval,side,price,quantity_mwh\n11,buy,10,8\n12,sell,30,4\n",
 	} {
 		d.write(name, text)
 	}

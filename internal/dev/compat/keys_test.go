@@ -86,7 +86,7 @@ func narrowed(then, now map[string]key) (faults []string) {
 		switch gone := lost(old.Takes, k.Takes); {
 		case !found:
 			faults = append(faults, name+" has gone")
-		case len(gone) > 0:
+		case len(gone) > 0 && !takesAnyText(k):
 			faults = append(faults, fmt.Sprint(name, " no longer takes ", gone))
 		case k.Min != nil && (old.Min == nil || *k.Min > *old.Min), k.Max != nil && (old.Max == nil || *k.Max < *old.Max):
 			faults = append(faults, name+" has a narrower range")
@@ -96,6 +96,9 @@ func narrowed(then, now map[string]key) (faults []string) {
 	}
 	return faults
 }
+
+// takesAnyText reports whether a key is text that no list of choices limits.
+func takesAnyText(k key) bool { return slices.Equal(k.Takes, []string{"string"}) }
 
 func (r release) keys(t *testing.T) (keys map[string]key) {
 	must(t, json.Unmarshal([]byte(r.recorded(t, "keys.json")), &keys))
