@@ -25,10 +25,12 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 		if source.Role != config.RolePrices {
 			name += ":" + source.Key
 		}
+		var energy *pipeline.Node
 		if source.Role == config.RoleReserve {
+			energy = nodes[0]
 			name += ":" + source.Settings.Prices.Node
 		}
-		if nodes[j], err = p.addPrices(name, source.Key, source.Settings); err != nil {
+		if nodes[j], err = p.addPrices(name, source.Key, source.Settings, energy); err != nil {
 			return nil, err
 		}
 	}

@@ -12,7 +12,8 @@ import (
 )
 
 // addPrices adds the ingest stage of some settings, whose files the key names.
-func (p *Plan) addPrices(name, key string, s *config.Settings) (*pipeline.Node, error) {
+// Energy is the stage that a reserve's prices take their node and clock from.
+func (p *Plan) addPrices(name, key string, s *config.Settings, energy *pipeline.Node) (*pipeline.Node, error) {
 	downloads := oasis.Request{Cache: p.Cache.Dir(), Progress: func(line string) { p.log.Print(line) }}
 	if s.Prices.Download {
 		if _, err := stages.Download(s, downloads); err != nil {
@@ -27,7 +28,7 @@ func (p *Plan) addPrices(name, key string, s *config.Settings) (*pipeline.Node, 
 			p.found[path] = true
 		}
 	}
-	return p.Graph.Add(stages.IngestTask(name, s, downloads)), nil
+	return p.Graph.Add(stages.IngestTask(name, s, downloads, energy)), nil
 }
 
 // addCalibration adds the stages that give point i its Gaussian process.
@@ -35,7 +36,7 @@ func (p *Plan) addCalibration(e *stages.Experiment, i int, s *config.Settings) (
 	point := &e.Points[i]
 	switch {
 	case s.Prices.Given():
-		if point.Prices, err = p.addPrices(e.Label(i, "prices"), "prices.files", s); err != nil {
+		if point.Prices, err = p.addPrices(e.Label(i, "prices"), "prices.files", s, nil); err != nil {
 			return err
 		}
 	case !s.Calibration.Given():

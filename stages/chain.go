@@ -22,11 +22,15 @@ type Chain struct {
 
 // Prices ingests the settings' files or download.
 func (c Chain) Prices(ctx context.Context, s *config.Settings) (Prices, error) {
+	return c.ingest(ctx, s, Prices{})
+}
+
+func (c Chain) ingest(ctx context.Context, s *config.Settings, energy Prices) (Prices, error) {
 	files, err := locate(ctx, s, c.Downloads)
 	if err != nil {
 		return Prices{}, err
 	}
-	prices, err := Ingest(ctx, s, files)
+	prices, err := Ingest(ctx, s, files, energy)
 	if err == nil {
 		c.Warn(prices.Warnings...)
 	}
@@ -65,7 +69,14 @@ func (c Chain) Scenarios(ctx context.Context, s *config.Settings) (scenarios *bi
 
 // History ingests the prices and all else that the settings' bids are made from.
 func (c Chain) History(ctx context.Context, s *config.Settings) (History, error) {
-	h, warnings, err := readHistory(ctx, s, func(_ int, source config.Series) (Prices, error) { return c.Prices(ctx, source.Settings) })
+	var energy Prices
+	h, warnings, err := readHistory(ctx, s, func(_ int, source config.Series) (Prices, error) {
+		prices, err := c.ingest(ctx, source.Settings, energy)
+		if source.Role == config.RolePrices {
+			energy = prices
+		}
+		return prices, err
+	})
 	c.Warn(warnings...)
 	return h, err
 }

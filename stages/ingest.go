@@ -43,7 +43,8 @@ func newPrices(h *pricefile.History, source string) Prices {
 
 // Ingest reads one node's prices from the settings' files or, for a download,
 // from its stored replies. Of files it keeps every day: later stages choose among them.
-func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, error) {
+// Energy is used only for a reserve's prices, which take its node and clock unless they have their own.
+func Ingest(ctx context.Context, s *config.Settings, files []string, energy Prices) (Prices, error) {
 	p, source := s.Prices, describeFiles(files)
 	var spanOf func(string) pricefile.Span
 	if first, last := p.Span(); p.Download {
@@ -52,7 +53,7 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 			return oasis.SpanOf(reply).Within(first.In(oasis.Clock), last.In(oasis.Clock).AddDate(0, 0, 1))
 		}
 	}
-	h, err := pricefile.ReadHistoryAs(ctx, files, pricefile.Options(p.Options()), spanOf, s.ChoosingFlags())
+	h, err := readSeries(ctx, s, files, spanOf, energy)
 	if err != nil {
 		return Prices{}, err
 	}
@@ -68,6 +69,18 @@ func Ingest(ctx context.Context, s *config.Settings, files []string) (Prices, er
 	}
 	prices.Warnings = h.Published.Warnings
 	return prices, nil
+}
+
+func readSeries(
+	ctx context.Context, s *config.Settings, files []string, spanOf func(string) pricefile.Span, energy Prices,
+) (*pricefile.History, error) {
+	options := pricefile.Options(s.Prices.Options())
+	if s.Reserve() == nil {
+		return pricefile.ReadHistoryAs(ctx, files, options, spanOf, s.ChoosingFlags())
+	}
+	reserve := *s.Reserve()
+	options.Node, reserve.Clock = energy.Node, energy.Zone
+	return pricefile.ReadReserve(ctx, files, options, spanOf, reserve)
 }
 
 // averaged returns a history whose intervals all have one length.
@@ -112,15 +125,19 @@ func locate(ctx context.Context, s *config.Settings, request oasis.Request) ([]s
 
 // IngestTask is the task of [Ingest]. The cache keeps a download's replies by
 // request alone, so a rebuilt program reads them again but does not fetch them again.
-func IngestTask(name string, s *config.Settings, downloads oasis.Request) pipeline.Task {
+// Energy is nil unless the settings read a reserve's prices.
+func IngestTask(name string, s *config.Settings, downloads oasis.Request, energy *pipeline.Node) pipeline.Task {
 	params := s.Params(config.StageIngest)
+	if reserve := s.Reserve(); reserve != nil {
+		params["reserves.reserve_region"] = strings.Join(reserve.Regions, "+")
+	}
 	variant := strings.Join(s.PriceFiles(), "\x00")
 	if s.Prices.Download { // which holds only the days that were asked for
 		params["prices.from"], params["prices.to"] = s.Prices.Span()
 		variant = s.Prices.BaseURL
 	}
 	return pipeline.Task{
-		Stage: "ingest", Name: name, Variant: variant, Params: params,
+		Stage: "ingest", Name: name, Variant: variant, Params: params, Inputs: present(energy),
 		Files: func(ctx context.Context, offline bool) ([]string, error) {
 			request := downloads
 			request.Offline = offline
@@ -131,7 +148,11 @@ func IngestTask(name string, s *config.Settings, downloads oasis.Request) pipeli
 			return files, err
 		},
 		Run: func(ctx context.Context, job *pipeline.Job) error {
-			prices, err := Ingest(ctx, s, job.Files)
+			energyPrices, err := ReadPrices(job, energy)
+			if err != nil {
+				return err
+			}
+			prices, err := Ingest(ctx, s, job.Files, energyPrices)
 			if err != nil {
 				return err
 			}

@@ -125,6 +125,8 @@ var trials = []trial{
 
 	{"reserves.reserve", "regdown", withReserve},
 	{"reserves.reserve_prices", "gone.csv", "market.design=ercot reserves.reserve=regup"},
+	{"reserves.reserve_region", "OAK", withReserve + " reserves.reserve_prices=nodes.csv reserves.reserve_region=ELM"},
+	{"reserves.reserve_region", "OAK", ""},
 	{"reserves.flat_reserve_price", "3", ""},
 	{"reserves.hold", "21:00=30", ""},
 	{"reserves.least_prices", "false", withReserve},

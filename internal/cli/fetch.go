@@ -88,7 +88,7 @@ func fetchReserves(cmd *cobra.Command, s *session, request oasis.Request, out st
 	s.Warn(download.Warnings...)
 	table := pricefile.ReserveTable{Region: strings.Join(regions, "+")}
 	for _, product := range oasis.Products {
-		reserve := pricefile.Reserve{Names: []string{product}, Regions: regions, RegionFlag: "--node"}
+		reserve := pricefile.Reserve{Name: product, Regions: regions, RegionFlag: "--node"}
 		history, err := pricefile.ReadReserve(cmd.Context(), download.Files, pricefile.Options{}, oasis.SpanOf, reserve)
 		if err != nil {
 			return err

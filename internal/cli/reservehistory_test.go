@@ -92,7 +92,7 @@ func TestBadReservesOnAHistoryAreExplained(t *testing.T) {
 		status     int
 		line, want string
 	}{
-		{1, "backtest da.csv --design caiso --reserve spin --reserve-prices as.csv", `no node "spin"; --reserve takes Reg Down, Reg Up`},
+		{1, "backtest da.csv --design caiso --reserve spin --reserve-prices as.csv", `no product "spin"; --reserve takes Reg Down, Reg Up`},
 		{2, "backtest da.csv --reserve regup,max_mw=-1", `bidcurve: --reserve is "regup,max_mw=-1"`},
 		{1, "backtest da.csv --design caiso --reserve rrs --reserve-prices as.csv", "an unknown product"},
 		{1, "backtest da.csv" + regulation, "has no prices"},

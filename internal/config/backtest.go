@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bidcurve/bidcurve/internal/input/oasis"
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 )
 
@@ -28,7 +29,7 @@ type Backtest struct {
 	Focus            string   `json:"focus" doc:"The strategy whose dispatch, bids and sources of revenue are shown. Without it, bids if that runs, and else the first of yours."`
 	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1e9]" needs:"awards" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
 	RealTimePrices   []Path   `json:"real_time_prices" modes:"curve backtest" needs:"real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
-	RealTimeMarket   string   `json:"real_time_market" modes:"curve backtest" needs:"real-time-prices" doc:"The market to read from those files, where they hold several."`
+	RealTimeMarket   string   `json:"real_time_market" modes:"curve backtest" needs:"real-time-prices" doc:"The market to read from those files, where they hold several. Without files, the one that prices.download gets: RTPD, the default, or RTM."`
 	RealTimeNode     string   `json:"real_time_node" modes:"curve backtest" needs:"real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
 	RecedingHours    int      `json:"receding_hours" range:"[0,48]" modes:"curve backtest" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
 	PlotDay          Date     `json:"plot_day" modes:"real-time both" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
@@ -54,9 +55,9 @@ func checkBacktest(s *Settings) error {
 		return s.Errorf("history.forecast", "would go unused by the source %s; choose errors or modelled-errors", h.Source)
 	case h.ForecastColumn != "" && len(h.Forecast) == 0:
 		return s.Errorf("history.forecast_column", "needs forecast, the files that hold that column")
-	case b.RealTimeMarket != "" && len(b.RealTimePrices) == 0:
+	case b.RealTimeMarket != "" && !s.hasRealTimePrices():
 		return s.Errorf("backtest.real_time_market", "needs real_time_prices, the files that hold that market")
-	case b.RealTimeNode != "" && len(b.RealTimePrices) == 0:
+	case b.RealTimeNode != "" && !s.hasRealTimePrices():
 		return s.Errorf("backtest.real_time_node", "needs real_time_prices, the files that hold that node")
 	case s.Battery.MaxCycles != nil && h.LookAheadHours > 0:
 		return s.Errorf("battery.max_cycles", "limits one day, which a look-ahead does not keep apart; use cycle_cost")
@@ -86,7 +87,7 @@ func (s *Settings) InRealTime() bool { return s.mode.In(ModeCurve | ModeRealTime
 
 // Blind reports whether real-time curves have no day-ahead prices, since the first of the [Settings.Series] is the real-time market's.
 func (s *Settings) Blind() bool {
-	return len(s.Backtest.RealTimePrices) == 0 || !s.Prices.Given() || s.Market.Trade == "day-ahead" && s.Backtest.RecedingHours > 0
+	return !s.hasRealTimePrices() || !s.Prices.Given() || s.Market.Trade == "day-ahead" && s.Backtest.RecedingHours > 0
 }
 
 // CheckRealTime refuses the settings that real-time curves cannot keep.
@@ -191,6 +192,9 @@ func (s *Settings) NumbersIntervals() bool {
 // ChoosingFlags returns the flags that choose among the nodes and markets in the files of a [Series].
 func (s *Settings) ChoosingFlags() pricefile.Flags { return s.choosing }
 
+// Reserve returns the product that the settings of a [Series] read, or nil if they read prices of energy.
+func (s *Settings) Reserve() *pricefile.Reserve { return s.reserve }
+
 // Role says what a [Series] is for.
 type Role int
 
@@ -231,12 +235,18 @@ func (s *Settings) Series() []Series {
 		} else {
 			all[0] = Series{RolePrices, key, own}
 		}
+	} else if s.downloadsRealTime() {
+		own := s.downloading(cmp.Or(b.RealTimeMarket, "RTPD"), b.RealTimeNode)
+		all = append(all, Series{RoleRealTime, "backtest.real_time_prices", own})
 	}
 	for _, name := range s.Reserves.Names() {
-		if len(s.Reserves.ReservePrices) > 0 && s.onHistory() {
+		if len(s.Reserves.ReservePrices) > 0 && s.onHistory() || s.downloadsReserves() {
 			own := reading(s.Reserves.ReservePrices, "", name, "")
+			if s.downloadsReserves() {
+				own = s.downloading(oasis.ReserveMarket, name)
+			}
 			own.Prices.PriceColumn, own.Prices.Unit, own.Prices.AverageMinutes = "", "", nil
-			own.choosing = pricefile.Flags{Node: "--reserve"}
+			own.reserve = &pricefile.Reserve{Name: name, Regions: s.Reserves.ReserveRegion, RegionFlag: "--reserve-region"}
 			all = append(all, Series{RoleReserve, "reserves.reserve_prices", own})
 		}
 	}

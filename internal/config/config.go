@@ -60,11 +60,12 @@ type Settings struct {
 	Backtest    Backtest    `json:"backtest" topic:"Backtest" modes:"backtest" stage:"backtest" doc:"The strategies of a backtest, and how their trades are settled."`
 	Validation  Validation  `json:"validation" topic:"Scenarios" stage:"validate" doc:"Scoring bids on scenarios that they were not solved on, and over many seeds."`
 
-	dir      string          // relative paths start here
-	origins  *origins        // where each value came from
-	mode     Mode            // one, once the settings are resolved
-	program  bool            // see Inputs.Program
-	choosing pricefile.Flags // of a series beside the prices
+	dir      string             // relative paths start here
+	origins  *origins           // where each value came from
+	mode     Mode               // one, once the settings are resolved
+	program  bool               // see Inputs.Program
+	choosing pricefile.Flags    // of a series beside the prices
+	reserve  *pricefile.Reserve // of a series of reserve prices
 }
 
 // Defaults returns the settings that apply where nothing else is said.
@@ -79,7 +80,8 @@ func defaultConfig() *Config {
 // Validate reports settings that contradict each other. Each value's own range was checked when it was read.
 func (s *Settings) Validate() error {
 	for _, check := range []func(*Settings) error{
-		checkPrices, checkCalibration, checkBattery, checkRules, checkReserves, checkBacktest, checkTrading, checkValidation,
+		checkPrices, checkDownloads, checkCalibration, checkBattery, checkRules, checkReserves,
+		checkBacktest, checkTrading, checkValidation,
 	} {
 		if err := check(s); err != nil {
 			return err

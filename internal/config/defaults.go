@@ -26,7 +26,7 @@ var dependents = []dependent{
 	dependsOn("market.curve_minutes", func(s *Settings) int { return s.design().curveMinutes }),
 	dependsOn("rules.preset", func(s *Settings) string { return s.design().preset }),
 	dependsOn("market.trade", func(s *Settings) string {
-		switch realTime := len(s.Backtest.RealTimePrices) > 0; {
+		switch realTime := len(s.Backtest.RealTimePrices) > 0 || s.Prices.Download && s.Backtest.RealTimeMarket != ""; {
 		case realTime && !s.Prices.Given():
 			return "real-time"
 		case realTime && s.Market.Design != defaultMarket.Design:

@@ -48,6 +48,9 @@ var needs = map[string]need{
 	"reserves": func(s *Settings) string {
 		return unless(len(s.Reserves.Reserve) > 0, "without a reserve")
 	},
+	"reserve-prices": func(s *Settings) string {
+		return unless(len(s.Reserves.ReservePrices) > 0 || s.downloadsReserves(), "without a history of reserve prices")
+	},
 	"interval-clearing": func(s *Settings) string {
 		return unless(s.Market.Clearing != "storage", "under storage clearing, which keeps the bounds in every scenario")
 	},

@@ -15,7 +15,7 @@ import (
 // Prices is the section that says where the history of prices comes from.
 type Prices struct {
 	Files          []Path `json:"files" modes:"all -fetch" stage:"none" flag:"none" doc:"Price files, glob patterns or folders. {node} and {year} in them stand for those keys."`
-	Download       bool   `json:"download" stage:"ingest backtest" flag:"none" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given."`
+	Download       bool   `json:"download" stage:"ingest backtest" flag:"none" doc:"Get the node's prices from CAISO's OASIS, for the year or the dates given. Real-time and reserve prices come too, where they are traded and no files give them."`
 	BaseURL        string `json:"base_url" needs:"prices download" stage:"none" flag:"fetch" doc:"Address of the OASIS service, if not CAISO's."`
 	Reading        `topic:"Reading files" modes:"all -fetch" flag:"all -solves"`
 	AverageMinutes *int `json:"average_minutes" range:"[5,60]" needs:"averaging" flag:"all -solves" doc:"Average finer prices to intervals of this length; 60 gives hours."`

@@ -210,3 +210,39 @@ func TestIngestWarnsOfAShortLastDay(t *testing.T) {
 		t.Errorf("a day that has its last price gives %s", &said.stderr)
 	}
 }
+
+// A node and its days are all that a backtest in both markets with reserves needs. It earns what it does from files.
+func TestDownloadsForAWholeBacktest(t *testing.T) {
+	t.Setenv(oasis.PaceVariable, "1ms")
+	f, server := newFolder(t), oasistest.New(t)
+	const study = `market: {design: caiso, trade: both}
+reserves: {reserve: ["regup,max_mw=2", "NR,max_mw=1"], reserve_region: [AS_CAISO_EXP, AS_SP26]}
+backtest: {strategies: [perfect]}
+experiments: {main: {kind: backtest}}
+`
+	f.write("files.yaml", study+"prices: {files: [DAM.csv]}")
+	f.write("download.yaml", study+
+		"prices: {download: true, node: SP-15, from: 2024-03-01, to: 2024-03-12, base_url: "+server.URL+"}")
+	f.fails("which OASIS does not price", "run", "download.yaml", "--set=reserves.reserve=[\"rrs,direction=up,hours=1\"]")
+	f.fails("a download takes RTPD", "run", "download.yaml", "--set=backtest.real_time_market=HASP")
+	f.run("download.yaml", "--out=downloaded")
+	const requests = 1 + 1 + 12 // day-ahead, real-time, and each day's reserves
+	if got := len(server.Requests()); got != requests {
+		t.Errorf("the server had %d requests, not %d", got, requests)
+	}
+
+	for market, node := range map[string]string{"DAM": "SP-15", "RTPD": "SP-15", "AS": "AS_CAISO_EXP,AS_SP26"} {
+		f.ok("fetch", "--market="+market, "--node="+node, "--from=2024-03-01", "--to=2024-03-12",
+			"--base-url="+server.URL, "--out="+market+".csv")
+	}
+	f.run("files.yaml", "--out=read", "--set=backtest.real_time_prices=[RTPD.csv]",
+		"--set=reserves.reserve_prices=[AS.csv]", "--set=reserves.reserve_region=null")
+	ledgers, err := filepath.Glob(filepath.Join(f.dir, "read/tables/*ledger*.csv"))
+	if err != nil || len(ledgers) != 1 {
+		t.Fatal(ledgers, err)
+	}
+	name := "/tables/" + filepath.Base(ledgers[0])
+	if got, want := f.read("downloaded"+name), f.read("read"+name); got != want || !strings.Contains(got, "regup") {
+		t.Errorf("the download gives\n%s\nand its files\n%s", got, want)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
 
@@ -25,8 +26,18 @@ func ReadReservePrices(ctx context.Context, path string, o Options, names []stri
 	return readOne(ctx, path, o, "prices", func(t *tablefile.Table) (*ReservePrices, error) { return readReservePrices(t, o, names) })
 }
 
-// placesOf returns the columns of a header that have a name, or else have it beside "price" and a unit.
+// placesOf returns the columns of a header that have a name, or else a market's spelling of it.
 func placesOf(header []string, name string) (places []int) {
+	for _, spelling := range append([]string{name}, pricefile.Spellings(name)...) {
+		if places = placesOfSpelling(header, spelling); places != nil {
+			break
+		}
+	}
+	return places
+}
+
+// placesOfSpelling returns the columns that have a name, or else have it beside "price" and a unit.
+func placesOfSpelling(header []string, name string) (places []int) {
 	bare := func(cell string) string {
 		return strings.TrimPrefix(strings.TrimSuffix(tablefile.WithoutUnit(cell), "price"), "price")
 	}

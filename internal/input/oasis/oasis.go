@@ -13,6 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/internal/input/timestamp"
 )
@@ -180,6 +182,10 @@ func newFetcher(r Request) (f *fetcher, err error) {
 	return f, nil
 }
 
+// fetching is held during a Fetch. Each reserve's prices stand in the same replies, so the second to ask for
+// them must find what the first has stored.
+var fetching = semaphore.NewWeighted(1)
+
 // Fetch returns the replies that hold the request's days. It downloads only the
 // days that are not stored, so it resumes after an interruption and needs no
 // network once it has succeeded. Days that were stored while CAISO could still
@@ -189,6 +195,10 @@ func Fetch(ctx context.Context, request Request) (*Download, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := fetching.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer fetching.Release(1)
 	year, month, day := f.now.In(Clock).Date()
 	if horizon := time.Date(year, month, day+1+f.report.daysAhead, 0, 0, 0, 0, Clock); f.span.to.After(horizon) {
 		if !f.span.from.Before(horizon) {

@@ -17,7 +17,7 @@ func fetchSpin(t *testing.T, r Request, requests int, regions ...string) (*Downl
 	if err != nil || got.Requests != requests {
 		t.Fatalf("got %+v, %v; want %d requests", got, err, requests)
 	}
-	reserve := pricefile.Reserve{Names: []string{"spin"}, Regions: regions}
+	reserve := pricefile.Reserve{Name: "spin", Regions: regions}
 	h, err := pricefile.ReadReserve(t.Context(), got.Files, pricefile.Options{Node: r.Node}, SpanOf, reserve)
 	if err != nil || h.Faults != nil {
 		t.Fatal(h, err)

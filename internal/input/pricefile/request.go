@@ -75,3 +75,11 @@ func (o request) chooseColumn(role string) string {
 	}
 	return fmt.Sprintf("choose one with --%s-column", role)
 }
+
+// askForSide is the remedy where times may be starts or ends. A borrowed --stamp would move the energy prices too.
+func (o request) askForSide() string {
+	if o.borrowed() {
+		return `say which with "start" or "end" in the name of the one column of times or hours`
+	}
+	return "say which with --stamp start or --stamp end"
+}

@@ -18,8 +18,8 @@ const SystemRegion = "AS_CAISO_EXP"
 
 // Reserve says which reserve prices to read.
 type Reserve struct {
-	// Names are the product's name, and then any other spellings of it. Those of [Spellings] need not be given.
-	Names []string
+	// Name is the product's. Files may have it under any of its [Spellings].
+	Name string
 	// Regions are the zones or regions whose prices are added up. Without any, a file that has several is read for
 	// the energy prices' node, or else for SystemRegion.
 	Regions []string
@@ -55,7 +55,7 @@ func Spellings(product string) []string {
 }
 
 func hasSpelling(names []string, name string) bool {
-	key := tablefile.Key(name)
+	key := strings.TrimSuffix(tablefile.Key(name), "price")
 	return key != "" && slices.ContainsFunc(names, func(have string) bool { return tablefile.Key(have) == key })
 }
 
@@ -93,20 +93,17 @@ func ReadReserve(
 
 // ReadReserveBytes is ReadReserve for one region of one file that is in memory.
 func ReadReserveBytes(ctx context.Context, name string, data []byte, product, region string) (*Series, error) {
-	o := reserveRequest(Options{}, Reserve{Names: []string{product}})
+	o := reserveRequest(Options{}, Reserve{Name: product})
 	o.region = region
 	return readBytes(ctx, name, data, o)
 }
 
 func reserveRequest(energy Options, reserve Reserve) request {
 	o := request{Options: energy.forOtherFiles(), usualClock: reserve.Clock, energyNode: energy.Node}
-	o.Node = reserve.Names[0]
+	o.Node = reserve.Name
 	o.flags = Flags{Node: "--reserve"}
 	o.regionFlag = reserve.RegionFlag
-	o.spellings = slices.Clone(reserve.Names)
-	for _, name := range reserve.Names {
-		o.spellings = append(o.spellings, Spellings(name)...)
-	}
+	o.spellings = append([]string{reserve.Name}, Spellings(reserve.Name)...)
 	return o
 }
 

@@ -54,7 +54,7 @@ func TestReservesAsPublished(t *testing.T) {
 		{name: "an unknown product", text: oasisReserveFile(), product: "ecrs", want: "--reserve takes NR, RU"},
 		{name: "a region twice", text: nyiso, product: "spin", regions: []string{"ELM", "elm"}, want: "name it once"},
 	} {
-		reserve := Reserve{Names: []string{c.product}, Regions: c.regions, RegionFlag: "--reserve-region"}
+		reserve := Reserve{Name: c.product, Regions: c.regions, RegionFlag: "--reserve-region"}
 		h, err := ReadReserve(t.Context(), writeFiles(t, "r.csv", c.text), c.energy, nil, reserve)
 		if err != nil && !strings.HasSuffix(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %s", c.name, err, c.want)

@@ -21,8 +21,6 @@ const (
 	endSide   side = "end"
 )
 
-const askForStamp = "say which with --stamp start or --stamp end"
-
 // sideOf returns the side that a column's name states.
 func sideOf(name string) side {
 	key := tablefile.Key(name)
@@ -213,7 +211,7 @@ func (r *reader) statedSide(b *batch) (side, error) {
 		return given, nil
 	case conflict:
 		return "", fmt.Errorf("%s: the heading makes the times %ss of intervals, but the column %q makes them %ss; %s",
-			b.name, b.heading, b.witness.name, witnessed, askForStamp)
+			b.name, b.heading, b.witness.name, witnessed, r.options.askForSide())
 	case b.heading != "":
 		return b.heading, nil
 	case witnessed != "":
@@ -226,7 +224,7 @@ func (r *reader) statedSide(b *batch) (side, error) {
 		return endSide, nil
 	case first.numbered && !hasZero:
 		return "", fmt.Errorf("%s has neither hour 0 nor hour 24, "+
-			"so its hours may be numbered by their start or their end; %s", b.name, askForStamp)
+			"so its hours may be numbered by their start or their end; %s", b.name, r.options.askForSide())
 	case first.numbered, first.period, b.layout != plain && !b.layout.shortEnds:
 		return startSide, nil
 	}
@@ -254,7 +252,7 @@ func (r *reader) decideByOutline(tables []*batch) error {
 		case opensAtMidnight:
 		case b.secondEarly && !o.opensLate():
 			return fmt.Errorf("%s: every time is one second before a whole minute, "+
-				"so it may be an interval's last second, or a start that is early; %s", b.name, askForStamp)
+				"so it may be an interval's last second, or a start that is early; %s", b.name, r.options.askForSide())
 		case b.secondEarly, fitsEnds && short:
 			b.ends = true
 			r.warn("%s: the times run from one interval past midnight, so they were taken as the ends of their "+
