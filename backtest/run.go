@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -29,6 +30,9 @@ type run struct {
 	budget *budget
 	plans  map[view]func() (*foresight.Plan, error)
 	result *Result
+	// record and lacking are what review has found. The second has the days with each lack of predictors.
+	record  forecast.Record
+	lacking map[string][]time.Time
 
 	mutex       sync.Mutex
 	done, total int
@@ -47,6 +51,7 @@ func Run(ctx context.Context, setup Setup, strategies ...Strategy) (*Result, err
 	if err != nil {
 		return nil, err
 	}
+	r.warnOfForecast()
 	r.warnOfAccounts()
 	return r.result, nil
 }
@@ -101,8 +106,9 @@ func (r *run) trade(ctx context.Context, strategies []Strategy) error {
 	r.result.AtGates = inRealTime != nil
 	if inRealTime != nil {
 		jobs = append(jobs, func() error { return r.walkIntervals(ctx, inRealTime) })
-	} else {
-		jobs = slices.Insert(jobs, 0, func() error { return r.calibrate(ctx) })
+	}
+	if inRealTime == nil || r.Trade.Has(DayAhead) {
+		jobs = slices.Insert(jobs, 0, func() error { return r.review(ctx) })
 	}
 	return runAll(jobs, r.Jobs)
 }
@@ -149,18 +155,6 @@ func (r *run) newTraders(ctx context.Context, strategies []Strategy) ([]*trader,
 		}
 	}
 	return traders, nil
-}
-
-// calibrate scores the daily scenarios.
-func (r *run) calibrate(ctx context.Context) error {
-	for _, d := range r.days {
-		s, err := r.desk.Scenarios(d.daily.Date)
-		if err != nil || ctx.Err() != nil {
-			return err
-		}
-		r.result.score(s, d.daily.Prices)
-	}
-	return nil
 }
 
 // step counts a day that a strategy has finished.

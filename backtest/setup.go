@@ -72,6 +72,9 @@ type Forecast struct {
 	Kappa float64
 	// Own, unless nil, replaces the built-in point forecast.
 	Own *market.Series
+	// Predictors inform the built-in forecast of the day-ahead prices. Each is a series in any unit, such as a forecast
+	// of load, whose values for a day were known before that day's bids closed. Its Node is its name.
+	Predictors []*market.Series
 	// LookAhead is how far past midnight our daily problems reach.
 	// Horizon is the least time that our real-time curves look beyond their period; 0 suits the battery.
 	LookAhead, Horizon time.Duration

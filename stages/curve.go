@@ -17,6 +17,9 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/realtime"
 )
 
+// flatDaysBack is how many of the days before a curve are searched for placeholders.
+const flatDaysBack = 14
+
 // Curve returns the real-time curve of the period that begins at start, as the backtest's strategy bids makes it.
 // The battery's initial charge is that expected then. Awards names a bid file with the reserves that were sold, or is empty.
 func Curve(ctx context.Context, s *config.Settings, h History, start time.Time, awards string) (*bidreport.Curve, error) {
@@ -58,7 +61,7 @@ func Curve(ctx context.Context, s *config.Settings, h History, start time.Time, 
 	report.Gate, report.Notes = outlook.Start.Add(-m.Gate), w.notes
 	report.Warnings = slices.Concat(warnings, doubts, w.warnings, battery.StartWarnings(start, outlook.End.Sub(start)))
 	describeCurve(report, engine, outlook)
-	report.Warnings = append(report.Warnings, m.Doubts()...)
+	report.Warnings = slices.Concat(report.Warnings, m.Doubts(), m.FlatDays(forecast.AddDays(start, -flatDaysBack), outlook.Known))
 	return report, nil
 }
 

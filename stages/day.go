@@ -40,9 +40,10 @@ func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Dat
 	if err != nil {
 		return nil, err
 	}
-	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: h.Prices.Currency}, s, day}
+	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: h.Prices.Currency}, s, day, h.Prices.Series}
 	p.Warnings, p.Notes = append(warnings, w.warnings...), w.notes
 	describeDay(p, day, s.History, h.Prices.Node)
+	describePredictors(p, day.Scenarios, h.Predictors)
 	if w.Standing != nil {
 		p.Extra["warranty"] = w.json()
 	}
@@ -65,8 +66,9 @@ func describeDay(p *Posed, day *desk.Day, h config.History, node string) {
 		"source": h.Source, "from": first, "to": last, "days": basis.Days, "skipped_days": basis.Skipped, "stale_days": basis.Stale,
 	}}
 
+	p.Warnings = append(p.Warnings, day.Warnings...)
 	if basis.Skipped > 0 {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("the scenarios leave out %s with gaps between %s and %s", tabulate.Count(basis.Skipped, "day"), first, last))
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the scenarios leave out %s with gaps or placeholders between %s and %s", tabulate.Count(basis.Skipped, "day"), first, last))
 	}
 	if basis.Stale > 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("the history ends on %s, %s before %s; newer prices would give better bids", last, tabulate.Count(basis.Stale+1, "day"), date))

@@ -13,6 +13,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/availability"
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/internal/trading/desk"
+	"github.com/bidcurve/bidcurve/market"
 )
 
 // History holds all that bids are made from and settled at.
@@ -21,10 +22,11 @@ type History struct {
 	Prices, Forecast, RealTime Prices
 	// Reserves has the prices of each product, unless those are flat.
 	Reserves     []Prices
+	Predictors   []*market.Series
 	Availability availability.Spans
 }
 
-// readHistory gathers the settings' series, which read returns, and reads the battery's availability.
+// readHistory gathers the settings' series, which read returns, and reads the predictors and the battery's availability.
 func readHistory(ctx context.Context, s *config.Settings, read func(i int, source config.Series) (Prices, error)) (h History, warnings []string, err error) {
 	for i, source := range s.Series() {
 		prices, err := read(i, source)
@@ -44,8 +46,13 @@ func readHistory(ctx context.Context, s *config.Settings, read func(i int, sourc
 			h.Reserves = append(h.Reserves, prices)
 		}
 	}
+	if h.Predictors, warnings, err = readPredictors(ctx, s, h); err != nil {
+		return h, nil, err
+	}
 	if files := s.Paths(s.Battery.Availability); files != nil {
-		h.Availability, warnings, err = availability.Read(ctx, files, pricefile.Options(s.Prices.Options()), h.Prices.Zone)
+		var own []string
+		h.Availability, own, err = availability.Read(ctx, files, pricefile.Options(s.Prices.Options()), h.Prices.Zone)
+		warnings = append(warnings, own...)
 	}
 	return h, warnings, err
 }
@@ -99,7 +106,7 @@ func (h History) trading(s *config.Settings, numbered time.Duration) (t trading,
 	t.Setup = backtest.Setup{
 		Market: h.market(s, daily), Trade: tradeOf(s), MaxCyclesPerYear: s.Battery.MaxCyclesPerYear, Penalty: s.Backtest.ImbalancePenalty,
 		Forecast: backtest.Forecast{
-			Source: s.History.Source, Window: *cmp.Or(s.History.WindowDays, new(0)), Own: own,
+			Source: s.History.Source, Window: *cmp.Or(s.History.WindowDays, new(0)), Own: own, Predictors: h.Predictors,
 			Count: s.Scenarios.Count, Seed: uint64(s.Scenarios.Seed), Kappa: s.Scenarios.Kappa,
 			LookAhead: time.Duration(s.History.LookAheadHours) * time.Hour,
 			Horizon:   time.Duration(s.Backtest.RecedingHours) * time.Hour,

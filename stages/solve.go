@@ -10,6 +10,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/trading/desk"
+	"github.com/bidcurve/bidcurve/market"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -20,7 +21,9 @@ const SolutionFile = "solution.parquet"
 type Posed struct {
 	bidreport.Setting
 	settings *config.Settings
-	day      *desk.Day // of a problem that was posed from a history
+	// day and prices are those of a problem that was posed from a history.
+	day    *desk.Day
+	prices *market.Series
 }
 
 // Pose returns the problem that the settings pose for scenarios.

@@ -165,7 +165,7 @@ func (f *backtestFlags) saveBids(in backtest.Markets, currency string) error {
 }
 
 // check refuses bad flags and outputs before any work is done.
-func (f *backtestFlags) check(cmd *cobra.Command) (err error) {
+func (f *backtestFlags) check(cmd *cobra.Command) error {
 	switch {
 	case !f.settings.HasHistory():
 		return usagef("name at least one price file")
@@ -176,26 +176,15 @@ func (f *backtestFlags) check(cmd *cobra.Command) (err error) {
 	case f.timeout <= 0:
 		return usagef("--strategy-timeout is %v; it must be above 0, as in 90s", f.timeout)
 	}
-	inputs, flagOf := f.inputs(), map[string]string{}
-	for _, out := range []struct {
-		flag, path string
-		check      func(flag, path string, inputs ...string) error
-	}{
-		{"--ledger", f.ledger, checkCSV},
-		{"--dispatch", f.dispatch, checkCSV},
-		{"--save-bids", *f.saved[backtest.DayAhead], checkTable},
-		{"--save-real-time-bids", *f.saved[backtest.RealTime], checkTable},
-		{"--plot", f.plot, checkFigure},
-		{"--monthly-plot", f.monthlyPlot, checkFigure},
-		{"--day-plot", f.dayPlot, checkFigure},
-	} {
-		if other := flagOf[out.path]; other != "" && out.path != "" {
-			return usagef("%s and %s are both %s; give each a file of its own", other, out.flag, out.path)
-		}
-		flagOf[out.path] = out.flag
-		err = errors.Join(err, out.check(out.flag, out.path, inputs...))
-	}
-	return err
+	return checkOutputs(f.inputs(),
+		output{"--ledger", f.ledger, checkCSV},
+		output{"--dispatch", f.dispatch, checkCSV},
+		output{"--save-bids", *f.saved[backtest.DayAhead], checkTable},
+		output{"--save-real-time-bids", *f.saved[backtest.RealTime], checkTable},
+		output{"--plot", f.plot, checkFigure},
+		output{"--monthly-plot", f.monthlyPlot, checkFigure},
+		output{"--day-plot", f.dayPlot, checkFigure},
+	)
 }
 
 // checkCSV is checkOutput for a table that is written only as CSV.

@@ -24,6 +24,7 @@ type bidFlags struct {
 	*session
 	prices                                 []string
 	scenarios, date, at, awards, plot, mps string
+	saveScenarios, forecastPlot            string
 	json, csv, intervals, duals            bool
 }
 
@@ -50,6 +51,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
   bidcurve bid --scenarios scenarios.csv --theta 0.7 --preset caiso --plot bids.svg --csv
   bidcurve bid --scenarios scenarios.csv --reserve name=regup,direction=up,hours=1,max_mw=4 --reserve-prices reserves.csv --hold 18=24
   bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8
+  bidcurve bid --prices history/ --predictors load-and-wind.csv --date 2024-06-01 --forecast-plot forecast.svg
   bidcurve bid --prices day-ahead/ --real-time-prices real-time/ --design caiso --at 2024-06-01T18:00-07:00 --initial-soc-mwh 30
   bidcurve bid --config paper --theta 0.7 --fresh-scenarios 50000`,
 		Args: cobra.NoArgs,
@@ -66,6 +68,10 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 	flags.BoolVar(&f.intervals, "intervals", false, "also print each interval's energy and its worth")
 	flags.BoolVar(&f.duals, "duals", false, "also print each interval's duals, and both sides of the paper's Theorem 3.1")
 	flags.StringVar(&f.plot, "plot", "", "draw the curves and the range of the charge in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.forecastPlot, "forecast-plot", "",
+		"with --date, draw the forecast's bands and any real prices in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.saveScenarios, "save-scenarios", "",
+		"with --date, write the day's scenarios to a .csv or .parquet `FILE` for --scenarios")
 	flags.StringVar(&f.mps, "mps", "", "write the model to an MPS `FILE` for another solver")
 	for _, table := range []string{"intervals", "duals"} {
 		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
@@ -95,7 +101,11 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 	case f.date != "" && !f.settings.Prices.Given():
 		return usagef("--date needs --prices, a file with the days before it")
 	}
-	return errors.Join(checkFigure("--plot", f.plot, f.inputs()...), checkOutput("--mps", f.mps, f.inputs()...))
+	return checkOutputs(f.inputs(),
+		output{"--plot", f.plot, checkFigure},
+		output{"--forecast-plot", f.forecastPlot, checkFigure},
+		output{"--save-scenarios", f.saveScenarios, checkTable},
+		output{"--mps", f.mps, checkOutput})
 }
 
 // mode returns the one that the flags choose.
@@ -125,6 +135,9 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 	if err := f.start(config.Inputs{Mode: f.mode(), Prices: f.prices, Scenarios: f.scenarios}); err != nil {
 		return err
 	}
+	if f.saveScenarios+f.forecastPlot != "" && f.mode() != config.ModeDay {
+		return usagef("--save-scenarios and --forecast-plot show a market day's forecast; give --prices and --date")
+	}
 	if f.at != "" {
 		return f.runCurve(cmd)
 	}
@@ -138,6 +151,9 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 	err = saveFile(f.mps, func(w io.Writer) error { return bidding.WriteMPS(w, posed.Problem, f.settings.Solve.Method) })
 	if err != nil {
 		return f.settings.Explain(err)
+	}
+	if err := f.saveForecast(posed); err != nil {
+		return err
 	}
 	report, err := stages.Solve(cmd.Context(), posed)
 	if err == nil {
@@ -158,6 +174,22 @@ func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
 		err = errors.New("interrupted; the bids are valid, and the best that were found")
 	}
 	return err
+}
+
+// saveForecast writes the files that show a market day's scenarios.
+func (f *bidFlags) saveForecast(posed *stages.Posed) error {
+	if f.date == "" {
+		return nil
+	}
+	scenarios := posed.Scenarios()
+	about := figure.About{
+		Title:    "Forecast",
+		Currency: posed.Currency,
+		Source:   tabulate.Count(len(scenarios.Prices), "scenario") + ", " + posed.Source + ".",
+	}
+	return errors.Join(
+		saveScenarios(f.saveScenarios, scenarios),
+		saveFigure(f.forecastPlot, func() *figure.Figure { return posed.ForecastFigure(about) }))
 }
 
 func (f *bidFlags) print(cmd *cobra.Command, report *bidreport.Report) error {

@@ -22,6 +22,7 @@ func demoCommand() *cobra.Command {
 		Short: "Write a made-up history of prices to try the commands on",
 		Long: `Write made-up prices for January to April 2024 into DIR (default made-up):
 day-ahead.csv, real-time.csv, and reserves.csv with the products regup, regdown and spin.
+The file predictors.csv has forecasts of the load and the solar power behind them.
 
 Their node is MADE-UP, so every table and figure from them says so. They show how
 the commands work, and nothing about what a battery earns.`,
@@ -44,12 +45,25 @@ the commands work, and nothing about what a battery earns.`,
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "wrote made-up prices to %s\n", path)
 		}
+		path := filepath.Join(dir, "predictors.csv")
+		if err := writeUnlessThere(path, predictorTable(h)); err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote made-up predictors to %s\n", path)
 		return nil
 	}
 	return cmd
 }
 
-// writeMadeUp writes series under one header. It never replaces a file with other content.
+func predictorTable(h madeup.History) []byte {
+	text := []byte("interval_start_utc,made_up_load_mw,made_up_solar_mw\n")
+	for i, start := range h.Load.Starts {
+		text = fmt.Appendf(text, "%s,%g,%g\n", start.Format(time.RFC3339), h.Load.Prices[i], h.Solar.Prices[i])
+	}
+	return text
+}
+
+// writeMadeUp writes series under one header.
 func writeMadeUp(path string, all []*pricefile.Series) error {
 	var text []byte
 	for _, series := range all {
@@ -62,6 +76,11 @@ func writeMadeUp(path string, all []*pricefile.Series) error {
 		}
 		text = append(text, own.Bytes()...)
 	}
+	return writeUnlessThere(path, text)
+}
+
+// writeUnlessThere never replaces a file with other content.
+func writeUnlessThere(path string, text []byte) error {
 	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, text) {
 		return nil
 	}

@@ -136,6 +136,8 @@ var trials = []trial{
 	{"history.window_days", "7", ""},
 	{"history.forecast", "other.csv", ""},
 	{"history.forecast_column", "double", "history.forecast=columns.csv history.forecast_column=price prices.time_column=time"},
+	{"history.predictors", "other.csv", ""},
+	{"history.predictor", "OAK", "prices.files=rt.csv history.predictors=nodes.csv"},
 	{"history.look_ahead_hours", "12", "solve.modes=both"},
 
 	{"backtest.strategies", "schedule", ""},

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -49,6 +50,25 @@ func printJSON(cmd *cobra.Command, value any) error {
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
+}
+
+// output is a flag that names a file to write, and the check of that name.
+type output struct {
+	flag, path string
+	check      func(flag, path string, inputs ...string) error
+}
+
+// checkOutputs checks each output, and refuses two with one name.
+func checkOutputs(inputs []string, outputs ...output) (err error) {
+	flagOf := map[string]string{}
+	for _, out := range outputs {
+		if other := flagOf[out.path]; other != "" && out.path != "" {
+			return usagef("%s and %s are both %s; give each a file of its own", other, out.flag, out.path)
+		}
+		flagOf[out.path] = out.flag
+		err = errors.Join(err, out.check(out.flag, out.path, inputs...))
+	}
+	return err
 }
 
 // checkFigure is checkOutput for a figure, whose name must also give its format.

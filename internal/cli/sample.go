@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
@@ -39,8 +40,7 @@ it is the calibration of the built-in config "paper", which needs no data.`,
 }
 
 func sample(cmd *cobra.Command, s *session, out string) error {
-	parquet, err := isParquet(out)
-	if err = cmp.Or(err, checkOutput("--out", out, s.inputs()...)); err != nil {
+	if err := checkTable("--out", out, s.inputs()...); err != nil {
 		return err
 	}
 	standIn, err := paperStandsIn(s.settings)
@@ -55,13 +55,18 @@ func sample(cmd *cobra.Command, s *session, out string) error {
 		source = "drawn from the paper's calibration, with a stand-in for its unpublished mean"
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "%s of %d × %d minutes, %s\n", tabulate.Count(len(drawn.Prices), "scenario"), len(drawn.Prices[0]), drawn.IntervalMinutes, source)
-	switch {
-	case out == "":
+	if out == "" {
 		return drawn.WriteCSV(cmd.OutOrStdout())
-	case parquet:
-		return saveFile(out, drawn.Frame().Write)
 	}
-	return saveFile(out, drawn.WriteCSV)
+	return saveScenarios(out, drawn)
+}
+
+// saveScenarios writes a scenario file in the format of a path that checkTable has passed.
+func saveScenarios(path string, scenarios *bidfile.Scenarios) error {
+	if parquet, _ := isParquet(path); parquet {
+		return saveFile(path, scenarios.Frame().Write)
+	}
+	return saveFile(path, scenarios.WriteCSV)
 }
 
 // paperStandsIn gives the paper's calibration to settings that have neither prices nor one of their own.

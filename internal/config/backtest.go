@@ -7,15 +7,18 @@ import (
 
 	"github.com/bidcurve/bidcurve/internal/input/oasis"
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
+	"github.com/bidcurve/bidcurve/market"
 )
 
 // History is the section that says how a day's scenarios are made from the days before it.
 type History struct {
-	Source         string `json:"source" enum:"errors|modelled-errors|days|gaussian" doc:"A forecast plus its past errors, the forecast plus normal draws like them, past days as they were, or the paper's Gaussian process."`
-	WindowDays     *int   `json:"window_days" range:"[7,3660]" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
-	Forecast       []Path `json:"forecast" modes:"history" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
-	ForecastColumn string `json:"forecast_column" modes:"history" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
-	LookAheadHours int    `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
+	Source         string   `json:"source" enum:"errors|modelled-errors|days|gaussian" doc:"A forecast plus its past errors, the forecast plus normal draws like them, past days as they were, or the paper's Gaussian process."`
+	WindowDays     *int     `json:"window_days" range:"[7,3660]" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
+	Forecast       []Path   `json:"forecast" modes:"history" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
+	ForecastColumn string   `json:"forecast_column" modes:"history" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
+	Predictors     []Path   `json:"predictors" modes:"daily" doc:"Files of series that were known before bids closed, such as forecasts of load, wind and solar, or fuel prices. They inform the built-in forecast, and take any form of a price file."`
+	Predictor      []string `json:"predictor" modes:"daily" doc:"Names of the series to take from those files. Without it, all."`
+	LookAheadHours int      `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
 }
 
 var defaultHistory = History{Source: "errors"}
@@ -55,6 +58,12 @@ func checkBacktest(s *Settings) error {
 		return s.Errorf("history.forecast", "would go unused by the source %s; choose errors or modelled-errors", h.Source)
 	case h.ForecastColumn != "" && len(h.Forecast) == 0:
 		return s.Errorf("history.forecast_column", "needs forecast, the files that hold that column")
+	case len(h.Predictors) > 0 && h.Source != "errors" && h.Source != "modelled-errors":
+		return s.Errorf("history.predictors", "would go unused by the source %s; choose errors or modelled-errors", h.Source)
+	case len(h.Predictors) > 0 && len(h.Forecast) > 0:
+		return s.Errorf("history.predictors", "inform the built-in forecast, which forecast replaces; give one or the other")
+	case len(h.Predictor) > 0 && len(h.Predictors) == 0:
+		return s.Errorf("history.predictor", "needs predictors, the files that hold those series")
 	case b.RealTimeMarket != "" && !s.hasRealTimePrices():
 		return s.Errorf("backtest.real_time_market", "needs real_time_prices, the files that hold that market")
 	case b.RealTimeNode != "" && !s.hasRealTimePrices():
@@ -178,7 +187,8 @@ func (s *Settings) hasGuests() bool {
 
 // PlainFiles returns those that a backtest reads besides its [Settings.Series].
 func (s *Settings) PlainFiles() []string {
-	return s.Paths(slices.Concat(s.Battery.Availability, s.Backtest.Bids, s.Backtest.RealTimeBids))
+	predictors, _ := market.Files(s.PredictorFiles()) // reading them reports a missing one
+	return append(s.Paths(slices.Concat(s.Battery.Availability, s.Backtest.Bids, s.Backtest.RealTimeBids)), predictors...)
 }
 
 // NumbersIntervals reports whether the modes or a hold number intervals, and so depend on their length.

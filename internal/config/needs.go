@@ -103,7 +103,7 @@ func needPeriod(s *Settings) string {
 func needYear(s *Settings) string {
 	namesYear := func(path Path) bool { return strings.Contains(string(path), "{year}") }
 	for _, files := range [][]Path{
-		s.Prices.Files, s.History.Forecast, s.Backtest.RealTimePrices, s.Reserves.ReservePrices,
+		s.Prices.Files, s.History.Forecast, s.History.Predictors, s.Backtest.RealTimePrices, s.Reserves.ReservePrices,
 	} {
 		if slices.ContainsFunc(files, namesYear) {
 			return needPrices(s)

@@ -85,10 +85,15 @@ func (p Period) Span() (first, last Date) {
 func (p Prices) Given() bool { return len(p.Files) > 0 || p.Download }
 
 // PriceFiles returns prices.files with the placeholders filled in, as market.Files takes them.
-func (s *Settings) PriceFiles() []string {
+func (s *Settings) PriceFiles() []string { return s.filled(s.Prices.Files) }
+
+// PredictorFiles does the same for history.predictors.
+func (s *Settings) PredictorFiles() []string { return s.filled(s.History.Predictors) }
+
+func (s *Settings) filled(files []Path) []string {
 	fill := strings.NewReplacer("{node}", s.Prices.Node, "{year}", strconv.Itoa(valueOr(s.Prices.Year, 0)))
-	paths := make([]string, len(s.Prices.Files))
-	for i, path := range s.Prices.Files {
+	paths := make([]string, len(files))
+	for i, path := range files {
 		paths[i] = s.Path(fill.Replace(string(path)))
 	}
 	return paths

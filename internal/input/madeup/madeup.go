@@ -22,6 +22,8 @@ type History struct {
 	DayAhead, RealTime *pricefile.Series
 	// Reserves has the hourly prices of each product, per MW and hour, with its name as their node.
 	Reserves []*pricefile.Series
+	// Load and Solar are hourly forecasts, in MW, of what moves the day-ahead prices. They have errors of their own.
+	Load, Solar *pricefile.Series
 }
 
 // drift is noise with a standard deviation of 1 whose correlation decays with time.
@@ -57,14 +59,18 @@ func New(start, end time.Time, seed uint64) History {
 	for _, name := range []string{"regup", "regdown", "spin"} {
 		h.Reserves = append(h.Reserves, series(name, Node, time.Hour))
 	}
+	h.Load, h.Solar = series("load", Node, time.Hour), series("solar", Node, time.Hour)
+	miss := &drift{kept: math.Exp(-1.0 / 6), random: rand.New(rand.NewPCG(seed, 1))}
 	spike := 0.0
 	for t := start; t.Before(end); t = t.Add(time.Hour) {
 		evening, midday := (35+14*demand.next())*bump(t, 19, 2.2), (38+12*sun.next())*bump(t, 12.5, 3.5)
+		add(h.Solar, t, math.Round(max(300*midday*(1+0.05*miss.next()), 0)))
 		if t.Weekday() == time.Saturday || t.Weekday() == time.Sunday {
 			evening, midday = 0.7*evening, 1.15*midday
 		}
 		price := 40 + 6*fuel.next() + 10*bump(t, 7, 1.5) + evening - midday + 2.5*noise.next()
 		add(h.DayAhead, t, price)
+		add(h.Load, t, math.Round(22000+2000*bump(t, 7, 1.5)+200*evening+300*miss.next()))
 		for at := t; at.Before(t.Add(time.Hour)); at = at.Add(quarter) {
 			if spike *= 0.5; random.Float64() < 0.002+0.02*bump(t, 19, 2) {
 				spike += 120 * random.ExpFloat64()

@@ -23,12 +23,7 @@ type Trading struct {
 // TradingDay draws both prices over the curves, the award beside the dispatch, and the charge.
 func TradingDay(about About, d Trading) *Figure {
 	hours, run, battery := d.Interval.Hours(), d.Curves, d.Curves.Problem.Battery
-	stairs := func(values []float64) (points []xy) {
-		for t, v := range values {
-			points = append(points, xy{X: float64(t) * hours, Y: v}, xy{X: float64(t+1) * hours, Y: v})
-		}
-		return points
-	}
+	stairs := func(values []float64) []xy { return stairsOf(values, hours) }
 	// The axis holds the prices, and the steps that lie within half their range of them.
 	var prices, power, charges span
 	prices.add(slices.Concat(d.DayAheadPrices, d.RealTimePrices)...)

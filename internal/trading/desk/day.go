@@ -9,8 +9,8 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 )
 
-// calibrationDays is how many of the days before a Day are scored.
-const calibrationDays = 60
+// How many of the days before a Day are scored, compared with the naive forecast, and searched for placeholders.
+const calibrationDays, naiveDays, placeholderDays = 60, 14, 120
 
 // Day is the plan of [Desk.Bids] for one market day, with what a user would like to know about it.
 type Day struct {
@@ -23,6 +23,8 @@ type Day struct {
 	Ahead time.Duration
 	// ReservesUntil has the last day behind the forecast of each reserve that has a history, by name.
 	ReservesUntil map[string]time.Time
+	// Warnings say what is doubtful about the forecast.
+	Warnings []string
 
 	plan *Plan
 	// wear is the battery's cycle cost without a warranty's premium.
@@ -42,9 +44,10 @@ func (d *Desk) Day(ctx context.Context, r Request) (*Day, error) {
 	day := &Day{Scenarios: s.Head(s.InDay), Ahead: d.lookAhead(r.Battery, r.Settings), plan: plan, wear: r.Battery.CycleCost}
 	day.ReservesUntil, _ = d.reservesUntil(r.Date) // Check has passed
 
+	var record forecast.Record
 	past := d.Daily().Between(time.Time{}, r.Date).Days(nil).Complete
 	for _, before := range past[max(len(past)-calibrationDays, 0):] {
-		if d.model.Check(before.Date) != nil {
+		if d.model.Check(before.Date) != nil || forecast.IsFlat(before.Prices) {
 			continue
 		}
 		if s, err = d.model.Day(before.Date); err != nil {
@@ -52,6 +55,12 @@ func (d *Desk) Day(ctx context.Context, r Request) (*Day, error) {
 		}
 		day.Recent.Add(s, before.Prices)
 		day.RecentDays++
+		record.Add(s, before.Prices)
+	}
+	day.Warnings = slices.Concat(
+		d.FlatDays(forecast.AddDays(r.Date, -placeholderDays), r.Date), record.Last(naiveDays).Warnings())
+	if lack := d.Lack(day.Scenarios); lack != "" {
+		day.Warnings = append(day.Warnings, "on "+r.Date.Format(time.DateOnly)+" "+lack)
 	}
 	return day, nil
 }

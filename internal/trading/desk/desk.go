@@ -20,6 +20,7 @@ type Forecast struct {
 	Seed               uint64
 	Kappa              float64
 	Own                *market.Series
+	Predictors         []*market.Series
 	LookAhead, Horizon time.Duration
 }
 
@@ -57,6 +58,9 @@ func New(ctx context.Context, m Market, b plant.Battery, f Forecast) (*Desk, err
 		DaysAhead: int((d.lookAhead(b.Battery, Settings{}) + shortestDay - 1) / shortestDay),
 	}
 	var err error
+	if options.Predictors, err = predictorsOf(f.Predictors); err != nil {
+		return nil, err
+	}
 	if d.model, err = forecast.New(ctx, m.Daily(), options); err != nil {
 		return nil, err
 	}

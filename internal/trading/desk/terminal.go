@@ -15,6 +15,7 @@ import (
 
 // The terminal value prices every MWh alike. One that is too high makes the battery sit out an evening's peak,
 // which costs far more than one that is too low. So it is the worth of the last MWh to go in, on the worst of the recent days.
+// The days of a storm are never the worst, so they count for nothing once one calm day has come.
 const (
 	terminalDays = 14
 	// terminalShare is the part of the usable capacity, at its top, whose worth is measured.
@@ -29,6 +30,9 @@ func (d *Desk) TerminalValue(ctx context.Context, b bidding.Battery, date time.T
 	top := terminalShare * (b.CapacityMWh - b.MinSoCMWh)
 	least := math.Inf(1)
 	for _, day := range days[max(known-terminalDays, 0):known] {
+		if !d.model.Learns(day.Date, date) {
+			continue
+		}
 		priced, lacking := d.Priced(day)
 		if lacking != "" || top <= 0 {
 			continue

@@ -20,12 +20,8 @@ type Calibration struct {
 
 // Add scores the first intervals of s against their real prices.
 func (c *Calibration) Add(s *Scenarios, prices []float64) {
-	column := make([]float64, len(s.Paths))
 	for t, price := range prices {
-		for w, path := range s.Paths {
-			column[w] = path[t]
-		}
-		slices.Sort(column)
+		column := s.sorted(t)
 		c.Intervals++
 		update := func(mean *float64, x float64) { *mean += (x - *mean) / float64(c.Intervals) }
 		update(&c.Coverage50, covers(column, 0.5, price))
@@ -36,17 +32,41 @@ func (c *Calibration) Add(s *Scenarios, prices []float64) {
 }
 
 // covers returns 1 if price lies within the central share of the sorted values, and 0 if not.
-// The k-th of n values is the quantile k/(n+1), so a further draw is covered with just that chance.
 func covers(sorted []float64, share, price float64) float64 {
+	if low, high := central(sorted, share); low <= price && price <= high {
+		return 1
+	}
+	return 0
+}
+
+// central returns the bounds of the central share of the sorted values.
+// The k-th of n values is the quantile k/(n+1), so a further draw lies between them with just that chance.
+func central(sorted []float64, share float64) (low, high float64) {
 	quantile := func(q float64) float64 {
 		at := min(max(q*float64(len(sorted)+1)-1, 0), float64(len(sorted)-1))
 		below := sorted[int(at)]
 		return below + (at-math.Floor(at))*(sorted[int(math.Ceil(at))]-below)
 	}
-	if quantile((1-share)/2) <= price && price <= quantile((1+share)/2) {
-		return 1
+	return quantile((1 - share) / 2), quantile((1 + share) / 2)
+}
+
+// Band returns the bounds of the scenarios' central share in each interval.
+func (s *Scenarios) Band(share float64) (low, high []float64) {
+	low, high = make([]float64, len(s.Point)), make([]float64, len(s.Point))
+	for t := range s.Point {
+		low[t], high[t] = central(s.sorted(t), share)
 	}
-	return 0
+	return low, high
+}
+
+// sorted returns the scenarios' prices in interval t, in increasing order.
+func (s *Scenarios) sorted(t int) []float64 {
+	column := make([]float64, len(s.Paths))
+	for w, path := range s.Paths {
+		column[w] = path[t]
+	}
+	slices.Sort(column)
+	return column
 }
 
 // crps is E|X − price| − E|X − X′|/2, for X and X′ drawn independently from the sorted values.

@@ -103,7 +103,7 @@ func New(ctx context.Context, prices *market.Series, options Options) (*Model, e
 	for _, d := range prices.Days(m.clock).Complete {
 		laid := onGrid(d, m.interval)
 		m.days = append(m.days, laid)
-		if !isFlat(d.Prices) {
+		if !IsFlat(d.Prices) {
 			m.ordinary = append(m.ordinary, laid)
 		}
 	}

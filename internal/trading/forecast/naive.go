@@ -1,62 +1,82 @@
 package forecast
 
 import (
+	"fmt"
 	"math"
 	"time"
 )
 
-// RecentDays is how many days before a date [Model.Recent] scores.
-const RecentDays = 14
-
-// Record compares the point forecast with the field's naive one, which repeats the same day of the week before on
-// Saturdays, Sundays and Mondays, and the day before on the others.
-type Record struct {
-	// Days counts the days that have prices and both forecasts, and are no placeholders.
-	Days int
-	// MAE and NaiveMAE are the mean absolute errors on them, in currency per MWh.
-	MAE, NaiveMAE float64
+// naive returns the field's naive forecast of a date's slots, or nil if the history lacks the day that it repeats.
+// That is the same day of the week before on Saturdays, Sundays and Mondays, and the day before on the others.
+func naive(history []day, date day) []float64 {
+	lag := 1
+	if date.weekday == time.Saturday || date.weekday == time.Sunday || date.weekday == time.Monday {
+		lag = 7
+	}
+	if i, ok := find(history, date.number-lag); ok {
+		return history[i].profile
+	}
+	return nil
 }
 
-// Worse reports whether the forecast has done worse than the naive one, over a week or more.
-// A difference of under a cent is none.
-func (r Record) Worse() bool { return r.Days >= MinDays && r.MAE > r.NaiveMAE+0.01 }
+// Record compares the point forecast with the naive one, day by day.
+type Record []scoredDay
 
-// Recent returns the record of the RecentDays before date. It reads no price of date or later.
-func (m *Model) Recent(date time.Time) (Record, error) {
-	return m.Record(AddDays(date, -RecentDays), date)
+// scoredDay has the mean absolute errors of both on one day.
+type scoredDay struct {
+	date       time.Time
+	own, naive float64
 }
 
-// Record returns the record of the days from one date until before another.
-func (m *Model) Record(from, until time.Time) (Record, error) {
-	var r Record
-	history := m.history(newDay(until).number)
-	first, _ := find(history, newDay(from).number)
-	for _, d := range history[first:] {
-		repeated, ok := find(history, d.number-naiveLag(d))
-		if !ok || m.Check(d.date) != nil {
-			continue
-		}
-		s, err := m.Day(d.date)
-		if err != nil {
-			return Record{}, err
-		}
-		r.Days++
-		for t, slot := range s.Slots[:s.InDay] {
-			r.MAE += math.Abs(s.Point[t]-d.profile[slot]) / float64(s.InDay)
-			r.NaiveMAE += math.Abs(history[repeated].profile[slot]-d.profile[slot]) / float64(s.InDay)
-		}
+// Add scores a day's scenarios against its prices, unless those are flat or it has no naive forecast.
+// Days must come in order.
+func (r *Record) Add(s *Scenarios, prices []float64) {
+	if s.naive == nil || IsFlat(prices) {
+		return
 	}
-	if r.Days > 0 {
-		r.MAE /= float64(r.Days)
-		r.NaiveMAE /= float64(r.Days)
+	d := scoredDay{date: s.Starts[0]}
+	for t, price := range prices {
+		d.own += math.Abs(s.Point[t]-price) / float64(len(prices))
+		d.naive += math.Abs(s.naive[s.Slots[t]]-price) / float64(len(prices))
 	}
-	return r, nil
+	*r = append(*r, d)
 }
 
-// naiveLag returns the age in days of the prices that the naive forecast repeats.
-func naiveLag(d day) int {
-	if d.weekday == time.Saturday || d.weekday == time.Sunday || d.weekday == time.Monday {
-		return 7
+// Last returns the record of the last n days.
+func (r Record) Last(n int) Record { return r[max(len(r)-n, 0):] }
+
+// Worst returns the n days in a row on which the forecast did worst against the naive one.
+func (r Record) Worst(n int) Record {
+	worst := r.Last(n)
+	for end := n; end < len(r); end++ {
+		if run := r[end-n : end]; run.excess() > worst.excess() {
+			worst = run
+		}
 	}
-	return 1
+	return worst
+}
+
+func (r Record) means() (own, naive float64) {
+	for _, d := range r {
+		own += d.own / float64(len(r))
+		naive += d.naive / float64(len(r))
+	}
+	return own, naive
+}
+
+func (r Record) excess() float64 {
+	own, naive := r.means()
+	return own - naive
+}
+
+// Warnings has one if the forecast did worse than the naive one, over a week or more.
+func (r Record) Warnings() []string {
+	const cent = 0.01
+	if len(r) < MinDays || r.excess() <= cent {
+		return nil
+	}
+	own, naive := r.means()
+	return []string{fmt.Sprintf("from %s to %s the forecast was worse than a naive one, which repeats an earlier day: "+
+		"its mean absolute error was %.2f against %.2f",
+		r[0].date.Format(time.DateOnly), r[len(r)-1].date.Format(time.DateOnly), own, naive)}
 }

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,12 +17,22 @@ func TestRecentRecord(t *testing.T) {
 	for bias, worse := range map[float64]bool{3: false, 4: true} {
 		o := options(Errors)
 		o.Forecast = ft.Changed(prices, func(_ time.Time, price float64) float64 { return price + bias })
-		r, err := model(t, prices, o).Recent(ft.Date("2023-05-29"))
-		if err != nil {
-			t.Fatal(err)
+		m := model(t, prices, o)
+		var r Record
+		for _, d := range prices.Days(nil).Complete[10:] {
+			s, err := m.Day(d.Date)
+			if err != nil {
+				t.Fatal(err)
+			}
+			r.Add(s, d.Prices)
 		}
-		if r.Days != RecentDays || math.Abs(r.MAE-bias)+math.Abs(r.NaiveMAE-25.0/7) > 1e-9 || r.Worse() != worse {
-			t.Errorf("a forecast that is %g too high has the record %+v", bias, r)
+		got := strings.Join(r.Last(14).Warnings(), "")
+		if (got != "") != worse || worse && !strings.HasSuffix(got, "4.00 against 3.57") {
+			t.Errorf("a forecast that is %g too high gets the warning %q", bias, got)
+		}
+		// The forecast does worst on the four days from Tuesday to Friday.
+		if worst := r.Worst(4); worst[0].date.Weekday() != time.Tuesday || math.Abs(worst.excess()-(bias-1)) > 1e-9 {
+			t.Errorf("the worst days are %v", worst)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"slices"
+	"time"
 
 	"github.com/bidcurve/bidcurve/market"
 )
@@ -16,7 +17,8 @@ const (
 	strictOrdinaryShare = 0.75
 )
 
-func isFlat(values []float64) bool { return slices.Min(values) == slices.Max(values) }
+// IsFlat reports whether a day has one price throughout.
+func IsFlat(values []float64) bool { return slices.Min(values) == slices.Max(values) }
 
 // before returns the days that precede the one with a number.
 func before(days []day, number int) []day {
@@ -39,9 +41,15 @@ func (m *Model) history(number int) []day {
 	return complete
 }
 
+// Learns reports whether the forecast for a date learns from a past day: whether that is complete and no placeholder.
+func (m *Model) Learns(past, date time.Time) bool {
+	_, ok := find(m.history(newDay(date).number), newDay(past).number)
+	return ok
+}
+
 // FlatDays returns the complete days of a series that have one price throughout.
 func FlatDays(prices *market.Series) []market.Day {
-	return slices.DeleteFunc(prices.Days(nil).Complete, func(d market.Day) bool { return !isFlat(d.Prices) })
+	return slices.DeleteFunc(prices.Days(nil).Complete, func(d market.Day) bool { return !IsFlat(d.Prices) })
 }
 
 // WithoutFlatDays returns a copy of a series that lacks those days.

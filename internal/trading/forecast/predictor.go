@@ -120,7 +120,7 @@ func (p predictorDays) valuesFor(date day, history []day) *hours {
 // isPlaceholder reports whether a day has one value throughout, or only zeros, where the days before seldom do.
 // A fuel's price has one value on every day, so only its zeros are placeholders.
 func (p predictorDays) isPlaceholder(values *hours, history []day) bool {
-	if !isFlat(values[:]) {
+	if !IsFlat(values[:]) {
 		return false
 	}
 	var known, ordinary float64
@@ -130,7 +130,7 @@ func (p predictorDays) isPlaceholder(values *hours, history []day) bool {
 			continue
 		}
 		known++
-		if !isFlat(past[:]) || values[0] == 0 && past[0] != 0 {
+		if !IsFlat(past[:]) || values[0] == 0 && past[0] != 0 {
 			ordinary++
 		}
 	}

@@ -77,8 +77,8 @@ func withoutPlaceholders(past []reserveDay) []reserveDay {
 			past = ordinary
 		}
 	}
-	drop(ordinaryShare, func(d reserveDay) bool { return isFlat(d.energy.profile) })
-	drop(strictOrdinaryShare, func(d reserveDay) bool { return isFlat(d.profile) })
+	drop(ordinaryShare, func(d reserveDay) bool { return IsFlat(d.energy.profile) })
+	drop(strictOrdinaryShare, func(d reserveDay) bool { return IsFlat(d.profile) })
 	return past
 }
 

@@ -29,6 +29,9 @@ type Scenarios struct {
 	Informed bool
 	// MissingPredictors names those without values for the day. If others have them, these count as usual.
 	MissingPredictors []string
+
+	// naive has the naive forecast of each slot, or is nil.
+	naive []float64
 }
 
 // Basis is the window of history behind a set of scenarios.
@@ -48,7 +51,7 @@ func (m *Model) Day(date time.Time) (*Scenarios, error) {
 	}
 	d := newDay(date)
 	history := m.history(d.number)
-	s := &Scenarios{}
+	s := &Scenarios{naive: naive(history, d)}
 
 	var grid [][]float64 // a row for each scenario, with the slots of one day after another
 	var err error
