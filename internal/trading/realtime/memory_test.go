@@ -4,7 +4,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	ft "github.com/bidcurve/bidcurve/internal/trading/forecast/forecasttest"
 	"github.com/bidcurve/bidcurve/market"
@@ -13,7 +12,7 @@ import (
 // crpsFrom scores the forecasts made two hours ahead, from a date on.
 func crpsFrom(t *testing.T, realTime, dayAhead *market.Series, date string) float64 {
 	t.Helper()
-	e, err := New(Setup{RealTime: realTime, DayAhead: dayAhead, Battery: bidding.PaperBattery(), Gate: 2 * time.Hour})
+	e, err := New(Setup{RealTime: realTime, DayAhead: dayAhead, Gate: 2 * time.Hour})
 	if err != nil {
 		t.Fatal(err)
 	}
