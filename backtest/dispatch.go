@@ -9,9 +9,10 @@ import (
 // This file is the real-time market.
 
 // dispatch returns the net sale that the market asks of a trader in interval t of day i.
-// The curve clears at the interval's price. The market then keeps the battery within its corridor:
+// The curve clears at the interval's price, alone or together with those of the advisory intervals.
+// The market then keeps the battery within its corridor:
 // its limits, its holds, and the backing of the reserves that it has sold.
-func (r *run) dispatch(_ context.Context, tr *trader, i, t int) (soldMWh float64, err error) {
+func (r *run) dispatch(ctx context.Context, tr *trader, i, t int) (soldMWh float64, err error) {
 	s := &r.days[i].realTime
 	start := s.start(t)
 	for !tr.fixed[0].End.After(start) {
@@ -22,6 +23,11 @@ func (r *run) dispatch(_ context.Context, tr *trader, i, t int) (soldMWh float64
 		tr.unpublished = unpublished
 	}
 	cleared := tr.fixed[0].Clear(s.Prices[t]) * s.Interval.Hours()
+	if r.Market.AdvisoryIntervals > 0 {
+		if cleared, err = r.lookAhead(ctx, tr, start, s.Prices[t]); err != nil {
+			return 0, err
+		}
+	}
 	soldMWh, _ = r.battery.Follow(tr.corridor[0], tr.soc, cleared)
 	tr.corridor = tr.corridor[1:]
 	return soldMWh, nil

@@ -60,12 +60,16 @@ func newRun(ctx context.Context, setup Setup) (*run, error) {
 	if err := setup.validate(); err != nil {
 		return nil, err
 	}
+	warnings := setup.fitGate()
 	m, err := desk.Market(setup.Market).Matched()
 	if err != nil {
 		return nil, err
 	}
 	r := &run{Setup: setup, battery: plant.Battery(setup.Battery), plans: map[view]func() (*foresight.Plan, error){}}
 	r.result = newResult(&setup, &m)
+	if setup.After == nil {
+		r.result.Warnings = append(r.result.Warnings, warnings...)
+	}
 
 	daily := desk.Forecast(setup.Forecast)
 	if setup.Trade.Has(RealTime) {

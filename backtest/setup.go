@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -42,6 +43,12 @@ type Market struct {
 	RealTimeRules *bidding.Rules
 	// A real-time curve is fixed Gate before its period begins, and holds for Period, which at 0 is one interval.
 	Gate, Period time.Duration
+	// AdvisoryIntervals makes the real-time market look ahead, as CAISO's does. It clears the curves of each interval
+	// and that many more by storage, and dispatches the first. It looks only as far as curves are fixed,
+	// so a Gate of 0 then means that many intervals.
+	AdvisoryIntervals int
+	// It expects the current price plus the change in the day-ahead prices or, with ActualAdvisoryPrices, the true ones.
+	ActualAdvisoryPrices bool
 	// Reserves are sold day-ahead. ReservePrices is empty or has a series for each.
 	// A product without a series has its own Prices on every day, for equal parts of it; a single one is a flat price.
 	Reserves      []bidding.Reserve
@@ -140,7 +147,7 @@ func (s *Setup) validate() error {
 			return fmt.Errorf("a hold asks for %v MWh at %v; it must lie within the capacity and the day", mwh, at)
 		}
 	}
-	return s.Battery.Validate()
+	return cmp.Or(s.Market.checkWindow(), s.Battery.Validate())
 }
 
 // isAmount reports whether a number is finite and not negative.

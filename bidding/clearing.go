@@ -33,7 +33,7 @@ const (
 // offers are what a market that clears by storage may take.
 type offers struct {
 	// steps holds each side of each interval in merit order, cut to the power limit.
-	steps    [][2][]Bid
+	steps    [][2][]storage.Step
 	reserves awards
 }
 
@@ -46,16 +46,16 @@ type dispatch struct {
 }
 
 func (m *model) newOffers(bids []Bid, reserves awards) offers {
-	o := offers{make([][2][]Bid, len(m.intervals)), reserves}
+	o := offers{make([][2][]storage.Step, len(m.intervals)), reserves}
 	for _, b := range bids {
-		o.steps[b.Interval][b.side()] = append(o.steps[b.Interval][b.side()], b)
+		o.steps[b.Interval][b.side()] = append(o.steps[b.Interval][b.side()], storage.Step{Price: b.Price, MWh: b.QuantityMWh})
 	}
 	for t := range o.steps {
 		slices.Reverse(o.steps[t][buy])
 		for s, steps := range o.steps[t] {
 			for i, left := 0, m.power[t][s]; i < len(steps); i++ {
-				steps[i].QuantityMWh = min(steps[i].QuantityMWh, left)
-				left -= steps[i].QuantityMWh
+				steps[i].MWh = min(steps[i].MWh, left)
+				left -= steps[i].MWh
 			}
 		}
 	}
@@ -63,18 +63,18 @@ func (m *model) newOffers(bids []Bid, reserves awards) offers {
 }
 
 // surplus is what the market gains from one MWh of a step at a price.
-func (m *model) surplus(b Bid, price float64) float64 {
-	return m.trade[b.side()].sign * (price - b.Price)
+func (m *model) surplus(s side, b storage.Step, price float64) float64 {
+	return m.trade[s].sign * (price - b.Price)
 }
 
 // reachableBy returns the bounds, widened to what taking every step on a side can reach.
 func (m *model) reachableBy(o offers) bounds {
 	return m.reachable(func(t int) (in, out float64) {
 		for _, b := range o.steps[t][buy] {
-			in += b.QuantityMWh * m.trade[buy].stored
+			in += b.MWh * m.trade[buy].stored
 		}
 		for _, b := range o.steps[t][sell] {
-			out -= b.QuantityMWh * m.trade[sell].stored
+			out -= b.MWh * m.trade[sell].stored
 		}
 		return in, out
 	})

@@ -86,8 +86,8 @@ func TestRecursionClearsAsTheProgramDoes(t *testing.T) {
 				}
 				for s, left := range traded {
 					for _, b := range o.steps[at][s] {
-						surplus[i] += min(left, b.QuantityMWh) * m.surplus(b, p.Prices[0][at])
-						left -= min(left, b.QuantityMWh)
+						surplus[i] += min(left, b.MWh) * m.surplus(side(s), b, p.Prices[0][at])
+						left -= min(left, b.MWh)
 					}
 					if left > 1e-6 {
 						t.Fatalf("way %d trades %v MWh more than interval %d offers", i, left, at)

@@ -74,12 +74,13 @@ func (r *recursion) program(t int, s side) storage.Program {
 func (r *recursion) setGains(t int, price float64) {
 	stage := &r.stages[t]
 	if stage.Programs == nil {
-		stage.Gain = r.gain(r.steps[t], price)
+		losses := storage.Efficiency{Charge: r.Battery.ChargeEfficiency, Discharge: r.Battery.DischargeEfficiency}
+		stage.Gain = losses.Surplus(price, r.steps[t][buy], r.steps[t][sell])
 	}
 	for s, p := range stage.Programs {
 		steps := append(p.Activities[0].Gain[:0], piecewise.Point{})
 		for _, b := range r.steps[t][s] {
-			steps = extended(steps, b.QuantityMWh, r.surplus(b, price))
+			steps = extended(steps, b.MWh, r.surplus(side(s), b, price))
 		}
 		p.Activities[0].Gain = steps
 		for j, mw := range r.reserves.at(t) {
@@ -97,21 +98,6 @@ func extended(f piecewise.Function, width, slope float64) piecewise.Function {
 		return f
 	}
 	return append(f, piecewise.Point{X: last.X + width, Y: last.Y + width*slope})
-}
-
-// gain returns the market's surplus from drawing energy in one interval, from buying every step to selling every step.
-func (m *model) gain(steps [2][]Bid, price float64) piecewise.Function {
-	idle := len(steps[buy])
-	gain := make(piecewise.Function, idle+1+len(steps[sell]))
-	for s, outward := range [2]int{buy: -1, sell: 1} {
-		var p piecewise.Point
-		for k, b := range steps[s] {
-			p.X -= b.QuantityMWh * m.trade[s].stored
-			p.Y += b.QuantityMWh * m.surplus(b, price)
-			gain[idle+outward*(k+1)] = p
-		}
-	}
-	return gain
 }
 
 // clear returns what the market takes at some prices. Of equally good trades it takes the least.

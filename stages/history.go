@@ -133,6 +133,10 @@ func (h History) market(s *config.Settings, daily bidding.Problem) backtest.Mark
 		Clearing: daily.Clearing, Rules: daily.Rules, Reserves: daily.Reserves,
 		Gate:   time.Duration(s.Market.GateMinutes) * time.Minute,
 		Period: time.Duration(s.Market.CurveMinutes) * time.Minute,
+
+		RealTimeRules:        new(s.RealTimeRules()),
+		AdvisoryIntervals:    *cmp.Or(s.Market.AdvisoryIntervals, new(0)),
+		ActualAdvisoryPrices: s.Market.AdvisoryPrices == "actual",
 	}
 	if s.InRealTime() && s.Blind() {
 		m.DayAhead, m.RealTime = nil, h.Prices.Series

@@ -116,11 +116,15 @@ var trials = []trial{
 	{"market.trade", "real-time", "market.trade=day-ahead"},
 	{"market.gate_minutes", "180", ""},
 	{"market.curve_minutes", "120", ""},
+	{"market.advisory_intervals", "5", ""},
+	{"market.advisory_prices", "actual", "market.advisory_intervals=5"},
+	{"market.advisory_prices", "actual", ""},
 	{"market.terminal_value", "70", ""},
 
 	{"rules.preset", "caiso", "prices.unit=EUR/kWh scenarios.kappa=20 scenarios.scale_file=true"},
 	{"rules.price_floor", "90", ""},
 	{"rules.price_cap", "5", ""},
+	{"rules.real_time_price_cap", "5", ""},
 	{"rules.price_tick", "25", ""},
 
 	{"reserves.reserve", "regdown", withReserve},

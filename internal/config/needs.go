@@ -51,6 +51,9 @@ var needs = map[string]need{
 	"reserve-prices": func(s *Settings) string {
 		return unless(len(s.Reserves.ReservePrices) > 0 || s.downloadsReserves(), "without a history of reserve prices")
 	},
+	"advisory": func(s *Settings) string {
+		return unless(valueOr(s.Market.AdvisoryIntervals, 0) > 0, "without advisory_intervals")
+	},
 	"interval-clearing": func(s *Settings) string {
 		return unless(s.Market.Clearing != "storage", "under storage clearing, which keeps the bounds in every scenario")
 	},

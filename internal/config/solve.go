@@ -31,18 +31,27 @@ var defaultSolve = Solve{Method: bidding.Auto, SoC: bidding.EveryScenario, Modes
 
 // Rules is the section of a market's limits on bids.
 type Rules struct {
-	Preset     string   `json:"preset" enum:"none|caiso" doc:"A market's usual limits, which the other keys override. caiso is a floor of −150, a cap of 1000, a tick of 0.01 and 10 steps."`
-	PriceFloor *float64 `json:"price_floor" doc:"Lowest bid price."`
-	PriceCap   *float64 `json:"price_cap" doc:"Highest bid price."`
-	PriceTick  *float64 `json:"price_tick" range:"[0,)" doc:"Every bid price is a multiple of this."`
+	Preset           string   `json:"preset" enum:"none|caiso|ercot" doc:"A market's usual limits, which the other keys override. caiso is a floor of −150, a cap of 1000, a tick of 0.01 and 10 steps. ercot is a floor of −250, a cap of 5000, or 2000 in real time, and 5 steps."`
+	PriceFloor       *float64 `json:"price_floor" doc:"Lowest bid price."`
+	PriceCap         *float64 `json:"price_cap" doc:"Highest bid price."`
+	RealTimePriceCap *float64 `json:"real_time_price_cap" modes:"curve real-time both" doc:"Highest bid price of a real-time curve. Without it, price_cap, or the preset's cap for real time if that is lower."`
+	PriceTick        *float64 `json:"price_tick" range:"[0,)" doc:"Every bid price is a multiple of this."`
 }
 
-var presets = map[string]bidding.Rules{
-	"caiso": {PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01, MaxSegments: 10},
+// A preset is a market's limits on a curve. docs/markets.md gives their sources.
+type preset struct {
+	bidding.Rules
+	realTimeCap *float64 // nil if the day-ahead one holds
+}
+
+var presets = map[string]preset{
+	"caiso": {Rules: bidding.Rules{PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01, MaxSegments: 10}},
+	// ERCOT takes ten points and joins them by straight lines, so each step needs two.
+	"ercot": {bidding.Rules{PriceFloor: new(-250.0), PriceCap: new(5000.0), MaxSegments: 5}, new(2000.0)},
 }
 
 func (s *Settings) rules() bidding.Rules {
-	rules := presets[s.Rules.Preset]
+	rules := presets[s.Rules.Preset].Rules
 	if s.Rules.PriceFloor != nil {
 		rules.PriceFloor = s.Rules.PriceFloor
 	}
@@ -54,13 +63,31 @@ func (s *Settings) rules() bidding.Rules {
 	return rules
 }
 
-func checkRules(s *Settings) error {
+// RealTimeRules returns the limits of a real-time curve.
+func (s *Settings) RealTimeRules() bidding.Rules {
 	rules := s.rules()
+	if s.Rules.RealTimePriceCap != nil {
+		rules.PriceCap = s.Rules.RealTimePriceCap
+	} else if usual := presets[s.Rules.Preset].realTimeCap; usual != nil && *usual < *rules.PriceCap {
+		rules.PriceCap = usual
+	}
+	return rules
+}
+
+func checkRules(s *Settings) error {
+	if err := s.checkSpan(s.rules(), "rules.price_cap"); err != nil || !s.InRealTime() {
+		return err
+	}
+	return s.checkSpan(s.RealTimeRules(), "rules.real_time_price_cap")
+}
+
+// checkSpan refuses a floor that is not below a cap.
+func (s *Settings) checkSpan(rules bidding.Rules, capKey string) error {
 	switch {
 	case rules.PriceFloor == nil || rules.PriceCap == nil || *rules.PriceFloor < *rules.PriceCap:
 		return nil
 	case s.Rules.PriceFloor == nil:
-		return s.Errorf("rules.price_cap", "is %v; it must be above the floor, %v", *rules.PriceCap, *rules.PriceFloor)
+		return s.Errorf(capKey, "is %v; it must be above the floor, %v", *rules.PriceCap, *rules.PriceFloor)
 	default:
 		return s.Errorf("rules.price_floor", "is %v; it must be below the cap, %v", *rules.PriceFloor, *rules.PriceCap)
 	}

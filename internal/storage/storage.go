@@ -3,6 +3,8 @@
 // the backtest all take these from here. Energy is in MWh.
 package storage
 
+import "github.com/bidcurve/bidcurve/internal/storage/piecewise"
+
 // Efficiency holds the two one-way efficiencies of a battery.
 type Efficiency struct{ Charge, Discharge float64 }
 
@@ -20,6 +22,25 @@ func (e Efficiency) Sold(stored float64) float64 {
 		return -stored * e.Discharge
 	}
 	return -stored / e.Charge
+}
+
+// Step is a part of a bid curve: MWh at the grid meter, at a price.
+type Step struct{ Price, MWh float64 }
+
+// Surplus returns what a market gains at a price, as a function of the energy that it draws, from taking every
+// buy step to taking every sell step. Each side's steps are in the order in which they are taken.
+func (e Efficiency) Surplus(price float64, buys, sells []Step) piecewise.Function {
+	idle := len(buys)
+	surplus := make(piecewise.Function, idle+1+len(sells))
+	for k, s := range buys {
+		last := surplus[idle-k]
+		surplus[idle-k-1] = piecewise.Point{X: last.X - s.MWh*e.Charge, Y: last.Y + s.MWh*(s.Price-price)}
+	}
+	for k, s := range sells {
+		last := surplus[idle+k]
+		surplus[idle+k+1] = piecewise.Point{X: last.X + s.MWh/e.Discharge, Y: last.Y + s.MWh*(price-s.Price)}
+	}
+	return surplus
 }
 
 // Interval is what the charge may do in one interval.

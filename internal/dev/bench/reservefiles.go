@@ -38,8 +38,8 @@ func writeReservePrices(path, source string) error {
 }
 
 // writeOneDay writes a day of a price file as a scenario file with one row.
-func writeOneDay(path, source, date string) error {
-	series, err := market.Read(context.Background(), []string{source}, market.ReadOptions{})
+func writeOneDay(path, source, node, date string) error {
+	series, err := market.Read(context.Background(), []string{source}, market.ReadOptions{Node: node})
 	if err != nil {
 		return err
 	}

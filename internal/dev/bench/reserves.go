@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -63,29 +64,28 @@ type request struct {
 // reserveRequests writes the files that they need in dir. Each product's hours are given, since a design's have changed.
 func reserveRequests(dir string) ([]request, error) {
 	data := func(name string) string { return filepath.Join(*dataFlag, name) }
-	reserves, fiveMinutes := filepath.Join(dir, "reserves.csv"), filepath.Join(dir, "five-minutes.csv")
-	if err := writeReservePrices(reserves, data("reserves/caiso_2023_2024.csv.gz")); err != nil {
-		return nil, err
-	}
-	if err := writeOneDay(fiveMinutes, data("other-markets/PRICE_AND_DEMAND_202301_SA1.csv"), "2023-01-21"); err != nil {
-		return nil, err
-	}
+	reserves, quarters, fives := filepath.Join(dir, "reserves.csv"), filepath.Join(dir, "15.csv"), filepath.Join(dir, "5.csv")
+	err := errors.Join(
+		writeReservePrices(reserves, data("reserves/caiso_2023_2024.csv.gz")),
+		writeOneDay(quarters, data("two-markets/caiso/caiso_lmp_rt_15min_zones_2024Q2.csv.gz"), "SP-15", "2024-05-15"),
+		writeOneDay(fives, data("other-markets/PRICE_AND_DEMAND_202301_SA1.csv"), "", "2023-01-21"))
+
 	two := strings.Fields("--reserve=regup,direction=up,hours=1 --reserve=regdown,direction=down,hours=1")
-	four := slices.Concat(two, strings.Fields("--reserve=spin,hours=1 --reserve=nonspin,hours=1"))
-	day := []string{"bid", "--design=caiso", "--node=SP-15", "--date=2024-05-15", "--reserve-prices", reserves}
+	oneDay := slices.Concat(two, strings.Fields("--flat-reserve-price=10 --scenarios"))
 	// Past days are the same scenarios in every release, which a forecast's are not.
-	day = append(day, "--source=days", "--window-days=100", "--prices")
+	history := strings.Fields("--design=caiso --node=SP-15 --date=2024-05-15 --source=days --window-days=100 " +
+		"--reserve=spin,hours=1 --reserve=nonspin,hours=1")
+	history = append(history, "--prices", data("eia/caiso_lmp_da_hr_zones_202[34].csv"), "--reserve-prices", reserves)
 	return []request{{
 		"`bid --date` under `--design caiso`, four products, SP-15 on 2024-05-15",
-		slices.Concat(day, []string{data("eia/caiso_lmp_da_hr_zones_202[34].csv")}, four),
+		slices.Concat(two, history),
 	}, {
-		"The same with two products and 96 intervals",
-		slices.Concat(day, []string{data("two-markets/caiso/*2024Q[12].csv.gz")}, two),
+		"Storage clearing of that day's 96 real-time prices, two products",
+		slices.Concat(oneDay, []string{quarters, "--interval-minutes=15", "--design=caiso"}),
 	}, {
-		"Foresight with two products, on a day of AEMO's 5-minute prices",
-		slices.Concat([]string{"bid", "--scenarios", fiveMinutes}, two,
-			strings.Fields("--interval-minutes=5 --flat-reserve-price=10 --least-prices=false")),
-	}}, nil
+		"Foresight on AEMO's 288 prices of 2023-01-21, two products",
+		slices.Concat(oneDay, []string{fives, "--interval-minutes=5", "--least-prices=false"}),
+	}}, err
 }
 
 // answer is what a program says to a request, and the processor time that it takes.
@@ -95,7 +95,7 @@ type answer struct {
 }
 
 func (r request) ask(program string) (a answer, err error) {
-	cmd := exec.Command(program, r.args...)
+	cmd := exec.Command(program, slices.Concat([]string{"bid", "--time-limit=0"}, r.args)...)
 	if _, err := runJSON(cmd, &a); err != nil {
 		return a, err
 	}

@@ -24,7 +24,7 @@ var layers = []struct{ folder, may string }{
 	{"internal/render", "backtest internal/config internal/trading internal/input bidding market scenario internal/parquet internal/lists"},
 	{"internal/config", "configs internal/input bidding market"},
 	{"internal/guest", "backtest internal/trading internal/input bidding market"},
-	{"backtest", "internal/trading bidding market"},
+	{"backtest", "internal/trading bidding market internal/storage"},
 	{"internal/trading", "internal/input bidding market scenario internal/storage"},
 	{"market", "internal/input"},
 	{"internal/input", "internal/parquet bidding"},

@@ -14,13 +14,15 @@ import (
 
 // Market has the fields of backtest.Market, which documents them.
 type Market struct {
-	DayAhead, RealTime *market.Series
-	Clearing           bidding.Clearing
-	Rules              bidding.Rules
-	RealTimeRules      *bidding.Rules
-	Gate, Period       time.Duration
-	Reserves           []bidding.Reserve
-	ReservePrices      []*market.Series
+	DayAhead, RealTime   *market.Series
+	Clearing             bidding.Clearing
+	Rules                bidding.Rules
+	RealTimeRules        *bidding.Rules
+	Gate, Period         time.Duration
+	AdvisoryIntervals    int
+	ActualAdvisoryPrices bool
+	Reserves             []bidding.Reserve
+	ReservePrices        []*market.Series
 }
 
 // gateHour is the hour of the day before at which day-ahead bids close, as at CAISO and ERCOT.
