@@ -2,7 +2,6 @@ package backtest
 
 import (
 	"context"
-	"math"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -134,7 +133,7 @@ func (r *run) curveDecision(ctx context.Context, tr *trader, o *realtime.Outlook
 	}
 	if tr.warranty != nil {
 		d.Warranty = new(*tr.warranty)
-		d.Warranty.CyclesLeft = math.Max(r.spendable(tr, i), 0)
+		d.Warranty.CyclesLeft = r.spendable(tr, i)
 	}
 	return d, nil
 }

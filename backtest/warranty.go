@@ -42,14 +42,12 @@ func (r *run) cyclesLeft(tr *trader) float64 {
 	if r.budget == nil {
 		return math.Inf(1)
 	}
-	return max(*r.result.CycleBudget-tr.cycles, 0)
+	const rounding = 1e-10 // of the budget, so that no order of summing passes it
+	return max(*r.result.CycleBudget*(1-rounding)-tr.cycles, 0)
 }
 
-// spendable returns the cycles that a trader may choose to make from day i on. A yardstick's plan counts the forced ones itself.
+// spendable returns the cycles that a trader may choose to make from day i on.
 func (r *run) spendable(tr *trader, i int) float64 {
-	if r.budget == nil || tr.foresee != nil {
-		return r.cyclesLeft(tr)
-	}
 	return max(r.cyclesLeft(tr)-r.budget.rests[i].ForcedCycles, 0)
 }
 
@@ -64,7 +62,7 @@ func (r *run) standing(ctx context.Context, tr *trader, i int, known time.Time) 
 
 // withinBudget cuts an order on day i to the cycles that a trader may spend. Energy comes before the reserves that deploy some.
 func (r *run) withinBudget(tr *trader, i int, o plant.Order) plant.Order {
-	if r.budget == nil {
+	if r.budget == nil || tr.foresee != nil { // a yardstick's plan keeps the budget itself
 		return o
 	}
 	leftMWh := r.spendable(tr, i) * r.battery.CycleMWh()

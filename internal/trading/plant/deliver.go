@@ -48,7 +48,7 @@ func (b *Battery) Deliver(own Leeway, soc float64, o Order) Delivery {
 	hours := o.Length.Hours()
 	d := Delivery{SoldMWh: o.SoldMWh, ReserveMW: o.ReserveMW}
 	// The energy that reserves deploy can make room for a trade, so the whole order is tried first.
-	if o.ReserveMW == nil || !b.backs(own, soc, o) {
+	if o.ReserveMW == nil || b.excess(own, soc, o) > Tolerance {
 		followed, after := b.Follow(own, soc, o.SoldMWh)
 		if math.Abs(followed-o.SoldMWh) > dust*b.CapacityMWh {
 			d.SoldMWh = followed
@@ -62,8 +62,8 @@ func (b *Battery) Deliver(own Leeway, soc float64, o Order) Delivery {
 	return d
 }
 
-// backs reports whether the battery has the power and the charge for all of an order.
-func (b *Battery) backs(own Leeway, soc float64, o Order) bool {
+// excess returns the share of the capacity by which an order passes the battery's power or charge. It is not positive if it fits.
+func (b *Battery) excess(own Leeway, soc float64, o Order) float64 {
 	hours := o.Length.Hours()
 	limits, duty := b.LimitsIn(o.Start, o.Length), b.Duty(o.Products, o.ReserveMW, hours)
 	after := soc + b.Efficiency().Stored(o.SoldMWh) + b.deployed(duty)
@@ -80,7 +80,7 @@ func (b *Battery) backs(own Leeway, soc float64, o Order) bool {
 		excess = max(excess, soc+duty.RoomMWh-max(before.CapacityMWh, limits.CapacityMWh))
 		excess = max(excess, after+duty.RoomMWh-limits.CapacityMWh)
 	}
-	return excess <= Tolerance*b.CapacityMWh
+	return excess / b.CapacityMWh
 }
 
 // backed returns the most of an order's reserves that the battery backs beside its net sale.
@@ -101,7 +101,7 @@ func (b *Battery) backed(own Leeway, soc float64, o Order) []float64 {
 		low, high := 0.0, 1.0
 		for share := high; high-low > dust; share = (low + high) / 2 {
 			take(share)
-			if b.backs(own, soc, o) {
+			if excess := b.excess(own, soc, o); excess <= dust || share == 1 && excess <= Tolerance {
 				low = share
 			} else {
 				high = share

@@ -1,7 +1,10 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -57,6 +60,15 @@ func (b *Battery) WithinReach(p *bidding.Problem, first time.Time, n int) {
 		intervals[h.Interval-1].Least = max(intervals[h.Interval-1].Least, h.MWh)
 	}
 	intervals[n-1].Least = max(intervals[n-1].Least, p.Battery.FinalSoCMWh)
+	if limit := p.Battery.MaxCycles; limit != nil { // what is held must not be more than may be drawn before the capacity falls
+		lowest := slices.MinFunc(intervals, func(x, y storage.Interval) int { return cmp.Compare(x.Most, y.Most) }).Most
+		spare := max(*limit*b.UsableMWh()-max(p.Battery.InitialSoCMWh-lowest, 0), 0)
+		later := math.Inf(1)
+		for t := n - 1; t >= 0; t-- {
+			later = min(later, intervals[t].Most)
+			intervals[t].Least = min(intervals[t].Least, later+spare)
+		}
+	}
 	storage.Tighten(intervals)
 	storage.Relax(p.Battery.InitialSoCMWh, intervals)
 
