@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -84,62 +83,13 @@ func (r *run) dayDecision(ctx context.Context, tr *trader, i int) (d Decision, e
 
 // clearDay returns what the market takes of an offer, from a battery that says it starts at soc.
 func (r *run) clearDay(s *session, o Offer, soc float64) (plant.Schedule, error) {
-	switch {
-	case o.schedule != nil:
+	if o.schedule != nil {
 		return *o.schedule, nil
-	case r.Market.Clearing == bidding.ClearStorage:
-		return r.clearByStorage(s, o, soc)
 	}
-	award := plant.NewSchedule(len(s.Prices), s.Reserves, o.Reserves)
-	for _, b := range o.Bids {
-		switch {
-		case !b.Clears(s.Prices[b.Interval]):
-		case b.Side == bidding.Sell:
-			award.SoldMWh[b.Interval] += b.QuantityMWh
-		default:
-			award.SoldMWh[b.Interval] -= b.QuantityMWh
-		}
+	auction := plant.Auction{
+		First: s.Date, Length: s.Interval, Prices: s.Prices, Reserves: s.Reserves, Clearing: r.Market.Clearing,
 	}
-	return award, nil
-}
-
-// clearByStorage clears all of a day's intervals together. The market keeps the battery's bounds,
-// limits and holds, which its owner states. It knows of no limit on cycles.
-func (r *run) clearByStorage(s *session, o Offer, soc float64) (plant.Schedule, error) {
-	n := len(s.Prices)
-	b := r.battery
-	b.InitialSoCMWh, b.MaxCycles = soc, nil
-	p := b.Pose(s.Date, n, n, s.Interval)
-	b.WithinReach(&p, s.Date, n)
-	p.Prices, p.Reserves = [][]float64{s.Prices}, s.Reserves
-	p.Clearing, p.TerminalValue = bidding.ClearStorage, o.TerminalValue
-	outcome, err := bidding.EvaluateWithAwards(p, r.withinPower(s, o.Bids), o.Reserves)
-	if err != nil {
-		return plant.Schedule{}, err
-	}
-	return b.ScheduleOf(&p, outcome, outcome.Cleared), nil
-}
-
-// withinPower cuts each side of each curve to the power that the battery has then, from the step that would clear last.
-func (r *run) withinPower(s *session, bids []bidding.Bid) []bidding.Bid {
-	keenness := func(b bidding.Bid) float64 {
-		if b.Side == bidding.Sell {
-			return -b.Price
-		}
-		return b.Price
-	}
-	bids = slices.Clone(bids)
-	slices.SortStableFunc(bids, func(a, b bidding.Bid) int { return cmp.Compare(keenness(b), keenness(a)) })
-	left := slices.Clone(s.own)
-	for i, b := range bids {
-		mw := &left[b.Interval].ChargeMW
-		if b.Side == bidding.Sell {
-			mw = &left[b.Interval].DischargeMW
-		}
-		bids[i].QuantityMWh = min(b.QuantityMWh, max(*mw, 0)*s.Interval.Hours())
-		*mw -= bids[i].QuantityMWh / s.Interval.Hours()
-	}
-	return slices.DeleteFunc(bids, func(b bidding.Bid) bool { return b.QuantityMWh == 0 })
+	return r.battery.Clear(auction, plant.Offer{Bids: o.Bids, Reserves: o.Reserves, TerminalValue: o.TerminalValue}, soc)
 }
 
 // awardAt returns the order that a trader was awarded for the day-ahead interval that holds a time. It is empty if there is none yet.

@@ -3,6 +3,7 @@ package stages
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
@@ -14,7 +15,7 @@ import (
 )
 
 // PoseDay returns the problem of one market day, as the backtest's strategy bids poses it from the days before.
-func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Date) (*Posed, error) {
+func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Date, position Position) (*Posed, error) {
 	start := date.In(h.Prices.Zone)
 	h, warnings, err := h.until(start, stretch{from: start, to: start.AddDate(0, 0, 1)}.holds, h.Prices.intervalOn(start))
 	if err != nil {
@@ -34,14 +35,35 @@ func PoseDay(ctx context.Context, s *config.Settings, h History, date config.Dat
 	if err != nil {
 		return nil, err
 	}
-	day, err := bidder.Day(ctx, desk.Request{
+	request := desk.Request{
 		Date: start, Battery: battery.Battery, Warranty: w.Standing, Rules: m.Rules, Settings: desk.Settings(t.settings),
-	})
+	}
+	o := opening{socMWh: battery.InitialSoCMWh}
+	switch {
+	case position.Measured.IsZero():
+	case m.RealTime != nil:
+		o, err = openingByCurves(ctx, s, t, position, start)
+	default:
+		o, err = openingByAwards(ctx, s, bidder, request, position)
+	}
 	if err != nil {
 		return nil, err
 	}
-	p := &Posed{bidreport.Setting{Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: h.Prices.Currency}, s, day, h.Prices.Series}
-	p.Warnings, p.Notes = append(warnings, w.warnings...), w.notes
+	request.Battery.InitialSoCMWh = o.socMWh
+	day, err := bidder.Day(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	setting := bidreport.Setting{
+		Problem: day.Problem(), Starts: day.Scenarios.Starts, Currency: h.Prices.Currency, Measured: o.measured,
+		Warnings: slices.Concat(warnings, w.warnings), Notes: w.notes,
+	}
+	for _, warning := range o.warnings {
+		if !slices.Contains(setting.Warnings, warning) {
+			setting.Warnings = append(setting.Warnings, warning)
+		}
+	}
+	p := &Posed{setting, s, day, h.Prices.Series}
 	describeDay(p, day, s.History, h.Prices.Node)
 	describePredictors(p, day.Scenarios, h.Predictors)
 	if w.Standing != nil {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,10 +23,12 @@ func init() { register(bidCommand) }
 
 type bidFlags struct {
 	*session
-	prices                                 []string
-	scenarios, date, at, awards, plot, mps string
-	saveScenarios, forecastPlot            string
-	json, csv, intervals, duals            bool
+	prices, awards, fixedBids           []string
+	scenarios, date, at, until, socAt   string
+	plot, mps                           string
+	saveScenarios, forecastPlot         string
+	json, csv, points, intervals, duals bool
+	mwTick                              float64
 }
 
 func bidCommand() *cobra.Command {
@@ -44,7 +47,8 @@ defaults to the paper's, empty. Ctrl-C prints the best bids found so far.
 With --prices and --date, the scenarios are made from the days before that market
 day, and the bids are those that "bidcurve backtest" tests under the name bids.
 With --at, it prints that strategy's real-time curve for the period that starts
-then, from what was known at its gate and the charge expected at its start.
+then, from what was known at its gate and the charge expected at its start;
+--until adds the later periods. --soc-at lets both start from an earlier charge.
 With --config, the bids are those that "bidcurve run" would solve for.`,
 		Example: `  bidcurve sample --out scenarios.csv
   bidcurve bid --scenarios scenarios.csv --capacity-mwh 400 --charge-mw 100 --discharge-mw 100
@@ -53,6 +57,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
   bidcurve bid --prices history/ --node ZP-26 --date 2024-06-01 --initial-soc-mwh 8
   bidcurve bid --prices history/ --predictors load-and-wind.csv --date 2024-06-01 --forecast-plot forecast.svg
   bidcurve bid --prices day-ahead/ --real-time-prices real-time/ --design caiso --at 2024-06-01T18:00-07:00 --initial-soc-mwh 30
+  bidcurve bid --prices history/ --date 2024-06-01 --initial-soc-mwh 8 --soc-at 2024-05-31T08:00-07:00 --awards today.csv --points
   bidcurve bid --config paper --theta 0.7 --fresh-scenarios 50000`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
@@ -62,7 +67,17 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 	flags.StringArrayVar(&f.prices, "prices", nil, "price `FILE`, glob or folder with the days before --date (repeatable)")
 	flags.StringVar(&f.date, "date", "", "the market `DAY` to bid for, as 2024-06-01")
 	flags.StringVar(&f.at, "at", "", "the start `TIME` of a real-time curve, as 2024-06-01T18:00-07:00")
-	flags.StringVar(&f.awards, "awards", "", "with --at, a bid `FILE` with the reserves that were sold, its intervals counted from that day's midnight")
+	flags.StringVar(&f.until, "until", "", "with --at, give the curve of every period that starts before this `TIME`")
+	flags.StringVar(&f.socAt, "soc-at", "", "the `TIME` at which --initial-soc-mwh was measured; "+
+		"the charge is projected from then to the start of --date or --at")
+	flags.StringArrayVar(&f.awards, "awards", nil, "a bid `FILE` with the day-ahead bids and reserves that were sold, "+
+		"by its dates (repeatable)")
+	flags.StringArrayVar(&f.fixedBids, "fixed-bids", nil, "with --soc-at, a bid `FILE` of the real-time curves that are "+
+		"already fixed, in place of ours; a later file revises an earlier one (repeatable)")
+	flags.BoolVar(&f.points, "points", false, "print each curve as CSV with rising pairs of MW and price, "+
+		"rounded for the market, and the summary on standard error")
+	flags.Float64Var(&f.mwTick, "mw-tick", 0, "with --points, the `MW` that quantities are rounded down to a multiple of "+
+		"(default 0.1 under --design ercot, else 0.01)")
 	flags.BoolVar(&f.json, "json", false, "print the whole result as JSON")
 	flags.BoolVar(&f.csv, "csv", false, "print the bids as CSV, and the summary on standard error")
 	flags.BoolVar(&f.intervals, "intervals", false, "also print each interval's energy and its worth")
@@ -74,7 +89,7 @@ With --config, the bids are those that "bidcurve run" would solve for.`,
 		"with --date, write the day's scenarios to a .csv or .parquet `FILE` for --scenarios")
 	flags.StringVar(&f.mps, "mps", "", "write the model to an MPS `FILE` for another solver")
 	for _, table := range []string{"intervals", "duals"} {
-		cmd.MarkFlagsMutuallyExclusive("json", "csv", table)
+		cmd.MarkFlagsMutuallyExclusive("json", "csv", "points", table)
 	}
 	f.session = bindSession(cmd, config.ModeScenarios|config.ModeDay|config.ModeCurve)
 	leadWith(cmd, "scenarios", "prices", "node", "date", "at", "real-time-prices", "design", "capacity-mwh", "charge-mw", "discharge-mw", "initial-soc-mwh", "theta", "plot")
@@ -92,10 +107,15 @@ func (f *bidFlags) check(cmd *cobra.Command) error {
 		return usagef("give either --scenarios, or --prices and --date")
 	case f.date == "" && len(f.prices) > 0:
 		return usagef("--prices needs --date, the market day to bid for, as 2024-06-01, or --at for a real-time curve")
+	case f.until != "":
+		return usagef("--until needs --at, the start of the first real-time curve")
+	case f.date == "" && f.socAt != "":
+		return usagef("--soc-at needs --date or --at; scenarios have no date, so --initial-soc-mwh is that at their start")
 	case f.date == "" && cmd.Flags().Changed("real-time-prices"):
 		return usagef("--real-time-prices needs --at, the start of a real-time curve, as 2024-06-01T18:00-07:00")
-	case f.awards != "":
-		return usagef("--awards needs --at, the start of a real-time curve; bidcurve evaluate scores a day's awards")
+	case len(f.awards) > 0 && f.socAt == "":
+		return usagef("--awards needs --at, or --soc-at to project the charge through them; " +
+			"bidcurve evaluate scores a day's awards")
 	case f.date != "" && badDate != nil:
 		return usagef("--date is %q; it must be a date such as 2024-06-01", f.date)
 	case f.date != "" && !f.settings.Prices.Given():
@@ -121,6 +141,10 @@ func (f *bidFlags) mode() config.Mode {
 
 // problem poses the problem of the market day, if there is one, and else that of the scenarios.
 func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
+	position, err := f.position()
+	if err != nil {
+		return nil, err
+	}
 	if f.date == "" {
 		return f.pose(ctx)
 	}
@@ -128,18 +152,44 @@ func (f *bidFlags) problem(ctx context.Context) (*stages.Posed, error) {
 	if err != nil {
 		return nil, err
 	}
-	return stages.PoseDay(ctx, f.settings, history, config.Date(f.date))
+	date := config.Date(f.date)
+	if err := checkMeasured(position, date.In(history.Prices.Zone)); err != nil {
+		return nil, err
+	}
+	return stages.PoseDay(ctx, f.settings, history, date, position)
+}
+
+// inputs adds the files of the command's own flags to those of the settings.
+func (f *bidFlags) inputs() []string { return slices.Concat(f.session.inputs(), f.awards, f.fixedBids) }
+
+// checkPoints refuses a --mw-tick that would go unused, or that no market has.
+func (f *bidFlags) checkPoints(cmd *cobra.Command) error {
+	switch {
+	case !cmd.Flags().Changed("mw-tick"):
+	case !f.points:
+		return usagef("--mw-tick rounds only the output of --points; give that too")
+	case !(1e-6 <= f.mwTick && f.mwTick <= 100):
+		return usagef("--mw-tick is %v; it must be between 0.000001 and 100", f.mwTick)
+	}
+	return nil
+}
+
+func (f *bidFlags) pointForm() bidreport.PointForm {
+	form := bidreport.PointFormOf(f.settings.Market.Design)
+	form.MWTick = cmp.Or(f.mwTick, form.MWTick)
+	return form
 }
 
 func (f *bidFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := f.start(config.Inputs{Mode: f.mode(), Prices: f.prices, Scenarios: f.scenarios}); err != nil {
+	in := config.Inputs{Mode: f.mode(), Prices: f.prices, Scenarios: f.scenarios, Measured: f.socAt != ""}
+	if err := cmp.Or(f.checkPoints(cmd), f.start(in)); err != nil {
 		return err
 	}
 	if f.saveScenarios+f.forecastPlot != "" && f.mode() != config.ModeDay {
 		return usagef("--save-scenarios and --forecast-plot show a market day's forecast; give --prices and --date")
 	}
 	if f.at != "" {
-		return f.runCurve(cmd)
+		return f.runCurves(cmd)
 	}
 	if err := f.check(cmd); err != nil {
 		return err
@@ -199,6 +249,9 @@ func (f *bidFlags) print(cmd *cobra.Command, report *bidreport.Report) error {
 	case f.csv:
 		defer fmt.Fprint(cmd.ErrOrStderr(), report.Summary())
 		return report.WriteCSV(cmd.OutOrStdout())
+	case f.points:
+		defer fmt.Fprint(cmd.ErrOrStderr(), report.Summary())
+		return report.WritePoints(cmd.OutOrStdout(), f.pointForm())
 	}
 	text := report.Text()
 	if f.intervals {

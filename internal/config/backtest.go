@@ -31,9 +31,9 @@ type Backtest struct {
 	Baseline         string   `json:"baseline" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
 	Focus            string   `json:"focus" doc:"The strategy whose dispatch, bids and sources of revenue are shown. Without it, bids if that runs, and else the first of yours."`
 	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1e9]" needs:"awards" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
-	RealTimePrices   []Path   `json:"real_time_prices" modes:"curve backtest" needs:"real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
-	RealTimeMarket   string   `json:"real_time_market" modes:"curve backtest" needs:"real-time-prices" doc:"The market to read from those files, where they hold several. Without files, the one that prices.download gets: RTPD, the default, or RTM."`
-	RealTimeNode     string   `json:"real_time_node" modes:"curve backtest" needs:"real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
+	RealTimePrices   []Path   `json:"real_time_prices" modes:"history" needs:"projected-curves real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
+	RealTimeMarket   string   `json:"real_time_market" modes:"history" needs:"projected-curves real-time-prices" doc:"The market to read from those files, where they hold several. Without files, the one that prices.download gets: RTPD, the default, or RTM."`
+	RealTimeNode     string   `json:"real_time_node" modes:"history" needs:"projected-curves real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
 	RecedingHours    int      `json:"receding_hours" range:"[0,48]" modes:"curve backtest" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
 	PlotDay          Date     `json:"plot_day" modes:"real-time both" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
 }

@@ -63,6 +63,7 @@ type Settings struct {
 	dir      string             // relative paths start here
 	origins  *origins           // where each value came from
 	mode     Mode               // one, once the settings are resolved
+	measured bool               // see Inputs.Measured
 	program  bool               // see Inputs.Program
 	choosing pricefile.Flags    // of a series beside the prices
 	reserve  *pricefile.Reserve // of a series of reserve prices

@@ -80,6 +80,8 @@ type Inputs struct {
 	Scenarios string
 	// Mode is one of the command's modes, or ModeBacktest.
 	Mode Mode
+	// Measured says that the initial charge is of an earlier time, from which it is projected.
+	Measured bool
 	// Program says that a backtest has the strategy of --strategy-command, which no config can name.
 	Program bool
 }
@@ -104,7 +106,7 @@ func (f *Flags) Settings(in Inputs) (_ *Settings, warnings []string, _ error) {
 	for _, a := range f.given {
 		s.apply(a)
 	}
-	s.mode, s.program = in.Mode, in.Program
+	s.mode, s.program, s.measured = in.Mode, in.Program, in.Measured
 	s.resolve()
 	if err := s.Validate(); err != nil {
 		return nil, nil, err

@@ -33,6 +33,9 @@ var needs = map[string]need{
 	"forecast":    needForecast,
 	"trade":       needTrade,
 
+	"projection":       needProjection,
+	"projected-curves": needProjectedCurves,
+
 	"download": func(s *Settings) string {
 		return unless(s.Prices.Download || s.mode == ModeFetch, "without a download")
 	},
@@ -160,4 +163,18 @@ func needForecast(s *Settings) string {
 func needTrade(s *Settings) string {
 	matters := s.mode != ModeCurve || s.Backtest.RecedingHours > 0 || len(s.Reserves.Reserve) > 0
 	return unless(matters, "on one real-time curve, which is the same with or without a day-ahead award")
+}
+
+// needProjection is met by one day's bids only if they start from a charge that is projected.
+func needProjection(s *Settings) string {
+	return unless(s.mode != ModeDay || s.measured, ModeDay.idle()+", unless --soc-at projects the charge to its start")
+}
+
+// needProjectedCurves is met by one day's bids only if that charge follows real-time curves.
+func needProjectedCurves(s *Settings) string {
+	if idle := needProjection(s); idle != "" || s.mode != ModeDay {
+		return idle
+	}
+	return unless(s.Market.Trade != "day-ahead" && s.hasRealTimePrices(),
+		"on a charge that follows day-ahead awards; real-time prices and --trade both let it follow real-time curves")
 }

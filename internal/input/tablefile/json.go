@@ -70,7 +70,7 @@ type jsonSearch struct {
 	found map[string]*jsonTable
 }
 
-// Beside starts the keys of Metadata that hold, as JSON, the lists and objects beside that of Options.List.
+// Beside starts the keys of Metadata that hold, as JSON, the values beside the list of Options.List.
 const Beside = "beside."
 
 // ListColumn holds the key that a record's list stands under, where like lists stand side by side.
@@ -105,7 +105,7 @@ func (s *jsonSearch) visitObject(path string, v, around object) {
 	if i := slices.IndexFunc(keys, func(key string) bool { return list != "" && Key(key) == list }); i >= 0 && (v[keys[i]] == nil || isNested(v[keys[i]])) {
 		s.at(path + "/" + list).wanted = true
 		for _, key := range keys {
-			if key != keys[i] && isNested(v[key]) {
+			if key != keys[i] {
 				text, _ := json.Marshal(v[key]) // it was read from JSON
 				s.table.Metadata[Beside+Key(key)] = string(text)
 			}

@@ -22,6 +22,8 @@ type Curve struct {
 	Report
 	// Gate is when the curve is fixed.
 	Gate time.Time
+	// Provisional says that more real-time prices will come before the gate.
+	Provisional bool
 
 	end      time.Time
 	forecast []float64
@@ -46,12 +48,19 @@ func NewCurve(o *realtime.Outlook, c *realtime.Curve, b bidding.Battery, currenc
 
 // WriteJSON writes the curve. Its numbers read back exactly.
 func (c *Curve) WriteJSON(w io.Writer) error {
-	return c.writeJSON(w, map[string]any{
-		tablefile.FormatKey: json.Number(tablefile.FormatVersion),
-		"start":             c.start(0), "end": c.end.Format(time.RFC3339), "gate": c.Gate.Format(time.RFC3339),
-		"interval_minutes": c.Problem.IntervalMinutes, "initial_soc_mwh": c.Problem.Battery.InitialSoCMWh, "forecast": c.forecast,
-		"bids": c.steps(), "currency": c.Currency, "warnings": append([]string{}, c.Warnings...),
-	})
+	fields := c.periodFields()
+	fields[tablefile.FormatKey] = json.Number(tablefile.FormatVersion)
+	fields["bids"], fields["currency"], fields["warnings"] = c.steps(), c.Currency, append([]string{}, c.Warnings...)
+	return c.writeJSON(w, fields)
+}
+
+// periodFields returns the JSON keys that describe the curve's period.
+func (c *Curve) periodFields() map[string]any {
+	return map[string]any{
+		"start": c.start(0), "end": c.end.Format(time.RFC3339), "gate": c.Gate.Format(time.RFC3339),
+		"status": c.status(), "interval_minutes": c.Problem.IntervalMinutes,
+		"initial_soc_mwh": c.Problem.Battery.InitialSoCMWh, "forecast": c.forecast,
+	}
 }
 
 func (c *Curve) period() string {
@@ -62,33 +71,47 @@ func (c *Curve) priceUnit() string { return strings.TrimPrefix(c.perMWh(), "in "
 
 // Summary says what the curve is for and what it rests on, a line each.
 func (c *Curve) Summary() string {
-	return line("Period", c.period()+", fixed at "+c.Gate.Format("15:04 MST")) +
+	revised := ""
+	if c.Provisional {
+		revised = "; provisional, since more prices come before then"
+	}
+	return line("Period", c.period()+", fixed at "+c.Gate.Format("15:04 MST")+revised) +
+		c.Measured.line() +
 		line("Expected charge", tabulate.Fixed(c.Problem.Battery.InitialSoCMWh, 2)+" MWh at its start") +
 		line("Expected price", tabulate.Fixed(stat.Mean(c.forecast, nil), 2)+" "+c.priceUnit()+", from "+c.Source) +
-		c.noteLines()
-}
-
-func (c *Curve) noteLines() (text string) {
-	for _, note := range c.Notes {
-		text += line("Note", note)
-	}
-	return text
+		c.notes()
 }
 
 // Text returns the readable report.
 func (c *Curve) Text() string {
-	t := tabulate.Table{Title: "Real-time curve",
-		Caption: "Prices are " + c.perMWh() + ". Total is the power traded at a step's price. Opportunity is the worth of the stored energy that the " +
-			"step uses or adds, if the market's price is the step's own. The market cuts the dispatch to what the charge allows.",
-		Columns: []tabulate.Column{tabulate.Label("", "Side")}}
+	t := c.newTable("Real-time curve")
+	for _, s := range c.steps() {
+		t.Add(c.cells(s)...)
+	}
+	return c.Summary() + "\n" + string(t.Text())
+}
+
+// newTable returns an empty table for the cells of steps.
+func (c *Curve) newTable(title string) tabulate.Table {
+	t := tabulate.Table{
+		Title: title,
+		Caption: "Prices are " + c.perMWh() + ". Total is the power traded at a step's price. " +
+			"Opportunity is the worth of the stored energy that the step uses or adds, if the market's price is the " +
+			"step's own. The market cuts the dispatch to what the charge allows.",
+		Columns: []tabulate.Column{tabulate.Label("", "Side")},
+	}
 	for _, heading := range []string{"Price", "MW", "Total", "% clears", "Opportunity", "Wear"} {
 		t.Columns = append(t.Columns, tabulate.Number("", heading))
 	}
-	for _, s := range c.steps() {
-		t.Add(string(s.Side), s.Price.fixed(2), (s.QuantityMWh * 60 / number(c.Problem.IntervalMinutes)).fixed(2), s.RunningMW.fixed(2),
-			(100 * s.Probability).fixed(1), s.OpportunityCost.fixed(2), s.WearCost.fixed(2))
+	return t
+}
+
+func (c *Curve) cells(s step) []string {
+	mw := s.QuantityMWh * 60 / number(c.Problem.IntervalMinutes)
+	return []string{
+		string(s.Side), s.Price.fixed(2), mw.fixed(2), s.RunningMW.fixed(2),
+		(100 * s.Probability).fixed(1), s.OpportunityCost.fixed(2), s.WearCost.fixed(2),
 	}
-	return c.Summary() + "\n" + string(t.Text())
 }
 
 // Figure draws each side's staircase of price against power.

@@ -3,6 +3,7 @@ package bidreport
 
 import (
 	"cmp"
+	"encoding/csv"
 	"encoding/json"
 	"io"
 	"math"
@@ -26,6 +27,8 @@ type Setting struct {
 	Currency string
 	// Source says in a few words where the scenarios come from.
 	Source string
+	// Measured is nil unless the initial charge was projected from an earlier time.
+	Measured *Measurement
 	// Warnings go into the JSON. The caller prints them.
 	Warnings []string
 	// Notes are further sentences for the readable report, and Extra further keys for the JSON.
@@ -176,6 +179,9 @@ func (s *Setting) fields(o *bidding.Outcome) map[string]any {
 
 // writeJSON writes the fields, and those of Extra whose keys are free.
 func (s *Setting) writeJSON(w io.Writer, fields map[string]any) error {
+	if s.Measured != nil {
+		fields["measured"] = s.Measured
+	}
 	for key, value := range s.Extra {
 		if _, taken := fields[key]; !taken {
 			fields[key] = value
@@ -195,17 +201,30 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	fields["compression_loss"], fields["compression_revenue_loss"] = number(result.CompressionLoss), number(result.CompressionRevenueLoss)
 	fields["bids"], fields["intervals"] = r.steps(), r.intervals()
 	fields["reserves"], fields["least_reserve_prices"] = r.awards(), r.leastPrices()
+	if r.Measured != nil {
+		fields["initial_soc_mwh"] = r.Problem.Battery.InitialSoCMWh
+	}
 	return r.writeJSON(w, fields)
 }
 
 // WriteCSV writes a row for each step, and then one for each award, whose side is "reserve".
 // Only a problem with reserves or holds has their columns. Its numbers read back exactly.
 func (r *Report) WriteCSV(w io.Writer) error {
+	return writeRows(w, append([][]string{r.csvHeader()}, r.csvRows()...))
+}
+
+func writeRows(w io.Writer, rows [][]string) error { return csv.NewWriter(w).WriteAll(rows) }
+
+func (r *Report) csvHeader() []string {
 	header := strings.Split("interval,side,price,quantity_mwh,running_mw,start,clearing_probability,mean_price,opportunity_cost,wear_cost,risk_premium,margin,currency,"+tablefile.FormatKey, ",")
 	if r.Obliged() {
 		header = append(header, "reserve_value", "duty", "reserve", "reserve_mw")
 	}
-	text := []byte(strings.Join(header, ",") + "\n")
+	return header
+}
+
+func (r *Report) csvRows() (rows [][]string) {
+	width := len(r.csvHeader())
 	exact := func(n number) string { return tabulate.Short(float64(n) + 0) }
 	add := func(s step, name string, mw number) {
 		cells := []string{
@@ -213,7 +232,7 @@ func (r *Report) WriteCSV(w io.Writer) error {
 			exact(s.Probability), exact(s.MeanPrice), exact(s.OpportunityCost), exact(s.WearCost), exact(s.RiskPremium), exact(s.Margin),
 			r.Currency, tablefile.FormatVersion, exact(s.ReserveValue), exact(s.Duty), name, exact(mw),
 		}
-		text = append(text, strings.Join(cells[:len(header)], ",")+"\n"...)
+		rows = append(rows, cells[:width])
 	}
 	for _, s := range r.steps() {
 		add(s, "", none)
@@ -221,6 +240,5 @@ func (r *Report) WriteCSV(w io.Writer) error {
 	for _, a := range r.awards() {
 		add(step{a.Interval, "reserve", a.Price, none, none, none, none, none, none, none, none, none, none}, a.Name, a.MW)
 	}
-	_, err := w.Write(text)
-	return err
+	return rows
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
 const (
@@ -127,7 +128,11 @@ func (s *Setting) status(result *bidding.Result) string {
 
 // Cautions returns what a user must know before using the bids.
 func (r *Report) Cautions() (cautions []string) {
-	result := r.Result
+	result, first := r.Result, r.Problem.Battery.Limits()
+	if len(r.Problem.Limits) > 0 {
+		first = r.Problem.Limits[0]
+	}
+	cautions = plant.StartWarnings(r.Problem.Battery, first)
 	if result.Status == bidding.TimeLimit && result.Gap == 0 && len(r.Problem.Reserves) > 0 {
 		cautions = append(cautions, "the bids are optimal, but --time-limit cut short the least reserve prices; raise it, or give --least-prices=false")
 	} else if result.Status != bidding.Optimal && result.Status != bidding.Compressed && result.Status != bidding.Rounded {
@@ -151,6 +156,10 @@ func (r *Report) Summary() string {
 		status += fmt.Sprintf(", for method %s", r.Method)
 	}
 	text := r.summary(&result.Outcome) + line("Status", status)
+	if r.Measured != nil {
+		text += r.Measured.line()
+		text += line("Expected charge", tabulate.Fixed(r.Problem.Battery.InitialSoCMWh, 2)+" MWh as the day begins")
+	}
 	if result.Nodes > 1 {
 		text += line("Branching", fmt.Sprintf("the search took %d nodes; the explanations are those of its final split into buy and sell prices", result.Nodes))
 	}

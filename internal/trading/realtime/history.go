@@ -26,6 +26,8 @@ type history struct {
 	interval           time.Duration
 	// standIn takes the place of dayAhead where that is nil.
 	standIn *standIn
+	// awaited, unless zero, is the start of the first day whose day-ahead prices are still to be published.
+	awaited time.Time
 }
 
 func (h *history) start(i int) time.Time {
@@ -69,6 +71,9 @@ func (h *history) guide(now int) (known *market.Series, unknown time.Time) {
 		return h.standIn.on(h.start(now))
 	}
 	unknown = Unpublished(h.start(now))
+	if !h.awaited.IsZero() && h.awaited.Before(unknown) {
+		unknown = h.awaited
+	}
 	return h.dayAhead.Between(time.Time{}, unknown), unknown
 }
 
