@@ -67,7 +67,7 @@ func reserveRequests(dir string) ([]request, error) {
 	reserves, quarters, fives := filepath.Join(dir, "reserves.csv"), filepath.Join(dir, "15.csv"), filepath.Join(dir, "5.csv")
 	err := errors.Join(
 		writeReservePrices(reserves, data("reserves/caiso_2023_2024.csv.gz")),
-		writeOneDay(quarters, data("two-markets/caiso/caiso_lmp_rt_15min_zones_2024Q2.csv.gz"), "SP-15", "2024-05-15"),
+		writeOneDay(quarters, data("two-markets/caiso/caiso_lmp_rt_15min_zones_2024Q2.csv.gz"), "SP-15", "2024-05-16"),
 		writeOneDay(fives, data("other-markets/PRICE_AND_DEMAND_202301_SA1.csv"), "", "2023-01-21"))
 
 	two := strings.Fields("--reserve=regup,direction=up,hours=1 --reserve=regdown,direction=down,hours=1")
@@ -80,7 +80,7 @@ func reserveRequests(dir string) ([]request, error) {
 		"`bid --date` under `--design caiso`, four products, SP-15 on 2024-05-15",
 		slices.Concat(two, history),
 	}, {
-		"Storage clearing of that day's 96 real-time prices, two products",
+		"Storage clearing of SP-15's 96 real-time prices of 2024-05-16, two products",
 		slices.Concat(oneDay, []string{quarters, "--interval-minutes=15", "--design=caiso"}),
 	}, {
 		"Foresight on AEMO's 288 prices of 2023-01-21, two products",

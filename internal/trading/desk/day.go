@@ -82,7 +82,9 @@ func (d *Day) Solve(ctx context.Context) (bidding.Problem, *bidding.Result, erro
 		return p, result, nil
 	}
 	keepUntil(result, d.Scenarios.InDay)
-	outcome, err := bidding.EvaluateWithAwards(p, result.Bids, result.Awards)
+	scored := p
+	scored.Prices = p.Prices[:min(len(p.Prices), len(result.Revenues))] // storage clearing may have been stopped
+	outcome, err := bidding.EvaluateWithAwards(scored, result.Bids, result.Awards)
 	if err != nil {
 		return p, nil, err
 	}
