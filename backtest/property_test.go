@@ -192,7 +192,7 @@ func checkDispatch(t *rapid.T, s *Setup, a Account, revenue float64) {
 }
 
 // checkYardstick holds a strategy in one market to that market's foresight, unless it gained by a way that foresight has not:
-// by missing a duty, by holding too much after a day that was not traded, or by trading its undelivered energy at another market's price.
+// by missing a duty or its budget, by holding too much after a day that was not traded, or by trading its undelivered energy at another market's price.
 func checkYardstick(t *rapid.T, s *Setup, r *Result, a Account, revenue float64) {
 	yardstick := map[Markets]Foresight{DayAhead: PerfectDayAhead, RealTime: PerfectRealTime}[a.Markets]
 	best := r.Account(yardstick.Name())
@@ -200,7 +200,7 @@ func checkYardstick(t *rapid.T, s *Setup, r *Result, a Account, revenue float64)
 		overfull := e.StartSoCMWh > (*plant.Battery)(&s.Battery).LimitsIn(e.Day.Add(-time.Hour), time.Hour).CapacityMWh
 		return overfull || e.ShortMWh > 0 || e.EndSoCMWh < s.Battery.FinalSoCMWh || e.UndeliveredMWh > 0 && s.Market.RealTime != nil
 	})
-	if best == nil || strays {
+	if overspent := r.CycleBudget != nil && r.cycles(&a) > *r.CycleBudget; best == nil || strays || overspent {
 		return
 	}
 	if most := best.sum(Entry.Revenue); revenue > most+1e-3*s.Battery.CapacityMWh {
