@@ -88,7 +88,7 @@ type Warranty struct {
 	CyclesLeft float64
 	DaysLeft   int
 	// Premium is what our strategies add to the cycle cost of each MWh sold, so that they do.
-	// On recent days, it would have used cycles at the rate that is left.
+	// Over the last year, it would have used cycles at the rate that is left.
 	Premium float64
 }
 
