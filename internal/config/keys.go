@@ -62,8 +62,9 @@ func (t *keyTable) add(typ reflect.Type, prefix string, around reflect.StructTag
 		}
 		k := &key{
 			path: prefix + name, name: name, index: at, typ: field.Type,
-			doc: field.Tag.Get("doc"), topic: tags.Get("topic"), repeats: field.Tag.Get("repeat") != "",
-			modes: parseModes(tags.Get("modes")), flagModes: parseModes(cmp.Or(tags.Get("flag"), "all")),
+			doc: field.Tag.Get("doc"), topic: tags.Get("topic"),
+			repeats: field.Tag.Get("repeat") != "" || field.Type == reflect.TypeFor[[]Path](), // so that no file is dropped
+			modes:   parseModes(tags.Get("modes")), flagModes: parseModes(cmp.Or(tags.Get("flag"), "all")),
 			needs: strings.Fields(tags.Get("needs")), stages: strings.Fields(tags.Get("stage")),
 		}
 		if enum := field.Tag.Get("enum"); enum != "" {
