@@ -29,6 +29,12 @@ check-results: (task "check-results")
 # Plant faults in the model, and see what catches each
 check-power: (task "check-power")
 
+# Run the study of CAISO's fleet on the published files in DATA
+fleet: (task "fleet")
+
+# Audit planted batteries at the prices in DATA
+audit-power: (task "audit-power")
+
 # Measure the speed targets
 bench: (task "bench")
 

@@ -10,16 +10,30 @@ import (
 )
 
 // addBacktest adds the stages of point i of an experiment of the kind backtest.
-func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *pipeline.Node, err error) {
+func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (*pipeline.Node, error) {
 	if !s.HasHistory() {
 		return nil, fmt.Errorf("%s has no prices for the backtest %s; give --prices FILE, or set prices.files or prices.download", p.config.Name, e.Name)
 	}
 	if err := checkProblem(s); err != nil {
 		return nil, err
 	}
+	nodes, err := p.addSeries(e, i, s)
+	if err != nil {
+		return nil, err
+	}
+	backtest := p.Graph.AddLazy(func() pipeline.Task { return stages.BacktestTask(e.Label(i), e.Point(i), nodes) })
+	e.Points[i] = stages.Point{Prices: nodes[0], Backtest: backtest}
+	return backtest, nil
+}
+
+// addSeries adds the ingest stage of each of point i's series. That of prices which are not given is nil.
+func (p *Plan) addSeries(e *stages.Experiment, i int, s *config.Settings) (_ []*pipeline.Node, err error) {
 	series := s.Series()
 	nodes := make([]*pipeline.Node, len(series))
 	for j, source := range series {
+		if !source.Settings.Prices.Given() {
+			continue
+		}
 		section, _, _ := strings.Cut(source.Key, ".")
 		name := e.Label(i, "prices", section)
 		if source.Role != config.RolePrices {
@@ -34,9 +48,7 @@ func (p *Plan) addBacktest(e *stages.Experiment, i int, s *config.Settings) (_ *
 			return nil, err
 		}
 	}
-	backtest := p.Graph.AddLazy(func() pipeline.Task { return stages.BacktestTask(e.Label(i), e.Point(i), nodes) })
-	e.Points[i] = stages.Point{Prices: nodes[0], Backtest: backtest}
-	return backtest, nil
+	return nodes, nil
 }
 
 // maxPlottedBacktests is the most points of a sweep that each get their own figures.

@@ -47,6 +47,8 @@ var kinds = map[config.Kind]kind{
 	"methods":     {(*Plan).addSolution, showMethods},
 	"study":       {(*Plan).addSolution, showStudy},
 	"backtest":    {(*Plan).addBacktest, showBacktest},
+	"audit":       {(*Plan).addAudit, showAudit},
+	"fleet":       {(*Plan).addAudit, showFleet},
 
 	"conjecture":    {(*Plan).addConjecture, showConjecture},
 	"out-of-sample": {(*Plan).addOutOfSample, showOutOfSample},

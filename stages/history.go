@@ -29,6 +29,10 @@ type History struct {
 // readHistory gathers the settings' series, which read returns, and reads the predictors and the battery's availability.
 func readHistory(ctx context.Context, s *config.Settings, read func(i int, source config.Series) (Prices, error)) (h History, warnings []string, err error) {
 	for i, source := range s.Series() {
+		if s.Mode() == config.ModeAudit && !source.Settings.Prices.Given() {
+			h.Prices = pricesInBids()
+			continue
+		}
 		prices, err := read(i, source)
 		if err != nil && source.Role != config.RolePrices {
 			return h, nil, fmt.Errorf("%s: %w", source.Key, err)

@@ -26,7 +26,7 @@ type Experiment struct {
 // Point is the nodes of one point of a sweep. Points share the nodes that they
 // have in common. A stage that the point does not need is nil.
 type Point struct {
-	Prices, Calibration, Scenarios, Solution, Validation, Backtest *pipeline.Node
+	Prices, Calibration, Scenarios, Solution, Validation, Backtest, Audit *pipeline.Node
 }
 
 // task returns a task that reads some points. Params holds what it needs of their settings.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/input/madeup"
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/market"
@@ -19,10 +20,11 @@ func init() { register(demoCommand) }
 func demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo [DIR]",
-		Short: "Write a made-up history of prices to try the commands on",
+		Short: "Write made-up prices and bids to try the commands on",
 		Long: `Write made-up prices for January to April 2024 into DIR (default made-up):
 day-ahead.csv, real-time.csv, and reserves.csv with the products regup, regdown and spin.
-The file predictors.csv has forecasts of the load and the solar power behind them.
+The file predictors.csv has forecasts of the load and the solar power behind them,
+and bids.csv the bids of three made-up batteries for March and April, to audit.
 
 Their node is MADE-UP, so every table and figure from them says so. They show how
 the commands work, and nothing about what a battery earns.`,
@@ -50,9 +52,23 @@ the commands work, and nothing about what a battery earns.`,
 			return err
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "wrote made-up predictors to %s\n", path)
+		path = filepath.Join(dir, "bids.csv")
+		if err := writeMadeUpBids(path, start.AddDate(0, 2, 0), start.AddDate(0, 4, 0)); err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote made-up bids to %s\n", path)
 		return nil
 	}
 	return cmd
+}
+
+func writeMadeUpBids(path string, start, end time.Time) error {
+	var text bytes.Buffer
+	dated := bidfile.Dated{Resources: madeup.Bids(start, end)}
+	if err := dated.Write(&text, path); err != nil {
+		return err
+	}
+	return writeUnlessThere(path, text.Bytes())
 }
 
 func predictorTable(h madeup.History) []byte {

@@ -157,6 +157,16 @@ var trials = []trial{
 	{"backtest.receding_hours", "1", ""},
 	{"backtest.plot_day", "2023-01-01", ""},
 
+	{"audit.bids", "mine.csv", ""},
+	{"audit.resource", "Cedar", ""},
+	{"audit.tolerance", "0.5", ""},
+	{"audit.cycle_cost_range", "30,40", ""},
+	{"audit.terminal_value_range", "50,60", ""},
+	{"audit.theta_range", "0.1,0.2", ""},
+	{"audit.kappa_range", "3,4", ""},
+	{"audit.duration_hours", "2", ""},
+	{"audit.infer", "charge_mw", "audit.duration_hours=2"},
+
 	{"validation.fresh_scenarios", "20", ""},
 	{"validation.seeds", "3", ""},
 }
@@ -177,6 +187,7 @@ var everyMode = map[string]string{
 	"day-ahead":      "backtest --json",
 	"real-time":      "backtest --json --set market.trade=real-time",
 	"both":           "backtest --json --set market.trade=both",
+	"audit":          "audit three.csv --json",
 }
 
 // everyKeyConfig is small, so that thousands of runs are quick.
@@ -226,6 +237,7 @@ func newKeyDesk(t *testing.T) keyDesk {
 	} {
 		d.write(name, text)
 	}
+	d.must(writeMadeUpBids("three.csv", ft.Date("2023-06-08"), ft.Date("2023-06-11")))
 	d.run(0, "sample --config c.yaml --out scenarios.csv")
 	d.run(0, "sample --config c.yaml --out more.csv --count 6")
 
@@ -357,6 +369,7 @@ var everyKind = map[string]string{
 	"day-ahead": "kind: backtest",
 	"real-time": "kind: backtest, set: {market.trade: real-time}",
 	"both":      "kind: backtest, set: {market.trade: both}",
+	"audit":     "kind: audit, set: {audit.bids: three.csv}",
 	"seeds": "kind: out-of-sample, set: {validation.fresh_scenarios: 5}, " +
 		"sweep: {scenarios.count: [2, 3], risk.theta: [1, 0.5]}",
 }
@@ -385,7 +398,7 @@ func TestEveryKeyReachesATaskOrIsNamed(t *testing.T) {
 }
 
 // workOfSecond matches the tasks that the experiment b does not share, but for those that only show results.
-var workOfSecond = regexp.MustCompile(`^(ingest|estimate|sample|solve|validate|repeat|backtest)/b\b`)
+var workOfSecond = regexp.MustCompile(`^(ingest|estimate|sample|solve|validate|repeat|backtest|audit)/b\b`)
 
 // planSecond plans a config with some settings, and reports whether its experiment b has work of its own.
 func (d keyDesk) planSecond(text, settings string) (own bool, warnings string, err error) {

@@ -12,12 +12,12 @@ import (
 
 // History is the section that says how a day's scenarios are made from the days before it.
 type History struct {
-	Source         string   `json:"source" enum:"errors|modelled-errors|days|gaussian" doc:"A forecast plus its past errors, the forecast plus normal draws like them, past days as they were, or the paper's Gaussian process."`
-	WindowDays     *int     `json:"window_days" range:"[7,3660]" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
-	Forecast       []Path   `json:"forecast" modes:"history" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
-	ForecastColumn string   `json:"forecast_column" modes:"history" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
-	Predictors     []Path   `json:"predictors" modes:"daily" doc:"Files of series that were known before bids closed, such as forecasts of load, wind and solar, or fuel prices. They inform the built-in forecast, and take any form of a price file."`
-	Predictor      []string `json:"predictor" modes:"daily" doc:"Names of the series to take from those files. Without it, all."`
+	Source         string   `json:"source" enum:"errors|modelled-errors|days|gaussian" modes:"daily audit" doc:"A forecast plus its past errors, the forecast plus normal draws like them, past days as they were, or the paper's Gaussian process."`
+	WindowDays     *int     `json:"window_days" range:"[7,3660]" modes:"daily audit" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
+	Forecast       []Path   `json:"forecast" modes:"history audit" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
+	ForecastColumn string   `json:"forecast_column" modes:"history audit" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
+	Predictors     []Path   `json:"predictors" modes:"daily audit" doc:"Files of series that were known before bids closed, such as forecasts of load, wind and solar, or fuel prices. They inform the built-in forecast, and take any form of a price file."`
+	Predictor      []string `json:"predictor" modes:"daily audit" doc:"Names of the series to take from those files. Without it, all."`
 	LookAheadHours int      `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
 }
 
@@ -31,9 +31,9 @@ type Backtest struct {
 	Baseline         string   `json:"baseline" doc:"The strategy that the others' gains and confidence intervals refer to. Trading in both markets makes the default perfect."`
 	Focus            string   `json:"focus" doc:"The strategy whose dispatch, bids and sources of revenue are shown. Without it, bids if that runs, and else the first of yours."`
 	ImbalancePenalty float64  `json:"imbalance_penalty" range:"[0,1e9]" needs:"awards" doc:"Charge for each cleared MWh that the battery cannot deliver or absorb. A trade that a real-time curve makes pays none."`
-	RealTimePrices   []Path   `json:"real_time_prices" modes:"history" needs:"projected-curves real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
-	RealTimeMarket   string   `json:"real_time_market" modes:"history" needs:"projected-curves real-time-prices" doc:"The market to read from those files, where they hold several. Without files, the one that prices.download gets: RTPD, the default, or RTM."`
-	RealTimeNode     string   `json:"real_time_node" modes:"history" needs:"projected-curves real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
+	RealTimePrices   []Path   `json:"real_time_prices" modes:"history audit" needs:"projected-curves real-time-prices" doc:"Price files of the real-time market. They also settle energy that is not delivered, which without them is settled at the price that cleared it."`
+	RealTimeMarket   string   `json:"real_time_market" modes:"history audit" needs:"projected-curves real-time-prices" doc:"The market to read from those files, where they hold several. Without files, the one that prices.download gets: RTPD, the default, or RTM."`
+	RealTimeNode     string   `json:"real_time_node" modes:"history audit" needs:"projected-curves real-time-prices" doc:"The node's name in those files, where it differs from that in the day-ahead files."`
 	RecedingHours    int      `json:"receding_hours" range:"[0,48]" modes:"curve backtest" doc:"Value stored energy at least this many hours beyond each real-time curve; 0 suits the battery. Above 0, a backtest that would trade day-ahead trades its prices in real time instead."`
 	PlotDay          Date     `json:"plot_day" modes:"real-time both" doc:"The day whose real-time curves and dispatch are plotted. Without it, the last."`
 }
@@ -239,7 +239,7 @@ func (s *Settings) Series() []Series {
 	if b := s.Backtest; len(b.RealTimePrices) > 0 {
 		const key = "backtest.real_time_prices"
 		own := reading(b.RealTimePrices, b.RealTimeMarket, b.RealTimeNode, "")
-		if s.Prices.Given() {
+		if s.Prices.Given() || s.mode == ModeAudit {
 			own.choosing = pricefile.Flags{Node: "--real-time-node", Market: "--real-time-market"}
 			all = append(all, Series{RoleRealTime, key, own})
 		} else {

@@ -12,16 +12,16 @@ import (
 type Battery struct {
 	CapacityMWh         float64  `json:"capacity_mwh" range:"(0,)" doc:"Most energy that can be stored, in MWh."`
 	MinSoCMWh           float64  `json:"min_soc_mwh" range:"[0,)" doc:"Least energy that must stay stored, in MWh."`
-	InitialSoCMWh       *float64 `json:"initial_soc_mwh" range:"[0,)" modes:"bids -insights" doc:"Energy stored at the start, in MWh. Without it the battery starts at its minimum."`
+	InitialSoCMWh       *float64 `json:"initial_soc_mwh" range:"[0,)" modes:"bids -insights audit" doc:"Energy stored at the start, in MWh. Without it the battery starts at its minimum."`
 	FinalSoCMWh         float64  `json:"final_soc_mwh" range:"[0,)" doc:"Least energy stored at the end, in MWh, in the sense that soc selects."`
 	ChargeMW            float64  `json:"charge_mw" range:"[0,)" doc:"Most power bought, in MW at the grid meter."`
 	DischargeMW         float64  `json:"discharge_mw" range:"[0,)" doc:"Most power sold, in MW at the grid meter."`
 	RoundTripEfficiency *float64 `json:"round_trip_efficiency" range:"(0,1]" doc:"Energy sold over energy bought, split evenly by square root. Give this or the one-way figures."`
 	ChargeEfficiency    *float64 `json:"charge_efficiency" range:"(0,1]" doc:"Energy stored over energy bought. Without any efficiency it is √0.85."`
 	DischargeEfficiency *float64 `json:"discharge_efficiency" range:"(0,1]" doc:"Energy sold over energy drawn. Without any efficiency it is √0.85."`
-	CycleCost           float64  `json:"cycle_cost" range:"[0,)" doc:"Cost of wear for each MWh sold."`
+	CycleCost           float64  `json:"cycle_cost" range:"[0,)" needs:"one-cycle-cost" doc:"Cost of wear for each MWh sold."`
 	MaxCycles           *float64 `json:"max_cycles" range:"[0,)" doc:"Most expected energy drawn over the horizon, as a multiple of the usable capacity."`
-	Availability        []Path   `json:"availability" modes:"history" doc:"Files of outages and derates, with the columns from, to and any of charge_mw, discharge_mw and capacity_mwh, or a row for each interval. A blank keeps the battery's own figure, and the least of overlapping rows holds."`
+	Availability        []Path   `json:"availability" modes:"history audit" doc:"Files of outages and derates, with the columns from, to and any of charge_mw, discharge_mw and capacity_mwh, or a row for each interval. A blank keeps the battery's own figure, and the least of overlapping rows holds."`
 	MaxCyclesPerYear    *float64 `json:"max_cycles_per_year" range:"[0,100000]" modes:"history" doc:"A warranty's budget of real cycles, which the bids price in and never exceed. A backtest gets it in proportion to its calendar days."`
 	CyclesUsed          *float64 `json:"cycles_used" range:"[0,)" modes:"day curve" needs:"warranty" doc:"Cycles made so far in the warranty's year."`
 	WarrantyFrom        Date     `json:"warranty_from" modes:"day curve" needs:"warranty" doc:"A day on which a year of the warranty began. Without it, 1 January."`

@@ -50,7 +50,7 @@ type Settings struct {
 	Prices      Prices      `json:"prices" topic:"Prices" modes:"all" needs:"prices" stage:"ingest" doc:"The history of prices: files or a download, and the days to use."`
 	Calibration Calibration `json:"calibration" topic:"Scenarios" modes:"draws" needs:"gaussian calibration" stage:"estimate" flag:"none" doc:"The Gaussian process: given here, or else estimated from the prices."`
 	Scenarios   Scenarios   `json:"scenarios" topic:"Scenarios" modes:"draws" stage:"sample" doc:"The price scenarios: drawn from the Gaussian process, or read from a file."`
-	Battery     Battery     `json:"battery" topic:"Battery" modes:"bids" stage:"solve" doc:"The battery. The default is the paper's, empty."`
+	Battery     Battery     `json:"battery" topic:"Battery" modes:"bids audit" stage:"solve" doc:"The battery. The default is the paper's, empty."`
 	Risk        Risk        `json:"risk" topic:"Risk" modes:"bids" stage:"solve" doc:"The objective: theta × expected revenue + (1 − theta) × tail revenue."`
 	Solve       Solve       `json:"solve" topic:"Solver" modes:"bids" stage:"solve" doc:"The formulation and the limits of its search."`
 	Market      Market      `json:"market" topic:"Market" modes:"bids" stage:"solve" doc:"How bids clear, and where the battery trades. The default is the paper's market."`
@@ -58,6 +58,7 @@ type Settings struct {
 	Reserves    Reserves    `json:"reserves" topic:"Reserves" modes:"bids" stage:"solve" doc:"Reserves sold beside energy, and duties to hold a charge. There are none by default."`
 	History     History     `json:"history" topic:"Scenarios" modes:"daily" stage:"backtest" doc:"The scenarios of one day, made from the days before it, for backtests and for bid --date."`
 	Backtest    Backtest    `json:"backtest" topic:"Backtest" modes:"backtest" stage:"backtest" doc:"The strategies of a backtest, and how their trades are settled."`
+	Audit       Audit       `json:"audit" topic:"Audit" modes:"audit" stage:"audit" doc:"The bids that an audit reads, and the price takers that it measures them against."`
 	Validation  Validation  `json:"validation" topic:"Scenarios" stage:"validate" doc:"Scoring bids on scenarios that they were not solved on, and over many seeds."`
 
 	dir      string             // relative paths start here
@@ -82,7 +83,7 @@ func defaultConfig() *Config {
 func (s *Settings) Validate() error {
 	for _, check := range []func(*Settings) error{
 		checkPrices, checkDownloads, checkCalibration, checkBattery, checkRules, checkReserves,
-		checkBacktest, checkTrading, checkValidation,
+		checkBacktest, checkTrading, checkAudit, checkValidation,
 	} {
 		if err := check(s); err != nil {
 			return err

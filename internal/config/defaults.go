@@ -41,6 +41,20 @@ var dependents = []dependent{
 		}
 		return defaultSolve.NodeLimit
 	}),
+	dependsOn("audit.infer", (*Settings).sizesNotGiven),
+	dependsOn("audit.tolerance", (*Settings).usualTolerance),
+	dependsOn("audit.cycle_cost_range", func(s *Settings) []float64 {
+		return s.usualRange("battery.cycle_cost", &s.Battery.CycleCost, 0, 20)
+	}),
+	dependsOn("audit.terminal_value_range", func(s *Settings) []float64 {
+		return s.usualRange("market.terminal_value", s.Market.TerminalValue)
+	}),
+	dependsOn("audit.theta_range", func(s *Settings) []float64 {
+		return s.usualRange("risk.theta", &s.Risk.Theta, 0.7, 1)
+	}),
+	dependsOn("audit.kappa_range", func(s *Settings) []float64 {
+		return s.usualRange("scenarios.kappa", &s.Scenarios.Kappa, 1, 1.5)
+	}),
 }
 
 // resolve gives each dependent key that was not set its default, and settles the mode.

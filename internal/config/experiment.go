@@ -20,7 +20,7 @@ const (
 // the experiment's set and then by one value from each axis of its sweep.
 type Experiment struct {
 	Title string `json:"title" doc:"Title of the experiment's figures and tables."`
-	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|reserves|methods|study|backtest|conjecture|out-of-sample|insights" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
+	Kind  Kind   `json:"kind" enum:"summary|scenarios|simulation1|simulation2|simulation3|reserves|methods|study|backtest|conjecture|out-of-sample|insights|audit|fleet" doc:"The figures and tables that the experiment gets. The kind scenarios solves nothing."`
 
 	Name string `json:"-"`
 	// Axes are in the order of their keys in the reference, whatever their order in the file.
@@ -112,7 +112,7 @@ func (d *decoder) checkPoints(e *Experiment, top tally) {
 			t.add(s, k)
 		}
 		for _, warning := range s.Reserves.Warnings() {
-			if !slices.Contains(c.Warnings, warning) {
+			if s.mode != ModeAudit && !slices.Contains(c.Warnings, warning) { // an audit sells no reserves
 				c.Warnings = append(c.Warnings, warning)
 			}
 		}

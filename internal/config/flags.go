@@ -78,6 +78,8 @@ type Inputs struct {
 	// Prices and Scenarios, where given, replace the config's source of prices.
 	Prices    []string
 	Scenarios string
+	// Bids, where given, replace those that an audit reads.
+	Bids []string
 	// Mode is one of the command's modes, or ModeBacktest.
 	Mode Mode
 	// Measured says that the initial charge is of an earlier time, from which it is projected.
@@ -97,6 +99,7 @@ func (f *Flags) Settings(in Inputs) (_ *Settings, warnings []string, _ error) {
 		}
 	}
 	source.Set, source.Prices, source.scenarios = f.set, in.Prices, in.Scenarios
+	source.bids = in.Bids
 	d, err := decode(source)
 	if err != nil {
 		return nil, nil, err

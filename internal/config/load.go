@@ -31,7 +31,8 @@ type Source struct {
 	// WorkDir is the folder in which all this was given, if not the working folder.
 	WorkDir string `json:"work_dir,omitempty"`
 
-	scenarios string // replaces scenarios.file
+	scenarios string   // replaces scenarios.file
+	bids      []string // replace audit.bids
 }
 
 // Find returns the source of a config file or, if there is none of that name, of a built-in config.
@@ -110,6 +111,10 @@ func decode(source Source) (*decoder, error) {
 	if source.scenarios != "" {
 		d.replaceScenarios(source.scenarios)
 	}
+	if len(source.bids) > 0 {
+		d.flag = "--bids"
+		d.walk("audit.bids", listOf(source.bids), 0)
+	}
 	if source.Node != "" {
 		d.flag = "--node"
 		d.walk("prices.node", textNode(source.Node), 0)
@@ -141,11 +146,15 @@ func (d *decoder) replacePrices(paths []string) {
 	for _, key := range replaced {
 		d.walk(key, scalar("null"), 0)
 	}
-	files := &yaml.Node{Kind: yaml.SequenceNode}
-	for _, path := range paths {
-		files.Content = append(files.Content, textNode(path))
+	d.walk("prices.files", listOf(paths), 0)
+}
+
+func listOf(texts []string) *yaml.Node {
+	list := &yaml.Node{Kind: yaml.SequenceNode}
+	for _, text := range texts {
+		list.Content = append(list.Content, textNode(text))
 	}
-	d.walk("prices.files", files, 0)
+	return list
 }
 
 // replaceScenarios puts a scenario file in the place of whatever the config draws its scenarios from.

@@ -26,6 +26,7 @@ const (
 	ModeDayAhead                   // backtest in the day-ahead market
 	ModeRealTime                   // backtest in the real-time market
 	ModeBoth                       // backtest in both
+	ModeAudit                      // audit anyone's bids
 
 	// ModeBacktest resolves to one of its three by market.trade.
 	ModeBacktest = ModeDayAhead | ModeRealTime | ModeBoth
@@ -67,11 +68,12 @@ var modeTable = []modeWords{
 	{ModeRealTime, "real-time", "A backtest in the real-time market",
 		"on real-time curves, by which alone the battery trades", []string{"--trade real-time"}},
 	{ModeBoth, "both", "A backtest in both markets", "on a backtest in both markets", []string{"--trade both"}},
+	{ModeAudit, "audit", "`bidcurve audit`, and the kinds `audit` and `fleet`", "on an audit", nil},
 }
 
 // modeGroups are the names that stand for several modes in a tag.
 var modeGroups = map[string]Mode{
-	"all":      modesOfData | modesOfSolves | modesOfHistory,
+	"all":      modesOfData | modesOfSolves | modesOfHistory | ModeAudit,
 	"none":     0,
 	"bids":     modesOfSolves | modesOfHistory, // all that have a battery
 	"solves":   modesOfSolves,
@@ -131,7 +133,7 @@ func (m Mode) String() string {
 func (s *Settings) Mode() Mode { return s.mode }
 
 // onHistory reports whether the scenarios are made day by day from a history of prices.
-func (s *Settings) onHistory() bool { return s.mode.In(modesOfHistory) }
+func (s *Settings) onHistory() bool { return s.mode.In(modesOfHistory | ModeAudit) }
 
 // resolveMode chooses among the modes of a backtest.
 func (s *Settings) resolveMode() {
@@ -157,6 +159,8 @@ func (k Kind) modes() Mode {
 		return ModeInsights
 	case "backtest":
 		return ModeBacktest
+	case "audit", "fleet":
+		return ModeAudit
 	}
 	return ModeScenarios
 }

@@ -36,6 +36,11 @@ var needs = map[string]need{
 	"projection":       needProjection,
 	"projected-curves": needProjectedCurves,
 
+	"one-cycle-cost":     func(s *Settings) string { return s.fixes(s.Audit.CycleCostRange, &s.Battery.CycleCost) },
+	"one-terminal-value": func(s *Settings) string { return s.fixes(s.Audit.TerminalValueRange, s.Market.TerminalValue) },
+	"one-theta":          func(s *Settings) string { return s.fixes(s.Audit.ThetaRange, &s.Risk.Theta) },
+	"one-kappa":          func(s *Settings) string { return s.fixes(s.Audit.KappaRange, &s.Scenarios.Kappa) },
+
 	"download": func(s *Settings) string {
 		return unless(s.Prices.Download || s.mode == ModeFetch, "without a download")
 	},
@@ -62,7 +67,7 @@ var needs = map[string]need{
 	},
 	"real-time-prices": func(s *Settings) string {
 		displaced := s.Prices.Given() && s.Market.Trade == "day-ahead" && s.Backtest.RecedingHours > 0
-		return unless(!displaced,
+		return unless(!displaced || s.mode == ModeAudit,
 			"on real-time curves, since receding_hours trades the other prices; to trade these, set trade to real-time")
 	},
 }

@@ -17,11 +17,11 @@ import (
 
 // Reserves is the section of what the battery sells and owes beside energy.
 type Reserves struct {
-	Reserve          []Product `json:"reserve" repeat:"true" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none). A market's design knows its products by name, so regup,max_mw=4 is enough."`
+	Reserve          []Product `json:"reserve" repeat:"true" modes:"bids audit" doc:"A reserve product, as name=regup,direction=up,hours=1,deployed=0.15,max_mw=4: the hours of energy behind each MW, the share that is called (default 0), and a cap (default none). A market's design knows its products by name, so regup,max_mw=4 is enough."`
 	ReservePrices    []Path    `json:"reserve_prices" modes:"bids -curve" doc:"Reserve prices per MW and hour. Beside scenarios, a file with a column for each product and a row for each interval. Beside a history, price files as a market publishes them, or any in which each product is a node or column."`
 	ReserveRegion    []string  `json:"reserve_region" repeat:"true" modes:"daily" needs:"reserve-prices" doc:"The zone or region whose reserve prices are read; those of several are added up. Without it, the energy prices' node, or else CAISO's whole system, AS_CAISO_EXP."`
 	FlatReservePrice *float64  `json:"flat_reserve_price" range:"[-1e9,1e9]" modes:"bids -curve" doc:"One price for every product and interval, in place of reserve_prices."`
-	Hold             []Hold    `json:"hold" repeat:"true" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh. On a history it applies every day."`
+	Hold             []Hold    `json:"hold" repeat:"true" modes:"bids audit" doc:"The least charge at the start of an interval, counted from 0, or at a time of day: 18=24 or 18:00=24, in MWh. On a history it applies every day."`
 	LeastPrices      bool      `json:"least_prices" modes:"scenarios day" needs:"reserves" doc:"Find the least price at which each reserve is worth selling, at the cost of a small solve for each product and interval."`
 }
 
@@ -166,7 +166,7 @@ func checkReserves(s *Settings) error {
 		return s.Errorf("reserves.reserve_region", "has an empty entry; name the region, or remove it")
 	case priced && r.FlatReservePrice != nil:
 		return s.Errorf("reserves.flat_reserve_price", "would leave reserve_prices unused; remove one of them")
-	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil && s.mode != ModeCurve && !s.downloadsReserves():
+	case len(r.Reserve) > 0 && !priced && r.FlatReservePrice == nil && !s.mode.In(ModeCurve|ModeAudit) && !s.downloadsReserves():
 		return s.Errorf("reserves.reserve", "has no prices; give --reserve-prices FILE or --flat-reserve-price")
 	case len(r.Reserve) == 0 && priced:
 		return s.Errorf("reserves.reserve_prices", "has no product to price; define one, as in --reserve name=regup,direction=up,hours=1")

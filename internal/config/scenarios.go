@@ -49,9 +49,9 @@ func checkCalibration(s *Settings) error {
 
 // Scenarios is the section that says which prices a solve may meet.
 type Scenarios struct {
-	Count int     `json:"count" range:"[1,1000000]" modes:"draws daily" needs:"draws" doc:"Number of equally likely scenarios to draw."`
-	Seed  int     `json:"seed" range:"[0,)" modes:"draws daily real-time" needs:"seed" doc:"Seed of the draws. Points with one seed share them, whatever their kappa and hours."`
-	Kappa float64 `json:"kappa" range:"[0,)" modes:"draws daily -insights" needs:"spread" doc:"Level of uncertainty: it scales every standard deviation."`
+	Count int     `json:"count" range:"[1,1000000]" modes:"draws daily audit" needs:"draws" doc:"Number of equally likely scenarios to draw."`
+	Seed  int     `json:"seed" range:"[0,)" modes:"draws daily real-time audit" needs:"seed" doc:"Seed of the draws. Points with one seed share them, whatever their kappa and hours."`
+	Kappa float64 `json:"kappa" range:"[0,)" modes:"draws daily -insights audit" needs:"spread one-kappa" doc:"Level of uncertainty: it scales every standard deviation."`
 	Hours Hours   `json:"hours" doc:"The hours of the day to bid in, both ends included: 16-21 is 16:00 to 22:00. Without it, all."`
 	File  Path    `json:"file" modes:"plot scenarios evaluate" flag:"none" doc:"A CSV or Parquet file of scenarios, used in place of draws."`
 

@@ -9,8 +9,8 @@ import (
 
 // Risk is the section that sets the objective.
 type Risk struct {
-	Theta float64 `json:"theta" range:"[0,1]" modes:"bids -insights" doc:"Weight of expected revenue against tail revenue; 1 is risk neutral."`
-	Alpha float64 `json:"alpha" range:"(0,1)" modes:"bids -curve" doc:"The tail is the worst 1 − alpha of the probability."`
+	Theta float64 `json:"theta" range:"[0,1]" modes:"bids -insights audit" needs:"one-theta" doc:"Weight of expected revenue against tail revenue; 1 is risk neutral."`
+	Alpha float64 `json:"alpha" range:"(0,1)" modes:"bids -curve audit" doc:"The tail is the worst 1 − alpha of the probability."`
 }
 
 var defaultRisk = Risk{Theta: 1, Alpha: 0.95}
@@ -19,7 +19,7 @@ var defaultRisk = Risk{Theta: 1, Alpha: 0.95}
 type Solve struct {
 	Method          bidding.Method `json:"method" enum:"auto|lp|milp|schedule|sdp" modes:"solves daily" doc:"The fastest exact way, the paper's dense LP, its conceptual MILP, its quantity-only baseline, or its dynamic program."`
 	SoC             bidding.SoC    `json:"soc" enum:"every-scenario|expected" modes:"solves daily" needs:"interval-clearing" doc:"Hold the storage bounds in every scenario, or only in expectation as the paper does."`
-	Modes           Sides          `json:"modes" doc:"The sides that each interval bids on: charge, discharge, idle or both. Give one for all, one each (charge*6,idle,discharge*6), or ranges (charge:9-14,discharge:16-21), outside which intervals are idle."`
+	Modes           Sides          `json:"modes" modes:"bids audit" doc:"The sides that each interval bids on: charge, discharge, idle or both. Give one for all, one each (charge*6,idle,discharge*6), or ranges (charge:9-14,discharge:16-21), outside which intervals are idle."`
 	MaxSegments     *int           `json:"max_segments" range:"[1,)" doc:"Most steps in one interval, buy and sell together."`
 	IntervalMinutes *int           `json:"interval_minutes" range:"[5,60]" modes:"plot bids" stage:"sample solve" doc:"Length of an interval. Without it, that of the prices, or 60 for a scenario file."`
 	NodeLimit       int            `json:"node_limit" range:"[1,)" modes:"bids -curve" needs:"daily-solve" doc:"Most nodes of a branch-and-bound search. For bids from a history the default is 20, and a daily schedule gets at least 20000."`

@@ -129,6 +129,7 @@ const (
 	StageSolve    Stage = "solve"
 	StageValidate Stage = "validate"
 	StageBacktest Stage = "backtest"
+	StageAudit    Stage = "audit"
 )
 
 // Params returns, by key, the settings that a task's result depends on if it does the work of some stages.

@@ -11,7 +11,7 @@ import (
 )
 
 func TestEveryKeyDeclaresItsUse(t *testing.T) {
-	stages := []Stage{StageIngest, StageEstimate, StageSample, StageSolve, StageValidate, StageBacktest, "none"}
+	stages := []Stage{StageIngest, StageEstimate, StageSample, StageSolve, StageValidate, StageBacktest, StageAudit, "none"}
 	for _, k := range settingKeys.leaves {
 		if k.modes == 0 || len(k.stages) == 0 {
 			t.Errorf("%s lacks the tag modes or stage", k.path)
@@ -71,7 +71,7 @@ func TestUnusedKeysAreNamedTogetherAndLeaveNoTrace(t *testing.T) {
 	if !reflect.DeepEqual(s.History, plain.History) || !reflect.DeepEqual(s.Market, plain.Market) {
 		t.Errorf("got %+v and %+v", s.History, s.Market)
 	}
-	params := s.Params(StageSolve, StageBacktest)
+	params := s.Params(StageSolve, StageBacktest, StageAudit)
 	if _, kept := params["market.gate_minutes"]; kept || params["risk.theta"] != 1.0 {
 		t.Errorf("the parameters are %v", params)
 	}

@@ -50,6 +50,7 @@ func run(w io.Writer) error {
 	parts := []part{
 		{"ratios", targets, ratioCases}, {"command", targets, commandCases}, {"scaling", targets, scalingCases}, {"million", targets, millionCase},
 		{"sweep", targets, sweepCases}, {"ingest", targets, ingestCase}, {"reserves", targets, reserveCases},
+		{"audit", targets, auditCases},
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}

@@ -64,6 +64,12 @@ func (f Fleet) sides() []fleetSide {
 	return slices.DeleteFunc(sides, func(s fleetSide) bool { return s.gap == nil || s.takers == nil })
 }
 
+// usualTakers returns the gaps at the κ nearest to 1, at which scenarios have the errors of a real forecast.
+func (s fleetSide) usualTakers() audit.Range {
+	nearest := slices.MinFunc(s.kappas, func(a, b float64) int { return cmp.Compare(math.Abs(a-1), math.Abs(b-1)) })
+	return s.takers[slices.Index(s.kappas, nearest)]
+}
+
 // kappaFor returns the κ at which the greatest gap of a price taker reaches a gap, on a line between the swept values.
 func (s fleetSide) kappaFor(gap float64) string {
 	i := slices.IndexFunc(s.takers, func(r audit.Range) bool { return r.High >= gap })
@@ -84,29 +90,34 @@ func FleetTable(fleets []Fleet) tabulate.Table {
 	t := tabulate.Table{
 		Title: "The fleet's gaps, and how much of them the paper's model explains",
 		Caption: fmt.Sprintf("Gaps are in %s. The paper quotes CAISO's market monitor for whole years. Ours put each band "+
-			"at its midpoint, and low and high at its edges. The price takers are those of the lowest κ in the sweep, "+
-			"and the share explained is that of the one with the greatest gap. The last columns give the κ at which "+
-			"that one explains all.", perMWh(fleets[0].Reports[0].Currency)),
+			"at its midpoint, and low and high at its edges. The price takers have κ = 1, or the nearest in the sweep. "+
+			"The share explained is that of the one with the greatest gap, and \"if sure\" is that gap at κ = 0. The last "+
+			"columns give the κ at which it is all of the fleet's.", perMWh(fleets[0].Reports[0].Currency)),
 		Columns: []tabulate.Column{
 			tabulate.Label("period", "Period"), tabulate.Label("side", "Side"), tabulate.Number("days", "Days"),
 			tabulate.Number("quoted_gap", "Paper"), tabulate.Number("gap", "Ours"),
 			tabulate.Number("gap_low", "Low"), tabulate.Number("gap_high", "High"),
 			tabulate.Number("taker_gap_low", "Takers from"), tabulate.Number("taker_gap_high", "To"),
+			tabulate.Number("sure_taker_gap_high", "If sure"),
 			tabulate.Number("explained_percent", "% of ours"), tabulate.Number("quoted_explained_percent", "% of paper's"),
 			tabulate.Label("kappa_needed", "κ for ours"), tabulate.Label("quoted_kappa_needed", "κ for paper's"),
 		},
 	}
 	for _, f := range fleets {
 		for _, s := range f.sides() {
-			from, to := ends(&s.takers[0])
+			usual, sure := s.usualTakers(), ""
+			if s.kappas[0] == 0 {
+				_, sure = ends(&s.takers[0])
+			}
+			from, to := ends(&usual)
 			explained := func(gap float64) string {
 				if !(gap > 0) {
 					return ""
 				}
-				return tabulate.Fixed(100*s.takers[0].High/gap, 0)
+				return tabulate.Fixed(100*usual.High/gap, 0)
 			}
 			t.Add(f.Label, s.name, strconv.Itoa(s.days), tabulate.Short(s.quoted), tenths(s.gap), tenths(s.low), tenths(s.high),
-				from, to, explained(*s.gap), explained(s.quoted), s.kappaFor(*s.gap), s.kappaFor(s.quoted))
+				from, to, sure, explained(*s.gap), explained(s.quoted), s.kappaFor(*s.gap), s.kappaFor(s.quoted))
 		}
 	}
 	return t

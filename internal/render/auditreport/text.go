@@ -6,7 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/internal/trading/audit"
@@ -113,9 +112,6 @@ func Assumptions(r *audit.Report) string {
 	}
 	if r.Resources[0].SellGapLow != nil {
 		text += " Prices are known only by band, and are taken at the midpoints."
-	}
-	if r.Clearing != bidding.ClearStorage && strings.HasPrefix(r.Layout, "CAISO") {
-		text += " CAISO itself clears by storage, as --design caiso does."
 	}
 	return text
 }

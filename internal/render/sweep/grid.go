@@ -187,6 +187,7 @@ var headings = map[string]string{
 	"risk.alpha":                    "α",
 	"solve.method":                  "Method",
 	"solve.soc":                     "Storage bounds",
+	"audit.duration_hours":          "Duration (h)",
 	"prices.node":                   "Node",
 	"prices.year":                   "Year",
 	"prices.season":                 "Season",

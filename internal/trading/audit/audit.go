@@ -19,6 +19,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/input/bidrecord"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
+	"github.com/bidcurve/bidcurve/internal/trading/desk"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
 	"github.com/bidcurve/bidcurve/market"
@@ -61,7 +62,7 @@ type Setup struct {
 
 	Ranges Ranges
 	// Forecast makes a price taker's scenarios. Its Kappa is ignored.
-	Forecast forecast.Options
+	Forecast desk.Forecast
 	// Alpha sets the tail that a price taker with θ below 1 fears.
 	Alpha float64
 	// Tolerance is the regret, as a share of perfect foresight's revenue, that needs no explanation.
@@ -210,8 +211,11 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 	if a.Prices != nil {
 		report.Node, report.Currency = a.Prices.Node, cmp.Or(report.Currency, a.Prices.Currency)
 	}
-	var absent, idle, cut []string
-	var unpriced, unforecast int
+	if a.shared != nil && a.shared.desk != nil {
+		report.Warnings = append(report.Warnings, a.shared.desk.FlatDays(a.period())...)
+	}
+	var absent, idle, cut, breaching []string
+	var unpriced, unforecast, uninformed int
 	for _, r := range results {
 		unpriced += r.unpricedDays
 		if r.Days == 0 {
@@ -220,8 +224,12 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 		}
 		report.Resources = append(report.Resources, r)
 		unforecast += r.Days - r.BandDays
+		uninformed += r.uninformedDays
 		if r.DaysWithoutBids > 0 {
 			idle = append(idle, fmt.Sprintf("%s (%d)", r.Name, r.DaysWithoutBids))
+		}
+		if r.Breaches > 0 {
+			breaching = append(breaching, fmt.Sprintf("%s (%d)", r.Name, r.Breaches))
 		}
 		if r.awardsWereCut {
 			cut = append(cut, r.Name)
@@ -239,22 +247,29 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 	warn(len(absent), "left out the batteries without a day to audit (%d): %s", tablefile.List(absent))
 	warn(unforecast, "some days of a battery (%d) have no forecast, which needs %d earlier days of prices; "+
 		"they have no band, and no regret against a price taker that forecasts", forecast.MinDays)
+	warn(uninformed, "some days of a battery (%d) are forecast without all the predictors")
 	warn(len(idle), "some batteries (%d) have days without bids, which count as withheld unless --availability "+
 		"makes them an outage: %s", tablefile.List(idle))
+	warn(len(breaching), "some batteries (%d) have intervals in which their trades miss a hold or the final charge, or "+
+		"leave too little for their reserves; the price taker may do the same there: %s", tablefile.List(breaching))
 	warn(len(cut), "some batteries (%d) could not deliver much of their published awards at the size that was "+
 		"assumed; raise --duration-hours if it is too low: %s", tablefile.List(cut))
 	return report, nil
 }
 
+// period returns the start of the first day on record, and the end of the last.
+func (a *auditor) period() (from, until time.Time) {
+	var dates []time.Time
+	for _, resource := range a.record.Resources {
+		dates = append(dates, resource.Days[0].Date, resource.Days[len(resource.Days)-1].Date)
+	}
+	return slices.MinFunc(dates, time.Time.Compare), forecast.AddDays(slices.MaxFunc(dates, time.Time.Compare), 1)
+}
+
 // spans says which days the bids and the prices cover.
 func (a *auditor) spans() string {
-	var dates []string
-	for _, resource := range a.record.Resources {
-		for _, d := range []bidrecord.Day{resource.Days[0], resource.Days[len(resource.Days)-1]} {
-			dates = append(dates, d.Date.Format(time.DateOnly))
-		}
-	}
-	text := fmt.Sprintf("the bids run from %s to %s", slices.Min(dates), slices.Max(dates))
+	from, until := a.period()
+	text := fmt.Sprintf("the bids run from %s to %s", from.Format(time.DateOnly), until.Add(-time.Second).Format(time.DateOnly))
 	if a.shared != nil && len(a.shared.days) > 0 {
 		first, last := a.shared.days[0].Date, a.shared.days[len(a.shared.days)-1].Date
 		text += fmt.Sprintf(", and the prices from %s to %s", first.Format(time.DateOnly), last.Format(time.DateOnly))

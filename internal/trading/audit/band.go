@@ -44,11 +44,12 @@ func (a asked) of(side bidding.Side) []float64 {
 
 // bandKey is all that a band depends on within a node. A battery's size is no part of it.
 type bandKey struct {
-	date                          int64
-	charge, discharge, durationIn float32
+	date    int64
+	battery bidding.Limits
 }
 
 // unitBattery returns a whole and empty battery of the same proportions, whose greater power is 1 MW.
+// Its figures are rounded, so that batteries which differ only in size share it.
 func unitBattery(b bidding.Battery) bidding.Battery {
 	power := max(b.ChargeMW, b.DischargeMW)
 	share := func(x float64) float64 { return float64(float32(x / power)) }
@@ -68,8 +69,7 @@ func (a *auditor) addBands(ctx context.Context, at *node, days []*day) error {
 			return nil
 		}
 		b := unitBattery(d.battery.Battery)
-		key := bandKey{d.Date.Unix(), float32(b.ChargeMW), float32(b.DischargeMW), float32(b.CapacityMWh)}
-		d.band, err = once(&at.bands, key, func() (*band, error) { return a.newBand(ctx, d, b) })
+		d.band, err = once(&at.bands, bandKey{d.Date.Unix(), b.Limits()}, func() (*band, error) { return a.newBand(ctx, d, b) })
 		return err
 	})
 }

@@ -3,6 +3,7 @@ package audit
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -35,6 +36,8 @@ type day struct {
 	feared []float64
 	// corridor is what a price taker may do with the same duties. It holds all that the battery did.
 	corridor []plant.Leeway
+	// breaches counts the intervals in which that made it wider than the duties allow.
+	breaches int
 }
 
 // daysOf returns a resource's days that lie in the period and have their prices. It notes their battery in r.
@@ -84,7 +87,7 @@ func (d *day) findReserves() error {
 	d.reserveMW = make([][]float64, len(d.curves))
 	for t, curve := range d.curves {
 		for _, award := range curve.Reserves {
-			j := slices.IndexFunc(d.products, func(p bidding.Reserve) bool { return p.Name == award.Product })
+			j := slices.IndexFunc(d.products, func(p bidding.Reserve) bool { return strings.EqualFold(p.Name, award.Product) })
 			if j < 0 {
 				return fmt.Errorf("it has an award of %q on %s, an unknown product; define it with --reserve, "+
 					"or choose a --design that has it", tablefile.Printable(award.Product), d.Date.Format(time.DateOnly))
@@ -202,6 +205,11 @@ func (d *day) deliver() (soc float64) {
 		d.sold = append(d.sold, delivery.SoldMWh)
 
 		l := &d.corridor[t]
+		excess := max(l.Least-delivery.SoCMWh, delivery.SoCMWh-l.Most)
+		excess = max(excess, delivery.SoldMWh-hours*l.DischargeMW, -delivery.SoldMWh-hours*l.ChargeMW)
+		if excess > plant.Tolerance*b.CapacityMWh {
+			d.breaches++
+		}
 		l.Deployed = delivery.SoCMWh - soc - b.Efficiency().Stored(delivery.SoldMWh)
 		l.ChargeMW = max(l.ChargeMW, -delivery.SoldMWh/hours)
 		l.DischargeMW = max(l.DischargeMW, delivery.SoldMWh/hours)

@@ -101,8 +101,12 @@ func (r *Result) describe(days []*day, banded bool) {
 		charge.add(d.battery.ChargeMW, d.battery.ChargeMW)
 		discharge.add(d.battery.DischargeMW, d.battery.DischargeMW)
 		capacity.add(d.battery.CapacityMWh, d.battery.CapacityMWh)
+		r.Breaches += d.breaches
 		if d.band != nil {
 			r.BandDays++
+		}
+		if d.outlook != nil && d.outlook.lack != "" {
+			r.uninformedDays++
 		}
 		offered, available := 0.0, 0.0
 		for t, price := range d.Prices {

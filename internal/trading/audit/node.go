@@ -10,14 +10,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bidcurve/bidcurve/internal/trading/desk"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	"github.com/bidcurve/bidcurve/market"
 )
 
 // node is the prices of one place, and what could be known of them beforehand. Its batteries share it.
 type node struct {
-	days  []market.Day
-	model *forecast.Model
+	days []market.Day
+	// desk is nil if the prices are too few for any forecast.
+	desk *desk.Desk
 	// outlooks and bands keep what has been worked out, by date and by bandKey.
 	outlooks, bands sync.Map
 }
@@ -28,7 +30,7 @@ func (a *auditor) newNode(ctx context.Context, prices *market.Series) (*node, er
 		return n, nil
 	}
 	var err error
-	n.model, err = forecast.New(ctx, prices, a.Forecast)
+	n.desk, err = desk.New(ctx, desk.Market{DayAhead: prices}, a.Battery, a.Forecast)
 	return n, err
 }
 
@@ -63,19 +65,21 @@ type outlook struct {
 	*forecast.Scenarios
 	// doubt is the mean size of each interval's error, less the error in the day's level, which moves no trade.
 	doubt []float64
+	// lack says what the forecast lacks of the predictors, if anything.
+	lack string
 }
 
 // outlook returns nil for a date that has no forecast.
 func (n *node) outlook(date time.Time) (*outlook, error) {
-	if n.model == nil || n.model.Check(date) != nil {
+	if n.desk == nil || n.desk.Check(date) != nil {
 		return nil, nil
 	}
 	return once(&n.outlooks, date.Unix(), func() (*outlook, error) {
-		s, err := n.model.Day(date)
+		s, err := n.desk.Scenarios(date)
 		if err != nil {
 			return nil, err
 		}
-		o := &outlook{s, make([]float64, len(s.Point))}
+		o := &outlook{s, make([]float64, len(s.Point)), n.desk.Lack(s)}
 		errs := make([]float64, len(s.Point))
 		for _, path := range s.Paths {
 			floats.SubTo(errs, path, s.Point)

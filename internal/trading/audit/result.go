@@ -42,6 +42,8 @@ type Result struct {
 	RegretDays      int    `json:"regret_days"`
 	DaysWithoutBids int    `json:"days_without_bids"`
 	Battery         Size   `json:"battery"`
+	// Breaches counts the intervals in which the trades missed a hold or the final charge, or left too little for reserves.
+	Breaches int `json:"breaches"`
 	// PublishedAwards says that the file gave the trades, and HasReserves that it gave awards of reserves.
 	PublishedAwards bool `json:"published_awards"`
 	HasReserves     bool `json:"has_reserves"`
@@ -81,8 +83,9 @@ type Result struct {
 	Hours []Hour  `json:"hours"`
 	Daily []Daily `json:"daily"`
 
-	unpricedDays  int
-	awardsWereCut bool
+	uninformedDays int
+	unpricedDays   int
+	awardsWereCut  bool
 }
 
 // Fitted is the price taker that fits the bids best.

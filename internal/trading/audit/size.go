@@ -13,8 +13,16 @@ import (
 // Sizing says which parts of the battery's size the user gave. The others come from the bids.
 type Sizing struct {
 	ChargeGiven, DischargeGiven, CapacityGiven bool
-	// Hours is the usable capacity over the power, where the capacity is not given.
+	// Hours is the usable capacity over the power. At 0, it is the usual one wherever the power comes from the bids.
 	Hours float64
+}
+
+// usualHours returns the duration of most batteries in a layout's market.
+func usualHours(layout bidrecord.Layout) float64 {
+	if layout == bidrecord.Disclosure {
+		return 2
+	}
+	return 4
 }
 
 // Size is that of the battery that stood for a resource. For a fleet, it is the mean over its days.
@@ -58,8 +66,12 @@ func (a *auditor) sized(days []bidrecord.Day) (plant.Battery, Size, error) {
 	if fromBids && !a.Sizing.DischargeGiven {
 		b.DischargeMW, size.PowerFromBids = discharge, true
 	}
-	if power := max(b.ChargeMW, b.DischargeMW); !a.Sizing.CapacityGiven && power > 0 {
-		b.CapacityMWh, size.AssumedHours = b.MinSoCMWh+a.Sizing.Hours*power, a.Sizing.Hours
+	hours := a.Sizing.Hours
+	if hours == 0 && fromBids {
+		hours = usualHours(a.record.Layout)
+	}
+	if usable := hours * max(b.ChargeMW, b.DischargeMW); usable > 0 && !a.Sizing.CapacityGiven {
+		b.CapacityMWh, size.AssumedHours = b.MinSoCMWh+usable, hours
 		for _, d := range days {
 			for _, c := range d.Curves {
 				if c.Published != nil && c.Published.SoCMWh != nil {
