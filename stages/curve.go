@@ -165,7 +165,8 @@ func (d *curveDesk) fixBefore(ctx context.Context, start time.Time) error {
 		at = outlook.End
 	}
 	if len(d.given) > 0 && d.fixedOurs > 0 {
-		d.warn(fmt.Sprintf("the files of --fixed-bids lack %d of the %s since the measurement, so ours stand in for them",
+		d.warn(fmt.Sprintf("the files of --fixed-bids lack %d of the %s since the measurement, "+
+			"so ours stand in for them",
 			d.fixedOurs, tabulate.Count(d.fixedOurs+d.fixedGiven, "curve")))
 	}
 	return nil
@@ -227,7 +228,8 @@ func (d *curveDesk) describe(o *realtime.Outlook, c *realtime.Curve, b bidding.B
 		d.warn(battery.StartWarnings(o.Start, o.End.Sub(o.Start))...)
 	}
 	if first && last.Before(o.Known) {
-		d.warn(fmt.Sprintf("the real-time prices end at %s, before the gate at %s; newer prices would give a better curve",
+		d.warn(fmt.Sprintf("the real-time prices end at %s, before the gate at %s; "+
+			"newer prices would give a better curve",
 			last.Format(timeLayout), report.Gate.Format(timeLayout)))
 	}
 	switch {
@@ -237,7 +239,8 @@ func (d *curveDesk) describe(o *realtime.Outlook, c *realtime.Curve, b bidding.B
 		d.warn(fmt.Sprintf("the day-ahead prices from %s on are not published yet, so those of the day before stand in",
 			d.awaited.Format(time.DateOnly)))
 	case !o.Guided():
-		d.warn(fmt.Sprintf("the day-ahead prices lack this period, or others of %s, so the forecast rests on real-time prices alone",
+		d.warn(fmt.Sprintf("the day-ahead prices lack this period, or others of %s, "+
+			"so the forecast rests on real-time prices alone",
 			o.Start.Format(time.DateOnly)))
 	}
 	return report
@@ -254,7 +257,8 @@ func (d *curveDesk) missingAwards(gate time.Time) []string {
 // measurement says which curves the charge was carried through.
 func (d *curveDesk) measurement() *bidreport.Measurement {
 	m := &bidreport.Measurement{At: d.measured, SoCMWh: d.battery.InitialSoCMWh}
-	ours, given := tabulate.Count(d.fixedOurs, "real-time curve")+" of ours", tabulate.Count(d.fixedGiven, "given curve")
+	ours := tabulate.Count(d.fixedOurs, "real-time curve") + " of ours"
+	given := tabulate.Count(d.fixedGiven, "given curve")
 	switch {
 	case d.fixedOurs > 0 && d.fixedGiven > 0:
 		m.Through = given + " and " + ours

@@ -54,7 +54,8 @@ func checkMeasured(p stages.Position, start time.Time) error {
 func (f *bidFlags) periods(cmd *cobra.Command) (start, until time.Time, err error) {
 	for _, name := range []string{"scenarios", "date", "mps", "intervals", "duals"} {
 		if cmd.Flags().Changed(name) {
-			return start, until, usagef("--%s does not apply to the real-time curves of --at; leave one of them out", name)
+			return start, until, usagef("--%s does not apply to the real-time curves of --at; leave one of them out",
+				name)
 		}
 	}
 	if start, err = timeFlag("at", f.at); err != nil {

@@ -36,10 +36,10 @@ func (d desk) curves(line string) (c printedCurves) {
 	return c
 }
 
-// mw returns the power that one period's curve offers on a side, if it lasts an hour.
-func (c printedCurves) mw(period int, side bidding.Side) (mw float64) {
+// sellMW returns the power that one period's curve offers for sale, if it lasts an hour.
+func (c printedCurves) sellMW(period int) (mw float64) {
 	for _, b := range c.Bids {
-		if b.Interval == period && b.Side == side {
+		if b.Interval == period && b.Side == bidding.Sell {
 			mw += b.MWh
 		}
 	}
@@ -111,7 +111,8 @@ func TestCurvesUntilALaterTime(t *testing.T) {
 	// What --until writes is what --fixed-bids reads.
 	next := d.curves(inBothMarkets + measured + "--at 2023-11-06T13:00-08:00")
 	for _, format := range []string{"csv", "json"} {
-		out, _ := d.run(0, inBothMarkets+measured+"--at 2023-11-06T09:00-08:00 --until 2023-11-06T13:00-08:00 --"+format+pacific)
+		out, _ := d.run(0, inBothMarkets+measured+"--at 2023-11-06T09:00-08:00 --until 2023-11-06T13:00-08:00"+
+			" --"+format+pacific)
 		d.write("fixed."+format, out)
 		given := d.curves(inBothMarkets + measured + "--at 2023-11-06T13:00-08:00 --fixed-bids fixed." + format)
 		d.holds(strings.Join(given.Warnings, "\n"), "lack 1 of the 5 curves")
@@ -129,7 +130,8 @@ func TestCurvesBeyondThePublishedDay(t *testing.T) {
 	dayAhead, realTime := d.twoMarkets()
 	d.writePrices("da.csv", dayAhead.Between(time.Time{}, time.Date(2023, 11, 6, 8, 0, 0, 0, time.UTC)))
 	d.writePrices("rt.csv", realTime.Between(time.Time{}, time.Date(2023, 11, 5, 16, 0, 0, 0, time.UTC)))
-	said := strings.Join(d.curves(inBothMarkets+"--at 2023-11-05T23:00-08:00 --until 2023-11-06T02:00-08:00").Warnings, "\n")
+	got := d.curves(inBothMarkets + "--at 2023-11-05T23:00-08:00 --until 2023-11-06T02:00-08:00")
+	said := strings.Join(got.Warnings, "\n")
 	if d.holds(said, "from 2023-11-06 on are not published yet"); strings.Contains(said, "lack") {
 		t.Error(said)
 	}
@@ -201,8 +203,8 @@ func TestAwardsGoByTheirDates(t *testing.T) {
 		"tomorrow.csv":                     {8, 7, "2023-11-05"},
 	} {
 		got := d.curves(at + " --awards " + files)
-		if math.Abs(got.mw(0, "sell")-want.today)+math.Abs(got.mw(1, "sell")-want.tomorrow) > 1e-9 {
-			t.Errorf("with %s the curves sell %v and %v MW", files, got.mw(0, "sell"), got.mw(1, "sell"))
+		if math.Abs(got.sellMW(0)-want.today)+math.Abs(got.sellMW(1)-want.tomorrow) > 1e-9 {
+			t.Errorf("with %s the curves sell %v and %v MW", files, got.sellMW(0), got.sellMW(1))
 		}
 		_, said, _ := strings.Cut(strings.Join(got.Warnings, "\n"), "the awards for ")
 		if !strings.HasPrefix(said, want.missing) || (said == "") != (want.missing == "") {
@@ -242,7 +244,8 @@ func TestBadMorningsAreExplained(t *testing.T) {
 		{1, inBothMarkets + measured + "--date 2023-11-06 --max-cycles 1", "--trade day-ahead"},
 		{0, day + measured + "--awards undated.csv", "counted from the start of 2023-11-05"},
 		{0, day + measured + "--real-time-prices rt.csv", "--trade both let it follow real-time curves"},
-		{1, "bid --prices da.csv --date 2023-11-08 --soc-at 2023-11-07T08:00-08:00", "prices of 2023-11-07 are incomplete"},
+		{1, "bid --prices da.csv --date 2023-11-08 --soc-at 2023-11-07T08:00-08:00",
+			"prices of 2023-11-07 are incomplete"},
 	} {
 		_, said := d.run(c.status, c.line+pacific)
 		d.holds(said, c.want)

@@ -54,7 +54,8 @@ func checkDownloads(s *Settings) error {
 	}
 	for _, name := range s.Reserves.Names() {
 		if spellings := pricefile.Spellings(name); spellings == nil || !slices.Contains(oasis.Products, spellings[0]) {
-			return s.Errorf("reserves.reserve", "names %s, which OASIS does not price; choose %s, or give reserve_prices",
+			return s.Errorf("reserves.reserve",
+				"names %s, which OASIS does not price; choose %s, or give reserve_prices",
 				quote(name), orList(oasis.Products))
 		}
 	}

@@ -127,7 +127,8 @@ func (r *reader) readSpans(t *tablefile.Table, c *columns) error {
 
 func isOpen(cell string) bool { return tablefile.IsMissing(cell) || cell == "NaT" }
 
-// readIntervals reads a table with a row for each interval. Rows that follow each other with equal limits make one span.
+// readIntervals reads a table with a row for each interval. Rows that follow each other with equal limits make one
+// span.
 func (r *reader) readIntervals(ctx context.Context, file string, t *tablefile.Table, c *columns) error {
 	rows, err := readRows(t, c, r.options.Decimal, func(tablefile.Row) error { return nil })
 	if err != nil || len(rows) == 0 {

@@ -68,14 +68,16 @@ func readNumbered(t *tablefile.Table, o DatedOptions, placing Placing) (*Dated, 
 			return nil, fmt.Errorf("%s has no dates; give each row its time in a column interval_start", t.Name)
 		}
 		origin = placing.Midnight
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%s has no dates, so its intervals are counted from the start of %s; "+
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%s has no dates, "+
+			"so its intervals are counted from the start of %s; "+
 			"a column date or interval_start would say otherwise", t.Name, origin.Format(time.DateOnly)))
 	}
 	var terminalValue *float64
 	_ = json.Unmarshal([]byte(t.Metadata[tablefile.Beside+"terminalvalue"]), &terminalValue) // only JSON may have one
 	for i := range rows {
 		if err := checkInterval(numbers[i], intervals); err != nil {
-			return nil, t.Errorf(rows[i].Line, "the interval is %v; number those of two days at most, from 0", numbers[i])
+			return nil, t.Errorf(rows[i].Line, "the interval is %v; number those of two days at most, from 0",
+				numbers[i])
 		}
 		if i < len(origins) {
 			origin = origins[i]

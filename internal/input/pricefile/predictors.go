@@ -155,7 +155,8 @@ func (c *catalogue) addTable(file string, t *tablefile.Table, p *plan) (bool, er
 				continue
 			}
 			if len(c.sources) > maxNames {
-				return false, fmt.Errorf("%s has more than the limit of %d series; keep those that you need", t.Name, maxNames)
+				return false, fmt.Errorf("%s has more than the limit of %d series; keep those that you need", t.Name,
+					maxNames)
 			}
 			node = strings.Clone(node)
 			noted[place{node, column}] = true

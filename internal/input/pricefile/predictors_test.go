@@ -46,8 +46,9 @@ func TestPredictors(t *testing.T) {
 			files: []string{"f.csv", "time,fuel,value" + rows("wind,1", "wind,2") + rows("sun,3", "sun,4")},
 			want:  "wind: " + twoHours + "; sun: 05-26T00:00 60 [3 4]"},
 		{name: "zones and columns", choice: []string{"East wind"},
-			files: []string{"f.csv", "time,zone,load,wind" + rows("East,9,1", "East,9,2") + rows("West,8,8", "West,8,8")},
-			want:  "East wind: " + twoHours},
+			files: []string{"f.csv", "time,zone,load,wind" + rows("East,9,1", "East,9,2") +
+				rows("West,8,8", "West,8,8")},
+			want: "East wind: " + twoHours},
 		{name: "files continue a series, and name it",
 			files: []string{
 				"load_1.csv", "time,value\n2031-05-26 00:00,1",

@@ -51,7 +51,8 @@ var refusals = []readCase{
 		want: "p.csv:2 and p.csv:4 give different prices, 1 and 3", edit: []string{"\n2031-05-26T00:00Z,3", ""}},
 	{text: "time,price\n2024-11-03 01:00,1\n2024-11-03 01:00,2\n2024-11-03 01:00,3\n2024-11-03 02:00,3",
 		options: inPacific, want: "p.csv:3 and p.csv:4 give different", edit: []string{"\n2024-11-03 01:00,3", ""}},
-	{text: "time,price\n2024-11-03 03:00,1\n2024-11-03 01:00,2\n2024-11-03 02:00,3\n2024-11-03 01:00,4\n2024-11-03 04:00,4",
+	{text: "time,price\n2024-11-03 03:00,1\n2024-11-03 01:00,2\n2024-11-03 02:00,3\n2024-11-03 01:00,4\n" +
+		"2024-11-03 04:00,4",
 		options: inPacific, want: "not in time order",
 		edit: []string{"01:00,2", "01:00-07:00,2", "01:00,4", "01:00-08:00,4"}},
 	{text: "time,price\n2024-03-10 01:00,1\n2024-03-10 02:00,2",
@@ -162,7 +163,7 @@ var refusals = []readCase{
 	{text: "time,price\n" + hours("2024-03-09 %02d:00,1\n", 8, 23) + hours("2024-03-10 %02d:00,1\n", 0, 23),
 		options: inPacific, want: "keeps standard time or UTC"},
 	{text: "start,price,HE\n2031-05-26 01:00,1,1\n2031-05-26 02:00,2,2", options: inUTC, want: `"HE" makes them ends`},
-	{text: "time,price\n" + every("05:59:59", time.Hour, 2, "%s,%d"), options: inUTC, want: "one second before"},
+	{text: "time,price\n" + every("05:59:59", time.Hour, 2), options: inUTC, want: "one second before"},
 	{text: "Prices\ntime,price\n00:00,1\n01:00,2",
 		options: inUTC, want: "times of day but no date", edit: []string{"Prices", "Prices for 2031-05-26"}},
 	{text: "2031-05-26 to 2031-05-27\ntime,price\n00:00,1\n01:00,2",

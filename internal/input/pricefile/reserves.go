@@ -73,7 +73,8 @@ func ReadReserve(
 	o.summed = len(reserve.Regions) > 1
 	var sum *History
 	for i, region := range reserve.Regions {
-		if slices.ContainsFunc(reserve.Regions[:i], func(other string) bool { return nodeKey(other) == nodeKey(region) }) {
+		same := func(other string) bool { return nodeKey(other) == nodeKey(region) }
+		if slices.ContainsFunc(reserve.Regions[:i], same) {
 			return nil, fmt.Errorf("the region %s is named twice; name it once", region)
 		}
 		o.region = region
@@ -125,7 +126,8 @@ func (h *History) add(other *History) bool {
 		prices = append(prices, own.Prices[i]+more.Prices[j])
 	}
 	if lacking := len(own.Starts) + len(more.Starts) - 2*len(starts); lacking > 0 {
-		own.Warnings = append(own.Warnings, fmt.Sprintf("left out %d intervals that some region has no price for", lacking))
+		own.Warnings = append(own.Warnings, fmt.Sprintf("left out %d intervals that some region has no price for",
+			lacking))
 	}
 	own.Starts, own.Prices = starts, prices
 	for _, warning := range more.Warnings {

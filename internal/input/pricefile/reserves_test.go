@@ -20,7 +20,8 @@ func oasisReserveFile() string {
 }
 
 func TestReservesAsPublished(t *testing.T) {
-	const nyiso = "Time Stamp,Time Zone,Name,PTID,10 Min Spinning Reserve ($/MWHr),NYCA Regulation Capacity ($/MWHr)\n" +
+	const nyiso = "Time Stamp,Time Zone,Name,PTID,10 Min Spinning Reserve ($/MWHr)," +
+		"NYCA Regulation Capacity ($/MWHr)\n" +
 		"05/25/2031 20:00,EDT,ELM,1,1,9\n05/25/2031 20:00,EDT,OAK,2,8,9\n" +
 		"05/25/2031 21:00,EDT,ELM,1,2,9\n05/25/2031 21:00,EDT,OAK,2,8,9\n"
 	for _, c := range []struct {
@@ -51,6 +52,12 @@ func TestReservesAsPublished(t *testing.T) {
 
 		{name: "no zone fits", text: nyiso, product: "spin", energy: Options{Node: "BUS7"},
 			want: "holds 2 regions (ELM, OAK); choose one with --reserve-region"},
+		{name: "the zone that the error offers", text: nyiso, product: "spin", energy: Options{Node: "BUS7"},
+			regions: []string{"ELM"}, want: twoHours},
+		{name: "hours that may be starts or ends", text: "date,hour,spin\n2031-05-26,1,1\n2031-05-26,2,2",
+			product: "spin", energy: inUTC, want: `"end" in the name of the one column of times or hours`},
+		{name: "the name that the error asks for", text: "date,hour end,spin\n2031-05-26,1,1\n2031-05-26,2,2",
+			product: "spin", energy: inUTC, want: twoHours},
 		{name: "an unknown product", text: oasisReserveFile(), product: "ecrs", want: "--reserve takes NR, RU"},
 		{name: "a region twice", text: nyiso, product: "spin", regions: []string{"ELM", "elm"}, want: "name it once"},
 	} {

@@ -165,11 +165,16 @@ func (r *reader) outlineOf(b *batch) outline {
 		}
 		return rec.start % secondsPerDay
 	}
-	return outline{
-		step:   cmp.Or(int64(b.records[0].length), step(timesOf(b))),
+	o := outline{
+		step:   int64(b.records[0].length),
 		opens:  timeOfDay(slices.MinFunc(b.records, byWrittenTime)),
 		closes: timeOfDay(slices.MaxFunc(b.records, byWrittenTime)),
 	}
+	// Finding the step sorts all times, and most tables are settled by opening at midnight.
+	if o.step == 0 && (o.opens != 0 || b.layout.shortEnds) {
+		o.step = step(timesOf(b))
+	}
+	return o
 }
 
 // decideSides says for each batch whether its times are ends. What the user or the table states comes first.
@@ -206,8 +211,9 @@ func (r *reader) statedSide(b *batch) (side, error) {
 	conflict := b.heading != "" && witnessed != "" && witnessed != b.heading && !ownClock
 	// A --stamp that was given for other files does not overrule what this one says of itself.
 	speaksForItself := b.heading != "" && !conflict || b.layout != plain
+	overrules := !r.options.borrowed() || !speaksForItself
 	switch {
-	case given != "" && !(r.options.borrowed() && speaksForItself):
+	case given != "" && overrules:
 		return given, nil
 	case conflict:
 		return "", fmt.Errorf("%s: the heading makes the times %ss of intervals, but the column %q makes them %ss; %s",
@@ -241,6 +247,9 @@ func (r *reader) decideByOutline(tables []*batch) error {
 	fitsEnds := !opensAtMidnight && slices.ContainsFunc(outlines, outline.fitsEnds)
 	commonStep := commonest(len(outlines), func(i int) int64 { return outlines[i].step })
 	for i, b := range tables {
+		if opensAtMidnight && !b.layout.shortEnds {
+			continue
+		}
 		o := outlines[i]
 		if o.step == 0 || o.step > secondsPerHour {
 			o.step = cmp.Or(commonStep, step(timesOf(tables...)))
@@ -249,7 +258,6 @@ func (r *reader) decideByOutline(tables []*batch) error {
 		switch {
 		case b.layout.shortEnds:
 			b.ends = short
-		case opensAtMidnight:
 		case b.secondEarly && !o.opensLate():
 			return fmt.Errorf("%s: every time is one second before a whole minute, "+
 				"so it may be an interval's last second, or a start that is early; %s", b.name, r.options.askForSide())
@@ -258,7 +266,8 @@ func (r *reader) decideByOutline(tables []*batch) error {
 			r.warn("%s: the times run from one interval past midnight, so they were taken as the ends of their "+
 				"intervals; --stamp start takes them as starts", b.name)
 		case fitsEnds, o.opensLate() && short:
-			// Hours from 01:00 to 00:00 are also the starts of a day that follows a neighbour's clock, as Finland's does.
+			// Hours from 01:00 to 00:00 are also the starts of a day that follows a neighbour's clock, as Finland's
+			// does.
 			r.warn("%s: the times begin one interval past midnight, and were taken as the starts of their "+
 				"intervals; if they are the ends, give --stamp end", b.name)
 		}

@@ -5,11 +5,11 @@ import (
 	"time"
 )
 
-// every returns n rows a step apart, from a time on 26 May 2031. The format takes the time and the row's number.
-func every(first string, step time.Duration, n int, format string) (text string) {
+// every returns n rows a step apart, from a time on 26 May 2031. Their prices count from 1.
+func every(first string, step time.Duration, n int) (text string) {
 	at := must(time.Parse(time.DateTime, "2031-05-26 "+first))
 	for i := range n {
-		text += fmt.Sprintf(format, at.Add(time.Duration(i)*step).Format(time.DateTime), i+1) + "\n"
+		text += fmt.Sprintf("%s,%d\n", at.Add(time.Duration(i)*step).Format(time.DateTime), i+1)
 	}
 	return text
 }
@@ -21,11 +21,11 @@ var sideCases = []readCase{
 	{name: "starts, by the hours ending beside them", options: inUTC, want: twoHours,
 		text: "time,price,HE" + rows("1,1", "2,2")},
 	{name: "a day from 00:05 to 24:00", options: inUTC, want: "05-26T00:00 5 1..288", warning: "taken as the ends",
-		text: "time,price\n" + every("00:05:00", 5*time.Minute, 288, "%s,%d")},
+		text: "time,price\n" + every("00:05:00", 5*time.Minute, 288)},
 	{name: "a day from 01:00 to 00:00", options: inUTC, want: "05-26T01:00 60 1..24", warning: "--stamp end",
-		text: "time,price\n" + every("01:00:00", time.Hour, 24, "%s,%d")},
+		text: "time,price\n" + every("01:00:00", time.Hour, 24)},
 	{name: "all a second late", options: inUTC, want: "05-26T00:00 5 [1 2 3]", warning: "seconds off",
-		text: "time,price\n" + every("00:00:01", 5*time.Minute, 3, "%s,%d")},
+		text: "time,price\n" + every("00:00:01", 5*time.Minute, 3)},
 	{name: "a logger's drift", options: inUTC, want: "05-26T00:00 60 [1 2 3]", warning: "seconds off",
 		text: "time,price\n2031-05-26 00:00:02,1\n2031-05-26 00:59:57,2\n2031-05-26 02:00:00,3"},
 	{name: "a date in the title", options: inUTC, want: twoHours,

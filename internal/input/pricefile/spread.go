@@ -27,7 +27,8 @@ func (p placer) spread() error {
 		return nil
 	}
 	if usual > longestHold {
-		return fmt.Errorf("%s has times that are mostly %d days apart, and the limit is 31; give a value for each month",
+		return fmt.Errorf("%s has times that are mostly %d days apart, and the limit is 31; "+
+			"give a value for each month",
 			b.name, usual/secondsPerDay)
 	}
 	if err := p.checkClock(); err != nil {
@@ -50,7 +51,8 @@ func (p placer) spread() error {
 			parts = append(parts, r)
 		}
 		if len(parts) > maxKept {
-			return fmt.Errorf("%s covers more than the limit of %d intervals; read fewer years at once", b.name, maxKept)
+			return fmt.Errorf("%s covers more than the limit of %d intervals; read fewer years at once", b.name,
+				maxKept)
 		}
 	}
 	if parts != nil {

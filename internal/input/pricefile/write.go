@@ -35,7 +35,8 @@ func WritePrices(w io.Writer, s *Series) error {
 func WriteCSV(w io.Writer, s *Series) error {
 	out := csv.NewWriter(w)
 	// The writer keeps its first error for Error.
-	_ = out.Write([]string{"interval_start_utc", "price", "interval_end_utc", "node", "market", "timezone", "currency", tablefile.FormatKey})
+	_ = out.Write([]string{"interval_start_utc", "price", "interval_end_utc", "node", "market", "timezone", "currency",
+		tablefile.FormatKey})
 	for i, start := range s.Starts {
 		_ = out.Write([]string{
 			utc(start.Unix()), strconv.FormatFloat(s.Prices[i], 'f', -1, 64), utc(start.Add(s.Interval).Unix()),
@@ -108,7 +109,8 @@ func (t ReserveTable) Frame() parquet.Frame {
 	for i, s := range t.Products {
 		f.Columns = append(f.Columns, parquet.Column{Name: s.Node, Values: prices[i]})
 	}
-	f.Columns = append(f.Columns, parquet.Column{Name: "region", Values: slices.Repeat([]string{t.Region}, len(starts))})
+	f.Columns = append(f.Columns, parquet.Column{Name: "region",
+		Values: slices.Repeat([]string{t.Region}, len(starts))})
 	return f
 }
 

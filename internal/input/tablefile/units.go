@@ -129,8 +129,9 @@ func (p phrase) money(i int, u unit) (float64, error) {
 	slash := p.at(i+1).text == "/"
 	if t.is(shortSubunit) && u.perMWh == 1 {
 		// Few prices are in subunits per MWh, and many zones are called C or CT.
+		afterPrice := isCt(t) && before.is(priceWord)
 		switch {
-		case !before.is(edge, priceWord), !u.per && !(isCt(t) && before.is(priceWord)):
+		case !before.is(edge, priceWord), !u.per && !afterPrice:
 			return 0, nil // "Zone C MWh"
 		case t.capitals, !slash && before.is(priceWord):
 			return 0, errUnit // "LMP CT per MWh"

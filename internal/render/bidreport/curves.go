@@ -73,7 +73,8 @@ func (c *Curves) WriteJSON(w io.Writer) error {
 	first := c.First()
 	return first.writeJSON(w, map[string]any{
 		tablefile.FormatKey: json.Number(tablefile.FormatVersion),
-		"periods":           periods, "bids": bids, "currency": first.Currency, "warnings": append([]string{}, c.Warnings...),
+		"periods":           periods, "bids": bids, "currency": first.Currency,
+		"warnings": append([]string{}, c.Warnings...),
 	})
 }
 

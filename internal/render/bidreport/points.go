@@ -107,7 +107,8 @@ func (r *Report) entries(f PointForm, intervals int) (entries []entry) {
 		}
 		own := slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.Interval != t })
 		for _, p := range f.points(own, minutes, r.Problem.Rules) {
-			e.cells = append(e.cells, withTick(p.mw, f.MWTick), withTick(p.price, cmp.Or(r.Problem.Rules.PriceTick, cent)))
+			e.cells = append(e.cells, withTick(p.mw, f.MWTick),
+				withTick(p.price, cmp.Or(r.Problem.Rules.PriceTick, cent)))
 		}
 		entries = append(entries, e)
 		for _, a := range awards {

@@ -19,7 +19,8 @@ func (d *Desk) Follow(ctx context.Context, r Request, at time.Time, offer *plant
 	end := forecast.AddDays(r.Date, 1)
 	first := int(at.Sub(r.Date) / length)
 	auction := plant.Auction{First: r.Date.Add(time.Duration(first) * length), Length: length, Clearing: d.Clearing}
-	if auction.Prices = d.Daily().Between(auction.First, end).Prices; len(auction.Prices) < int(end.Sub(auction.First)/length) {
+	auction.Prices = d.Daily().Between(auction.First, end).Prices
+	if len(auction.Prices) < int(end.Sub(auction.First)/length) {
 		return 0, fmt.Errorf("the prices of %s are incomplete, so the charge cannot be followed through its bids; "+
 			"add them, or leave out --soc-at", r.Date.Format(time.DateOnly))
 	}

@@ -57,7 +57,8 @@ func (e *Engine) PeriodStart(t time.Time) time.Time {
 	return e.start(i)
 }
 
-// Fix adds the curve of an outlook's period. Periods must be added in turn, from the one in which the charge was measured.
+// Fix adds the curve of an outlook's period. Periods must be added in turn, from the one in which the charge was
+// measured.
 func (p *Projection) Fix(o *Outlook, c *Curve) {
 	b, length := p.bidder, p.bidder.engine.interval
 	n := int(o.End.Sub(o.Start) / length)
