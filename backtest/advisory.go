@@ -61,7 +61,7 @@ func (s *Setup) fitGate() (warnings []string) {
 		return []string{fmt.Sprintf("real-time curves are fixed %g minutes ahead, "+
 			"since the market needs those of its advisory intervals", window.Minutes())}
 	default:
-		return []string{fmt.Sprintf("the advisory intervals reach %g minutes ahead, and curves are fixed %g minutes ahead; "+
+		return []string{fmt.Sprintf("the advisory intervals reach %g minutes ahead, and the gate only %g; "+
 			"the market looks no further than the last curve that it has", window.Minutes(), m.Gate.Minutes())}
 	}
 }

@@ -80,7 +80,8 @@ func TestAdvisoryDispatchIsStorageClearingOfTheWindow(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if want := o.Intervals[0].ExpectedSoldMWh - o.Intervals[0].ExpectedBoughtMWh; math.Abs(row.DeliveredMWh-want) > 1e-6 {
+			want := o.Intervals[0].ExpectedSoldMWh - o.Intervals[0].ExpectedBoughtMWh
+			if math.Abs(row.DeliveredMWh-want) > 1e-6 {
 				t.Fatalf("at %v the battery sells %v MWh, want %v", row.Start, row.DeliveredMWh, want)
 			}
 			p.Prices = [][]float64{prices[:1]}

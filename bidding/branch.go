@@ -179,8 +179,10 @@ func (s *search) expand(ctx context.Context, n *node) (*node, error) {
 // With one scenario it knows the best side of each.
 func (s *search) round(ctx context.Context, sol *relaxed, crossings []crossing) (err error) {
 	uncrossed := s.uncrossed
-	if f := s.foresee(ctx, sol.dual.cycle); f != nil {
-		uncrossed, s.ceiling = f.uncrossed, f.bound
+	if s.options.Method != LP { // which is the reference, and takes no shortcut
+		if f := s.foresee(ctx, sol.dual.cycle); f != nil {
+			uncrossed, s.ceiling = f.uncrossed, f.bound
+		}
 	}
 	for crossings != nil && err == nil {
 		sol, crossings, err = s.visit(ctx, uncrossed(sol, crossings))

@@ -48,7 +48,8 @@ type dispatch struct {
 func (m *model) newOffers(bids []Bid, reserves awards) offers {
 	o := offers{make([][2][]storage.Step, len(m.intervals)), reserves}
 	for _, b := range bids {
-		o.steps[b.Interval][b.side()] = append(o.steps[b.Interval][b.side()], storage.Step{Price: b.Price, MWh: b.QuantityMWh})
+		own := &o.steps[b.Interval][b.side()]
+		*own = append(*own, storage.Step{Price: b.Price, MWh: b.QuantityMWh})
 	}
 	for t := range o.steps {
 		slices.Reverse(o.steps[t][buy])

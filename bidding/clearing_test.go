@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"gonum.org/v1/gonum/floats"
 )
 
 func closeTo(got, want float64) bool { return math.Abs(got-want) <= 1e-6*(1+math.Abs(want)) }
@@ -313,6 +314,31 @@ func TestOnePathNeedsNoBranching(t *testing.T) {
 		r, err := Solve(t.Context(), p, Options{NodeLimit: 20})
 		if err != nil || f == nil || r.Status != Optimal || !closeTo(r.Objective, f.bound) {
 			t.Errorf("got %+v, %v; the recursion gives %+v", r, err, f)
+		}
+	})
+}
+
+// The recursion's bound ends the search, so it must be right for a battery of any size, in any currency.
+func TestOnePathEqualsTheSearchAtAnyScale(t *testing.T) {
+	forSeeds(t, 100, func(t *testing.T, rng *rand.Rand) {
+		energy, price := pick(rng, 1, 0.005/8, 1000./8), pick(rng, 1, 250, 1./4000)
+		p := withReserves(rng, randomProblem(rng, 1, 10))
+		p.Rules, p.Holds = Rules{}, nil
+		p = rescale(p, energy, price)
+		for j := range p.Reserves {
+			r := &p.Reserves[j]
+			r.Hours, r.Deployed = pick(rng, r.Hours, r.Hours, 0.01, 100), pick(rng, r.Deployed, r.Deployed, 1e-4)
+			r.MaxMW = pick(rng, nil, new(2*energy))
+			r.Prices[0] = pick(rng, r.Prices[0], 9000)
+			floats.Scale(price, r.Prices)
+		}
+		got, failure := Solve(t.Context(), p, Options{})
+		want, err := Solve(t.Context(), p, Options{Method: LP})
+		if (err == nil) != (failure == nil) {
+			t.Fatalf("auto gives %v, and lp %v", failure, err)
+		}
+		if err == nil && math.Abs(got.Objective-want.Objective) > newModel(p).tolerance(slack, want.Objective) {
+			t.Errorf("auto gives %v, and lp %v", got.Objective, want.Objective)
 		}
 	})
 }

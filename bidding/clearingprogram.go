@@ -15,7 +15,8 @@ func (m *model) clearLiteral(ctx context.Context, o offers) (dispatch, error) {
 		p.offered[t][s] = columns{len(p.Cost), len(p.Cost) + len(o.steps[t][s])}
 		for k, b := range o.steps[t][s] {
 			price := m.Prices[0][t]
-			p.column((m.surplus(s, b, price)-m.trade[s].earned(price))/p.price, 0, b.MWh/p.energy, string(sideNames[s]), t, k)
+			gain := m.surplus(s, b, price) - m.trade[s].earned(price)
+			p.column(gain/p.price, 0, b.MWh/p.energy, string(sideNames[s]), t, k)
 		}
 	}
 	p.cleared = func(t int, s side, _ int) columns { return p.offered[t][s] }

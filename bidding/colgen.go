@@ -114,6 +114,14 @@ func (m *model) newGenerator(ctx context.Context) *generator {
 
 // addShorts makes the master feasible without any steps, by a column wherever a battery that stood idle would leave its bounds.
 func (g *generator) addShorts() {
+	// Where a bound leaves no slack, one MWh lets a reserve that deploys little sell many MW.
+	// The prohibitive price has a margin of 100, which covers shares down to a tenth.
+	cost := g.prohibitive
+	for _, r := range g.Reserves {
+		if r.Deployed > 0 {
+			cost = max(cost, g.prohibitive/r.Deployed/10)
+		}
+	}
 	initial := g.Battery.InitialSoCMWh
 	idle := initial
 	for t := range g.intervals {
@@ -122,7 +130,8 @@ func (g *generator) addShorts() {
 			continue
 		}
 		most := 2 * max(math.Abs(bound-idle), math.Abs(bound-initial))
-		short := &column{kind: shortColumn, candidate: candidate{t: t, side: buy}, cost: -g.prohibitive, upper: most / g.energyUnit}
+		short := &column{kind: shortColumn, candidate: candidate{t: t, side: buy}, cost: -cost}
+		short.upper = most / g.energyUnit
 		if bound < idle {
 			short.side = sell
 		}

@@ -89,7 +89,8 @@ func TestEveryDesignKeepsItsRules(t *testing.T) {
 	const backtest = "backtest da.csv --real-time-prices rt.csv" + pacific
 	const reserve = " --reserve regup,max_mw=2 --flat-reserve-price 400 --hold 20:00=20"
 	dayAhead := []string{
-		scenarios + "--theta 0.3 --alpha 0.6", scenarios + "--terminal-value 9000", scenarios + "--soc expected" + reserve,
+		scenarios + "--theta 0.3 --alpha 0.6", scenarios + "--terminal-value 9000",
+		scenarios + "--soc expected" + reserve,
 		day, day + " --theta 0.5 --look-ahead-hours 6 --clearing interval", day + reserve,
 	}
 	realTime := []string{curve + " --initial-soc-mwh 2", curve + " --initial-soc-mwh 30"}
@@ -105,7 +106,8 @@ func TestEveryDesignKeepsItsRules(t *testing.T) {
 	realTime = append(realTime, both+" --save-real-time-bids saved.csv")
 
 	for design, rules := range rulesOfDesigns {
-		for priceCap, commands := range map[*float64][]string{&rules.dayAheadCap: dayAhead, &rules.realTimeCap: realTime} {
+		byCap := map[*float64][]string{&rules.dayAheadCap: dayAhead, &rules.realTimeCap: realTime}
+		for priceCap, commands := range byCap {
 			reached := false
 			for _, command := range commands {
 				text, _ := d.run(0, command+" --design "+design)

@@ -38,28 +38,39 @@ func runJSON(cmd *exec.Cmd, into any) (float64, error) {
 	return wall, json.Unmarshal(out, into)
 }
 
-// commandCases repeats the first two of ratioCases from the command line, where
-// each solve is the first of its process, and starting and printing count too.
+// commandCases repeats the first two of ratioCases from the command line, where each solve is the first of its
+// process, and starting and printing count too. It adds the default of bid, which bounds every scenario's charge.
 func commandCases(w io.Writer) error {
 	return withProgram(func(program string) error {
-		for _, theta := range []string{"1", "0.7"} {
-			solves, walls := map[string][]float64{}, map[string][]float64{}
-			for seed := range seeds {
-				for _, method := range []string{"auto", "lp"} {
-					var result struct {
-						SolveSeconds float64 `json:"solve_seconds"`
-					}
-					wall, err := runJSON(exec.Command(program, "bid", "--config=paper", "--soc=expected", "--theta="+theta, "--method="+method, fmt.Sprint("--seed=", seed)), &result)
-					if err != nil {
-						return err
-					}
-					solves[method], walls[method] = append(solves[method], result.SolveSeconds), append(walls[method], wall)
+		for _, soc := range []string{"--soc=expected", "--soc=every-scenario"} {
+			for _, theta := range []string{"--theta=1", "--theta=0.7"} {
+				if err := commandCase(w, program, soc, theta); err != nil {
+					return err
 				}
 			}
-			name := "`bid`, 200 scenarios, 24 two-sided hours, expected charge, θ = " + theta
-			fmt.Fprintf(w, "| %s: its one solve | | %s |\n", name, speedup(solves["auto"], solves["lp"]))
-			fmt.Fprintf(w, "| The same: the whole process | | %s |\n", speedup(walls["auto"], walls["lp"]))
 		}
 		return nil
 	})
+}
+
+func commandCase(w io.Writer, program, soc, theta string) error {
+	solves, walls := map[string][]float64{}, map[string][]float64{}
+	for seed := range seeds {
+		for _, method := range []string{"auto", "lp"} {
+			var result struct {
+				SolveSeconds float64 `json:"solve_seconds"`
+			}
+			bid := exec.Command(program, "bid", "--config=paper", soc, theta,
+				"--method="+method, fmt.Sprint("--seed=", seed))
+			wall, err := runJSON(bid, &result)
+			if err != nil {
+				return err
+			}
+			solves[method], walls[method] = append(solves[method], result.SolveSeconds), append(walls[method], wall)
+		}
+	}
+	fmt.Fprintf(w, "| `bid %s %s`, 200 scenarios, 24 two-sided hours: its one solve | | %s |\n",
+		soc, theta, speedup(solves["auto"], solves["lp"]))
+	fmt.Fprintf(w, "| The same: the whole process | | %s |\n", speedup(walls["auto"], walls["lp"]))
+	return nil
 }

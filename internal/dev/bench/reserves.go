@@ -61,10 +61,12 @@ type request struct {
 	args []string
 }
 
-// reserveRequests writes the files that they need in dir. Each product's hours are given, since a design's have changed.
+// reserveRequests writes the files that they need in dir.
+// Each product's hours are given, since a design's have changed.
 func reserveRequests(dir string) ([]request, error) {
 	data := func(name string) string { return filepath.Join(*dataFlag, name) }
-	reserves, quarters, fives := filepath.Join(dir, "reserves.csv"), filepath.Join(dir, "15.csv"), filepath.Join(dir, "5.csv")
+	reserves := filepath.Join(dir, "reserves.csv")
+	quarters, fives := filepath.Join(dir, "15.csv"), filepath.Join(dir, "5.csv")
 	err := errors.Join(
 		writeReservePrices(reserves, data("reserves/caiso_2023_2024.csv.gz")),
 		writeOneDay(quarters, data("two-markets/caiso/caiso_lmp_rt_15min_zones_2024Q2.csv.gz"), "SP-15", "2024-05-16"),
