@@ -15,12 +15,12 @@ import (
 )
 
 var (
-	only         = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, reserves, hard, backtest, methods (default all)")
+	only         = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, reserves, predictors, hard, backtest, forecasts, methods (default all)")
 	pricesFlag   = flag.String("prices", os.Getenv("PRICES"), "hourly prices of two or more years for the hard cases, as a file, glob or folder (default: made up)")
 	nodeFlag     = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
 	yearFlag     = flag.Int("year", 2024, "the year of the spring days and the backtest")
 	plotFlag     = flag.String("plot", "out/scaling.svg", "where to write the plot of time against scenarios")
-	dataFlag     = flag.String("data", "../shared/data", "the folder of reference data, for the part reserves")
+	dataFlag     = flag.String("data", "../shared/data", "the folder of reference data, for the parts reserves, predictors and forecasts")
 	baselineFlag = flag.String("baseline", "", "the program of release "+baseline+" (default: built from git)")
 	partFlag     = flag.String("part", "", "print one part's rows alone; each part is run this way")
 	peakFlag     = flag.Int("peak", 0, "solve once with this many scenarios and exit; scaling uses it to measure memory")
@@ -51,7 +51,9 @@ func run(w io.Writer) error {
 		{"ratios", targets, ratioCases}, {"command", targets, commandCases}, {"scaling", targets, scalingCases}, {"million", targets, millionCase},
 		{"sweep", targets, sweepCases}, {"ingest", targets, ingestCase}, {"reserves", targets, reserveCases},
 		{"audit", targets, auditCases},
+		{"predictors", targets, predictorCases},
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
+		{"forecasts", forecastHeader, forecastCases},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}
 	if i := slices.IndexFunc(parts, func(p part) bool { return p.name == *partFlag }); i >= 0 {
