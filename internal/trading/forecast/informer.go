@@ -109,7 +109,8 @@ func (f *informer) predict(o *outlook, date day, plain []float64) ([]float64, *i
 	}
 	var blended hours
 	for h := range blended {
-		blended[h] = fit.blended(fit.correct(in, h))
+		in.corrections[h] = fit.correct(in, h)
+		blended[h] = fit.blended(in.corrections[h])
 	}
 	z := make([]float64, len(plain))
 	for s := range z {
@@ -126,7 +127,7 @@ func (fit *informerFit) correct(in *inputs, h int) corrections {
 	return corrections{
 		floats.Dot(fit.hourly[h], in.hourly[h]),
 		floats.Dot(fit.daily[h], in.daily),
-		fit.network.predict(in.withClock(h)),
+		fit.network.predict(in.timed[h]),
 	}
 }
 
@@ -143,7 +144,7 @@ func (f *informer) learn(d day, in *inputs) {
 	for h, price := range hoursOf(d.profile) {
 		actual := in.frame.to(price)
 		needed[h] = actual - in.plain[h]
-		c := fit.correct(in, h)
+		c := in.corrections[h]
 		hourMiss := math.Abs(needed[h] - fit.blended(c))
 		dayMiss += hourMiss / 24
 
@@ -151,7 +152,7 @@ func (f *informer) learn(d day, in *inputs) {
 		f.hourly[h].Add(weight, in.hourly[h], needed[h])
 		f.blend.Add(weight, c[:], needed[h])
 		f.balance.Add(weight, in.changes[h], actual-in.lately[h])
-		f.trainer.add(in.withClock(h), needed[h])
+		f.trainer.add(in.timed[h], needed[h])
 	}
 	f.daily.Add(min(1, dayOutlier/dayMiss), in.daily, needed[:]...)
 	for k, spread := range in.spreads {
@@ -175,7 +176,7 @@ func (f *informer) start(in *inputs) {
 	f.daily = ridge.NewMany(len(in.daily), 24)
 	f.balance = ridge.New(len(f.predictors))
 	f.blend = ridge.New(len(evenBlend))
-	f.trainer = newTrainer(len(in.withClock(0)))
+	f.trainer = newTrainer(len(in.timed[0]))
 }
 
 // refit solves the regressions and trains the network on the days up to the one with a number.

@@ -17,6 +17,10 @@ type inputs struct {
 	// hourly has the terms of each hour, and daily those of the whole day.
 	hourly [24][]float64
 	daily  []float64
+	// timed has an hour's terms and its time of day, for the network, which serves all hours.
+	timed [24][]float64
+	// corrections are those that the informer made of all this.
+	corrections [24]corrections
 	// The balance is the weighted sum of the predictors that moves prices, such as load less wind. Its weights are
 	// those with which changes, each predictor's distance from its latest values, explains that of prices from lately.
 	changes [24][]float64
@@ -44,6 +48,7 @@ func newInputs(o *outlook, date day, plain []float64, predictors []predictorDays
 	in.daily = t.ofDay()
 	in.hourly = t.ofHours()
 	for h := range 24 {
+		in.timed[h] = slices.Concat(in.hourly[h], timeTerms(h))
 		in.lately[h] = t.usual[h] + t.price.lately(h)
 		for k := range t.predictors {
 			in.changes[h] = append(in.changes[h], t.predictors[k].today[h]-t.predictors[k].lately(h))
@@ -52,10 +57,10 @@ func newInputs(o *outlook, date day, plain []float64, predictors []predictorDays
 	return in
 }
 
-// withClock returns an hour's terms and its time of day, for the network, which serves all hours.
-func (in *inputs) withClock(h int) []float64 {
+// timeTerms describe the time of day.
+func timeTerms(h int) []float64 {
 	sin, cos := math.Sincos(2 * math.Pi * float64(h) / 24)
-	return slices.Concat(in.hourly[h], []float64{sin, cos, 2 * sin * cos, cos*cos - sin*sin, carry(h)})
+	return []float64{sin, cos, 2 * sin * cos, cos*cos - sin*sin, carry(h)}
 }
 
 // carry is the share of the last hour's surprise that lasts until hour h of the next day.

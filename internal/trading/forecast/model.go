@@ -78,6 +78,8 @@ type Model struct {
 	fits []*coefficients
 	// informer corrects that regression by the predictors. It is nil if there are none.
 	informer *informer
+	// informed keeps its forecasts of the complete days, by number.
+	informed map[int][]float64
 	// given holds the complete days of the user's forecast, by number.
 	given map[int]market.Day
 	// misses are in the order of their days.
@@ -109,6 +111,7 @@ func New(ctx context.Context, prices *market.Series, options Options) (*Model, e
 	}
 	if len(options.Predictors) > 0 {
 		m.informer = newInformer(options.Predictors)
+		m.informed = map[int][]float64{}
 	}
 	if options.Forecast != nil {
 		m.given = map[int]market.Day{}
@@ -212,6 +215,7 @@ func (m *Model) walk(ctx context.Context) error {
 		e := miss{number: d.number, byLead: m.errorsOf(m.extend(o, d, plain), o.frame, d)}
 		if m.informer != nil {
 			if informed, in := m.informer.predict(o, d, plain); informed != nil {
+				m.informed[d.number] = informed
 				e.informed = m.errorsOf(m.extend(o, d, informed), o.frame, d)
 				if learn {
 					m.informer.learn(d, in)
@@ -234,6 +238,9 @@ func (m *Model) fitFor(date day) *coefficients { return m.fits[len(before(m.days
 func (m *Model) predict(o *outlook, date day) (byLead [][]float64, informed bool) {
 	if m.given != nil {
 		return m.usersForecast(o, date), false
+	}
+	if z, ok := m.informed[date.number]; ok {
+		return m.extend(o, date, z), true
 	}
 	z := m.fitFor(date).predict(o.regressors(date))
 	if m.informer != nil {

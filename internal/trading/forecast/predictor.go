@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // MaxPredictors is the most predictors that a model takes.
@@ -143,8 +145,8 @@ func (p predictorDays) bound(values *hours, history []day) {
 	lowest, highest, known := math.Inf(1), math.Inf(-1), 0
 	for _, d := range history {
 		if past := p.byNumber[d.number]; past != nil {
-			lowest = min(lowest, slices.Min(past[:]))
-			highest = max(highest, slices.Max(past[:]))
+			lowest = min(lowest, floats.Min(past[:]))
+			highest = max(highest, floats.Max(past[:]))
 			known++
 		}
 	}

@@ -96,8 +96,9 @@ func (s *summary) overall() []float64 {
 	}
 }
 
-func (s *summary) ofHour(h int) []float64 {
-	x := []float64{s.last[23] * carry(h), s.last.around(h), s.fast.around(h)}
+// appendHour appends the terms of one hour.
+func (s *summary) appendHour(x []float64, h int) []float64 {
+	x = append(x, s.last[23]*carry(h), s.last.around(h), s.fast.around(h))
 	for _, part := range s.parts() {
 		x = append(x, part[h])
 	}

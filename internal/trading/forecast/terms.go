@@ -124,9 +124,12 @@ func (t *terms) ofHours() (byHour [24][]float64) {
 		math.Tanh(t.zero/6) + 0.7, // how near prices are to 0
 		math.Tanh(2*surprise.mean()) / 2,
 	})
+	var x []float64 // reused, since it grows in many small steps
 	for h := range byHour {
 		today := &balance.today
-		x := slices.Concat(common, price.ofHour(h), balance.ofHour(h))
+		x = append(x[:0], common...)
+		x = price.appendHour(x, h)
+		x = balance.appendHour(x, h)
 		x = append(x, t.analog[h], t.lastAnalog[h], t.lastAnalog[23]*carry(h))
 		x = append(x, price.shape.around(h), price.long.around(h))
 		x = append(x, today.at(h-1), today.at(h+1), (today.at(h-2)+today.at(h-3))/2, (today.at(h+2)+today.at(h+3))/2)
@@ -148,7 +151,7 @@ func (t *terms) ofHours() (byHour [24][]float64) {
 			x = append(x, p.last[h], p.last.mean(), p.last[23])
 			x = append(x, p.fast[h], p.long[h], p.kind[h], p.shape[h]/2)
 		}
-		byHour[h] = x
+		byHour[h] = slices.Clone(x)
 	}
 	return byHour
 }
