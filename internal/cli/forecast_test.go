@@ -110,6 +110,13 @@ func TestDoubtfulPredictorsAreNamed(t *testing.T) {
 		_, messages := d.run(c.code, c.command)
 		d.holds(messages, c.want)
 	}
+	sun := ft.Prices("2023-05-01", 20, 15*time.Minute, 2)
+	sun.Node = "sun"
+	d.writeColumns("sun.csv", sun)
+	const twice = " --predictors both.csv --predictors sun.csv --predictor wind --predictor sun"
+	if used := fmt.Sprint(d.valueAt(bid+twice, "predictors")); used != "[wind sun]" {
+		t.Errorf("repeated flags choose %s", used)
+	}
 }
 
 func TestBrokenHistoriesGetWarnings(t *testing.T) {

@@ -16,8 +16,8 @@ type History struct {
 	WindowDays     *int     `json:"window_days" range:"[7,3660]" modes:"daily audit" doc:"Number of complete days that the source looks back. Without it, 120 for errors, 30 for days and 365 for gaussian."`
 	Forecast       []Path   `json:"forecast" modes:"history audit" needs:"forecast" doc:"Price files with your own forecast, for the day and for at least 6 days before it. They replace the built-in one."`
 	ForecastColumn string   `json:"forecast_column" modes:"history audit" needs:"forecast" doc:"Name of the column that holds the forecast, where its files have several."`
-	Predictors     []Path   `json:"predictors" modes:"daily audit" doc:"Files of series that were known before bids closed, such as forecasts of load, wind and solar, or fuel prices. They inform the built-in forecast, and take any form of a price file."`
-	Predictor      []string `json:"predictor" modes:"daily audit" doc:"Names of the series to take from those files. Without it, all."`
+	Predictors     []Path   `json:"predictors" repeat:"true" modes:"daily audit" doc:"Files of series that were known before bids closed, such as forecasts of load, wind and solar, or fuel prices. They inform the built-in forecast, and take any form of a price file."`
+	Predictor      []string `json:"predictor" repeat:"true" modes:"daily audit" doc:"Names of the series to take from those files. Without it, all."`
 	LookAheadHours int      `json:"look_ahead_hours" range:"[0,138]" doc:"Hours after midnight that each day's problem includes. At 0, terminal_value says what stored energy is worth at midnight."`
 }
 
