@@ -42,7 +42,8 @@ func (r *run) warnOfForecast() {
 		from = forecast.AddDays(last, 1)
 	}
 	until := forecast.AddDays(r.days[len(r.days)-1].daily.Date, 1)
-	r.result.Warnings = slices.Concat(r.result.Warnings, r.desk.FlatDays(from, until), r.record.Worst(naiveDays).Warnings())
+	r.result.Warnings = append(r.result.Warnings, r.desk.FlatDays(from, until)...)
+	r.result.Warnings = append(r.result.Warnings, r.record.Worst(naiveDays).Warnings()...)
 	for _, lack := range slices.Sorted(maps.Keys(r.lacking)) {
 		r.warnOfDays(r.lacking[lack], lack)
 	}

@@ -11,10 +11,14 @@ import (
 
 // Scenarios returns those of the problem of a [PoseDay], without any hours after midnight.
 func (p *Posed) Scenarios() *bidfile.Scenarios {
-	return &bidfile.Scenarios{Prices: p.day.Scenarios.Paths, IntervalMinutes: p.Problem.IntervalMinutes, Currency: p.Currency}
+	return &bidfile.Scenarios{
+		Prices:          p.day.Scenarios.Paths,
+		IntervalMinutes: p.Problem.IntervalMinutes,
+		Currency:        p.Currency,
+	}
 }
 
-// ForecastFigure draws the forecast behind the problem of a [PoseDay], and those of the day's prices that the files hold.
+// ForecastFigure draws the forecast behind the problem of a [PoseDay], and the day's prices where they are known.
 func (p *Posed) ForecastFigure(about figure.About) *figure.Figure {
 	s := p.day.Scenarios
 	d := figure.DayForecast{

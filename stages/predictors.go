@@ -13,7 +13,9 @@ import (
 )
 
 // readPredictors returns the settings' predictors, but for any that is one of a history's prices.
-func readPredictors(ctx context.Context, s *config.Settings, h History) (all []*market.Series, warnings []string, err error) {
+func readPredictors(ctx context.Context, s *config.Settings, h History) (
+	all []*market.Series, warnings []string, err error,
+) {
 	if len(s.History.Predictors) == 0 {
 		return nil, nil, nil
 	}
@@ -21,13 +23,14 @@ func readPredictors(ctx context.Context, s *config.Settings, h History) (all []*
 	if err != nil {
 		return nil, nil, fmt.Errorf("history.predictors: %w", err)
 	}
-	read, err := pricefile.ReadPredictors(ctx, files, pricefile.Options(s.Prices.Options()), s.History.Predictor, h.Prices.Zone)
+	options := pricefile.Options(s.Prices.Options())
+	read, err := pricefile.ReadPredictors(ctx, files, options, s.History.Predictor, h.Prices.Zone)
 	if err != nil {
 		return nil, nil, fmt.Errorf("history.predictors: %w", err)
 	}
 	for _, p := range read {
 		if h.holds(p) {
-			warnings = append(warnings, "the predictor "+p.Name+" is left out, since it repeats the prices that are traded")
+			warnings = append(warnings, "the predictor "+p.Name+" is left out, since it repeats the prices")
 			continue
 		}
 		series := newPrices(p.History, "").Series
@@ -39,8 +42,8 @@ func readPredictors(ctx context.Context, s *config.Settings, h History) (all []*
 	}
 	switch {
 	case len(all) == 0:
-		err = s.Errorf("history.predictors", "holds only the prices themselves, which were not known before bids closed; "+
-			"give series such as a forecast of load")
+		err = s.Errorf("history.predictors", "holds only the prices themselves, which were not known "+
+			"before bids closed; give series such as a forecast of load")
 	case len(all) > forecast.MaxPredictors:
 		err = s.Errorf("history.predictors", "holds %d series; choose at most %d with predictor",
 			len(all), forecast.MaxPredictors)

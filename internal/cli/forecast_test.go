@@ -97,9 +97,11 @@ func TestDoubtfulPredictorsAreNamed(t *testing.T) {
 		command, want string
 	}{
 		{0, bid + " --predictors both.csv", "TEST is left out, since it repeats the prices"},
-		{0, bid + " --predictors short.csv", "on 2023-05-20 the predictors lack values of wind, so the forecast rests on prices alone"},
+		{0, bid + " --predictors short.csv",
+			"on 2023-05-20 the predictors lack values of wind, so the forecast rests on prices alone"},
 		{0, bid + " --predictors today.csv", "no values for the days before"},
-		{0, "backtest p.csv --strategies schedule --predictors short.csv" + pacific, "2 days between 2023-05-19 and 2023-05-20: the predictors lack"},
+		{0, "backtest p.csv --strategies schedule --predictors short.csv" + pacific,
+			"2 days between 2023-05-19 and 2023-05-20: the predictors lack"},
 		{1, bid + " --predictors p.csv", "only the prices themselves"},
 		{1, bid + " --predictors both.csv --predictor sun", "sun"},
 		{1, bid + " --predictor wind", "needs predictors"},
@@ -125,7 +127,8 @@ func TestBrokenHistoriesGetWarnings(t *testing.T) {
 	d.writePrices("p.csv", prices)
 	d.writePrices("zeros.csv", ft.Flat(prices, 0, "2023-05-27", "2023-05-28"))
 	d.writePrices("high.csv", ft.Changed(prices, func(_ time.Time, price float64) float64 { return price + 30 }))
-	const flat, naive = "constant throughout 2 days between 2023-05-27 and 2023-05-28, last at 0", "worse than a naive one"
+	const flat = "constant throughout 2 days between 2023-05-27 and 2023-05-28, last at 0"
+	const naive = "worse than a naive one"
 	for command, want := range map[string]string{
 		"bid --prices zeros.csv --date 2023-05-29":                                    flat,
 		"bid --prices p.csv --real-time-prices zeros.csv --at 2023-05-29T18:00-07:00": flat,
@@ -143,7 +146,8 @@ func TestBrokenHistoriesGetWarnings(t *testing.T) {
 
 func TestTheTerminalValueIgnoresStormsAndPlaceholders(t *testing.T) {
 	d := newDesk(t)
-	prices := ft.Changed(ft.Prices("2023-05-01", 30, time.Hour, 1), func(_ time.Time, p float64) float64 { return p + 50 })
+	raised := func(_ time.Time, price float64) float64 { return price + 50 }
+	prices := ft.Changed(ft.Prices("2023-05-01", 30, time.Hour, 1), raised)
 	value := func(s *market.Series) float64 {
 		d.writePrices("p.csv", s)
 		return d.valueAt("bid --prices p.csv --date 2023-05-29 --design caiso"+pacific, "terminal_value").(float64)
@@ -159,13 +163,15 @@ func TestTheTerminalValueIgnoresStormsAndPlaceholders(t *testing.T) {
 func TestSavedScenariosGiveTheSameRevenue(t *testing.T) {
 	d := newDesk(t)
 	d.writePrices("p.csv", ft.Prices("2023-10-20", 17, 30*time.Minute, 1))
-	for date, file := range map[string]string{"2023-11-04": "s.parquet", "2023-11-05": "s.csv"} { // the second has 25 hours
+	// The second day has 25 hours.
+	for date, file := range map[string]string{"2023-11-04": "s.parquet", "2023-11-05": "s.csv"} {
 		bid := "bid --prices p.csv --date " + date + pacific
 		want := d.valueAt(bid+" --save-scenarios "+file+" --forecast-plot f.svg", "expected_revenue").(float64)
 		d.holds(d.file("f.svg"), "Central 50%", "Central 90%", "Real price")
 		bids, _ := d.run(0, bid+" --csv")
 		d.write("bids.csv", bids)
-		if got := d.valueAt("evaluate bids.csv --scenarios "+file, "expected_revenue").(float64); math.Abs(got-want) > 1e-6 {
+		got := d.valueAt("evaluate bids.csv --scenarios "+file, "expected_revenue").(float64)
+		if math.Abs(got-want) > 1e-6 {
 			t.Errorf("%s: the bids earn %g on the saved scenarios, and %g on their own", date, got, want)
 		}
 		// Bids from a file need not hold at extreme prices, so they may earn more.

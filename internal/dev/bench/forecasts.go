@@ -102,7 +102,8 @@ func scoreForecast(s backtest.Setup) (score forecastScore, err error) {
 		score.errors = append(score.errors, floats.Distance(point, came, 1)/24)
 		return schedule.Bid(ctx, d)
 	}
-	result, err := backtest.Run(context.Background(), s, backtest.Func("scored", backtest.DayAhead, bid), backtest.Perfect)
+	scored := backtest.Func("scored", backtest.DayAhead, bid)
+	result, err := backtest.Run(context.Background(), s, scored, backtest.Perfect)
 	if err != nil {
 		return score, err
 	}

@@ -27,7 +27,7 @@ func Forecast(about About, d DayForecast) *Figure {
 	pointPen := pen{colour: buyEdge, width: 1.3, dashes: []vg.Length{4, 2}}
 	realPen := pen{colour: ink, width: 1.6}
 
-	f := about.figure("In each interval, half of the scenarios lie in the dark band, and nine in ten in the two together.")
+	f := about.figure("Half of the scenarios lie in the dark band, and nine in ten within the pale one.")
 	f.Shows = "The forecast of one day's prices, and how far its scenarios spread."
 	f.legend = []key{
 		{name: "Point forecast", pen: pointPen},

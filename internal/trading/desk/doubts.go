@@ -28,7 +28,8 @@ func (m *Market) FlatDays(from, until time.Time) (warnings []string) {
 			days = fmt.Sprintf("%d days between %s and %s", len(flat), days, last.Date.Format(time.DateOnly))
 		}
 		warnings = append(warnings, fmt.Sprintf("%s are constant throughout %s, last at %g; publishers fill in days "+
-			"that are not yet known like that, so among ordinary days they are not learned from", name, days, last.Prices[0]))
+			"that are not yet known like that, so among ordinary days they are not learned from",
+			name, days, last.Prices[0]))
 	}
 	check(m.DayAhead, "the prices")
 	check(m.RealTime, "the real-time prices")
@@ -59,7 +60,9 @@ func predictorsOf(all []*market.Series) (predictors []forecast.Predictor, err er
 			return nil, fmt.Errorf("predictor %d is nil; leave it out", i)
 		}
 		name := cmp.Or(s.Node, fmt.Sprint("predictor ", i))
-		predictors = append(predictors, forecast.Predictor{Name: name, Interval: s.Interval, Starts: s.Starts, Values: s.Prices})
+		predictors = append(predictors, forecast.Predictor{
+			Name: name, Interval: s.Interval, Starts: s.Starts, Values: s.Prices,
+		})
 	}
 	return predictors, nil
 }

@@ -4,6 +4,9 @@
 // and only then learns from it, so the errors that it records are those of a
 // forecast that had not seen the answer. [Model.Day] then gives any date's
 // scenarios, and reads nothing that was learnt on or after that date.
+//
+// The forecast from prices alone is in features.go and regression.go. Predictors correct it through informer.go,
+// whose regressors are in terms.go. What is kept out of the history is in storm.go and placeholder.go.
 package forecast
 
 import (

@@ -100,8 +100,8 @@ func reserveRelevance(past []reserveDay) []float64 {
 func (r Reserve) Check(date time.Time) (last time.Time, err error) {
 	past := r.before(date)
 	if len(past) < MinDays {
-		return last, fmt.Errorf("%w: %s has %d complete days of both these and energy's prices before it, and needs %d; "+
-			"add earlier prices or choose a later date",
+		return last, fmt.Errorf("%w: %s has %d complete days of both these and energy's prices before it, "+
+			"and needs %d; add earlier prices or choose a later date",
 			ErrShortHistory, date.Format(time.DateOnly), len(past), MinDays)
 	}
 	past = withoutPlaceholders(past)

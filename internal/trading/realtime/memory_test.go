@@ -9,15 +9,15 @@ import (
 	"github.com/bidcurve/bidcurve/market"
 )
 
-// crpsFrom scores the forecasts made two hours ahead, from a date on.
-func crpsFrom(t *testing.T, realTime, dayAhead *market.Series, date string) float64 {
+// crpsFrom scores the forecasts made two hours ahead, from July on, a week after the storm.
+func crpsFrom(t *testing.T, realTime, dayAhead *market.Series) float64 {
 	t.Helper()
 	e, err := New(Setup{RealTime: realTime, DayAhead: dayAhead, Gate: 2 * time.Hour})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var c forecast.Calibration
-	scored := realTime.Between(ft.Date(date), time.Time{})
+	scored := realTime.Between(ft.Date("2023-07-01"), time.Time{})
 	for i, start := range scored.Starts {
 		o, err := e.Outlook(t.Context(), start)
 		if err != nil {
@@ -29,16 +29,15 @@ func crpsFrom(t *testing.T, realTime, dayAhead *market.Series, date string) floa
 }
 
 func TestBrokenHistoriesAreForgotten(t *testing.T) {
-	const from = "2023-07-01"
 	realTime, dayAhead := ft.Prices("2023-06-01", 35, time.Hour, 3), ft.Prices("2023-06-01", 35, time.Hour, 4)
 	storm := func(s *market.Series) *market.Series { return ft.Storm(s, "2023-06-19", 5, 9000) }
 	zeros := func(s *market.Series) *market.Series { return ft.Flat(s, 0, "2023-06-28", "2023-06-29") }
-	guided, alone := crpsFrom(t, realTime, dayAhead, from), crpsFrom(t, realTime, nil, from)
+	guided, alone := crpsFrom(t, realTime, dayAhead), crpsFrom(t, realTime, nil)
 	for name, ratio := range map[string]float64{
-		"a storm in both markets": crpsFrom(t, storm(realTime), storm(dayAhead), from) / guided,
-		"a storm in real time":    crpsFrom(t, storm(realTime), nil, from) / alone,
-		"zeros in real time":      crpsFrom(t, zeros(realTime), dayAhead, from) / guided,
-		"zeros a day ahead":       crpsFrom(t, realTime, zeros(dayAhead), from) / guided,
+		"a storm in both markets": crpsFrom(t, storm(realTime), storm(dayAhead)) / guided,
+		"a storm in real time":    crpsFrom(t, storm(realTime), nil) / alone,
+		"zeros in real time":      crpsFrom(t, zeros(realTime), dayAhead) / guided,
+		"zeros a day ahead":       crpsFrom(t, realTime, zeros(dayAhead)) / guided,
 	} {
 		if ratio > 1.15 {
 			t.Errorf("after %s the score is %.2f times as bad", name, ratio)
