@@ -89,7 +89,7 @@ func (m *model) clearer(o offers, literal bool) func(ctx context.Context, prices
 	// The energy that reserves deploy may reach further than the steps, and only a program can tell.
 	deploys := slices.ContainsFunc(m.Reserves, func(r Reserve) bool { return r.Deployed > 0 })
 	var fast *recursion
-	if !literal && (!deploys || m.bounds.equal(widened.bounds)) {
+	if !literal && (!deploys || m.hasBounds(widened.bounds)) {
 		fast = widened.newRecursion(o)
 	}
 	return func(ctx context.Context, prices []float64) (dispatch, error) {

@@ -43,7 +43,8 @@ type bounds struct {
 	duties []float64
 }
 
-func (b *bounds) equal(other bounds) bool {
+// hasBounds reports whether the least and most charge at the end of each interval are those of other.
+func (b *bounds) hasBounds(other bounds) bool {
 	return slices.Equal(b.duties[1:], other.duties[1:]) && slices.Equal(b.ceilings, other.ceilings)
 }
 

@@ -24,7 +24,7 @@ func (m *model) foresee(ctx context.Context, cycleValue float64) *foresight {
 	bids, reserves := priced.breakEvenOffers()
 	bids = slices.DeleteFunc(bids, func(b Bid) bool { return !m.sure(m.widest(b.Interval, b.side())) })
 	o := priced.newOffers(bids, reserves)
-	if !priced.bounds.equal(priced.reachableBy(o)) {
+	if !priced.hasBounds(priced.reachableBy(o)) {
 		return nil
 	}
 	r := priced.newRecursion(o)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -20,7 +21,7 @@ const sameObjective = 0.001
 
 // reserveCases times three slow requests with reserves, by this program and by the baseline, in processor time.
 func reserveCases(w io.Writer) error {
-	if _, err := os.Stat(*dataFlag); err != nil {
+	if _, err := os.Stat(*dataFlag); errors.Is(err, fs.ErrNotExist) {
 		fmt.Fprintf(w, "| Requests with reserves | 10× | not run: there is no %s; see -data |\n", *dataFlag)
 		return nil
 	}
