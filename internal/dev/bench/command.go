@@ -54,7 +54,7 @@ func commandCases(w io.Writer) error {
 }
 
 func commandCase(w io.Writer, program, soc, theta string) error {
-	solves, walls := map[string][]float64{}, map[string][]float64{}
+	solves, wholes := map[string][]float64{}, map[string][]float64{}
 	for seed := range seeds {
 		for _, method := range []string{"auto", "lp"} {
 			var result struct {
@@ -62,15 +62,15 @@ func commandCase(w io.Writer, program, soc, theta string) error {
 			}
 			bid := exec.Command(program, "bid", "--config=paper", soc, theta,
 				"--method="+method, fmt.Sprint("--seed=", seed))
-			wall, err := runJSON(bid, &result)
-			if err != nil {
+			if _, err := runJSON(bid, &result); err != nil {
 				return err
 			}
-			solves[method], walls[method] = append(solves[method], result.SolveSeconds), append(walls[method], wall)
+			solves[method] = append(solves[method], result.SolveSeconds)
+			wholes[method] = append(wholes[method], secondsUsedBy(bid))
 		}
 	}
 	fmt.Fprintf(w, "| `bid %s %s`, 200 scenarios, 24 two-sided hours: its one solve | | %s |\n",
 		soc, theta, speedup(solves["auto"], solves["lp"]))
-	fmt.Fprintf(w, "| The same: the whole process | | %s |\n", speedup(walls["auto"], walls["lp"]))
+	fmt.Fprintf(w, "| The same: the whole process, in processor time | | %s |\n", speedup(wholes["auto"], wholes["lp"]))
 	return nil
 }

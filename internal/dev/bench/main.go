@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -100,19 +101,36 @@ func oneThread() (restore func()) {
 	return func() { runtime.GOMAXPROCS(before) }
 }
 
-// timed returns the mean seconds of a call. Quick calls repeat for a fifth of a
-// second, so that their share of garbage collection counts.
+// timed returns the mean seconds of a call, by the wall clock.
 func timed(call func() error) (float64, error) {
-	runtime.GC()
 	start := time.Now()
+	return timedBy(func() time.Duration { return time.Since(start) }, call)
+}
+
+// timedBy is timed by any clock. Quick calls repeat for a fifth of a second, so that their garbage collection counts.
+func timedBy(now func() time.Duration, call func() error) (float64, error) {
+	runtime.GC()
+	start := now()
 	for calls := 1; ; calls++ {
 		if err := call(); err != nil {
 			return 0, err
 		}
-		if elapsed := time.Since(start); elapsed > 200*time.Millisecond {
+		if elapsed := now() - start; elapsed > 200*time.Millisecond {
 			return elapsed.Seconds() / float64(calls), nil
 		}
 	}
+}
+
+// processorTime is what this process has used so far. Other work on the machine hardly moves it.
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // fails only for other arguments
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// secondsUsedBy is what a finished command used.
+func secondsUsedBy(cmd *exec.Cmd) float64 {
+	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 }
 
 func middle(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

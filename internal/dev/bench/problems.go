@@ -71,7 +71,7 @@ func regulation(direction bidding.Direction, peak int) bidding.Reserve {
 
 // solve times the way from prices in memory to verified bids.
 func solve(p bidding.Problem, options bidding.Options) (result *bidding.Result, seconds float64, err error) {
-	seconds, err = timed(func() error {
+	seconds, err = timedBy(processorTime, func() error {
 		result, err = bidding.Solve(context.Background(), p, options)
 		return err
 	})

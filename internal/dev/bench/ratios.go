@@ -25,6 +25,10 @@ func ratioCases(w io.Writer) error {
 	}{
 		{"24 two-sided hours, expected charge, θ = 1", "1,000×", setup{scenarios: 200, theta: 1, soc: bidding.Expected, twoSided: true}},
 		{"24 two-sided hours, expected charge, θ = 0.7", "100×", setup{scenarios: 200, theta: 0.7, soc: bidding.Expected, twoSided: true}},
+		{"24 two-sided hours, every scenario, θ = 1", "20×",
+			setup{scenarios: 200, theta: 1, soc: bidding.EveryScenario, twoSided: true}},
+		{"24 two-sided hours, every scenario, θ = 0.7", "20×",
+			setup{scenarios: 200, theta: 0.7, soc: bidding.EveryScenario, twoSided: true}},
 		{"the paper's hours, every scenario, θ = 1", "20×", setup{scenarios: 200, theta: 1, soc: bidding.EveryScenario}},
 		{"the paper's hours, every scenario, θ = 0.7", "20×", setup{scenarios: 200, theta: 0.7, soc: bidding.EveryScenario}},
 		{"24 two-sided hours, two reserves, expected charge, θ = 1", "20×", setup{scenarios: 200, theta: 1, soc: bidding.Expected, twoSided: true, reserves: true}},

@@ -102,7 +102,7 @@ func (r request) ask(program string) (a answer, err error) {
 	if _, err := runJSON(cmd, &a); err != nil {
 		return a, err
 	}
-	a.seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	a.seconds = secondsUsedBy(cmd)
 	return a, nil
 }
 
