@@ -47,7 +47,7 @@ func TestAuditRefusals(t *testing.T) {
 	d.run(0, "demo")
 	d.write("awards.csv", "interval_start,side,price,power_mw,reserve,reserve_mw\n2024-03-01 05:00,reserve,,,mine,2\n")
 	for line, want := range map[string]string{
-		"audit made-up/bids.csv":                           "holds no prices; give those of the day-ahead market with --prices",
+		"audit made-up/bids.csv":                           "disclosure does; give those of the day-ahead market with --prices",
 		demoAudit + " --resource Ceder":                    "did you mean Cedar",
 		demoAudit + " --theta-range 1,0.5":                 "the lowest and then the highest",
 		demoAudit + " --capacity-mwh 9 --duration-hours 2": "give one of them",

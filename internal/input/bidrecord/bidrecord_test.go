@@ -86,9 +86,9 @@ func publicRows(who, date string, points ...string) (rows string) {
 
 func TestPublicBids(t *testing.T) {
 	first := publicHeader +
-		publicRows("GENERATOR,7,EN", "2031-05-26", "4,30", "-10,5", "10,99") +
+		publicRows("GENERATOR,7,EN", "2031-05-26", "4,30", "-1000e-2,5", "10,99") +
 		publicRows("GENERATOR,7,RU", "2031-05-26", "3,1") +
-		publicRows("GENERATOR,8,EN", "2031-05-26", "0,20", "50,20") +
+		publicRows("GENERATOR,8,EN", "2031-05-26", "1e-9,20", "50,20") +
 		publicRows("LOAD,9,EN", "2031-05-26", "-5,20", "0,20") +
 		"GENERATOR,7,EN,,,,,2031-05-26T09:00:00-00:00,2031-05-26T10:00:00-00:00,6\n"
 	expect(t, read(t, map[string]string{

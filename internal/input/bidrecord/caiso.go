@@ -103,8 +103,8 @@ func findBatteries(ctx context.Context, c *collector, files []string, o Options)
 
 // isNegative reports whether a cell holds a number below 0, whichever its decimal mark.
 func isNegative(cell string) bool {
-	return strings.ContainsAny(cell, "-−(") && !strings.Contains(strings.ToLower(cell), "e-") &&
-		strings.ContainsAny(cell, "123456789") && tablefile.IsNumber(cell)
+	digits, _, _ := strings.Cut(strings.ToLower(cell), "e")
+	return strings.ContainsAny(digits, "-−(") && strings.ContainsAny(digits, "123456789") && tablefile.IsNumber(cell)
 }
 
 // hourOfBids is what a table holds for one battery and hour.

@@ -18,9 +18,9 @@ import (
 // disclosure has a row for each battery and hour ending. The same download lists generators in the same columns.
 var disclosure = published{
 	layout: Disclosure,
-	signs:  []string{"Resource Name", "QSE submitted Curve-MW1"},
+	signs:  []string{"QSE submitted Curve-MW1"},
 	needs: []string{
-		"Delivery Date", "Hour Ending", "QSE submitted Curve-Price1", "HSL", "LSL",
+		"Delivery Date", "Hour Ending", "Resource Name", "QSE submitted Curve-Price1", "HSL", "LSL",
 		"Awarded Quantity", "Energy Settlement Point Price",
 	},
 }

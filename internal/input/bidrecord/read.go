@@ -48,7 +48,7 @@ func Read(ctx context.Context, files []string, o Options) (*Record, error) {
 		read = readDisclosure
 	case Dated:
 		if record = (Record{Layout: Dated, Clock: o.Clock, Length: o.Length}); o.Clock == nil || o.Length <= 0 {
-			err = fmt.Errorf("%s %w", files[0], ErrNeedsPrices)
+			err = fmt.Errorf("%s %w, as only %s does", files[0], ErrNeedsPrices, Disclosure)
 		}
 	}
 	if err != nil {
