@@ -34,7 +34,10 @@ func pricesInBids() Prices {
 func AuditFiles(s *config.Settings) ([]string, error) { return bidrecord.Files(s.Paths(s.Audit.Bids)) }
 
 // Audit asks of each battery in the settings' files of bids whether a price taker would have made them.
-func Audit(ctx context.Context, s *config.Settings, h History, jobs int) (*audit.Report, error) {
+// Progress may be nil.
+func Audit(
+	ctx context.Context, s *config.Settings, h History, jobs int, progress func(done, total int),
+) (*audit.Report, error) {
 	days := h.Prices.stretches(s.Prices.Period)
 	if len(days) > 1 {
 		return nil, fmt.Errorf("the market changed the length of its intervals on %s; audit the days before it and "+
@@ -52,7 +55,7 @@ func Audit(ctx context.Context, s *config.Settings, h History, jobs int) (*audit
 	if err != nil {
 		return nil, err
 	}
-	setup.Jobs = jobs
+	setup.Jobs, setup.Progress = jobs, progress
 	report, err := audit.Run(ctx, record, setup)
 	if err != nil {
 		return nil, s.Explain(err)
@@ -159,7 +162,7 @@ func AuditTask(name string, s *config.Settings, sources []*pipeline.Node) pipeli
 			if err != nil {
 				return err
 			}
-			report, err := Audit(ctx, s, h, 1)
+			report, err := Audit(ctx, s, h, 1, nil)
 			if err != nil {
 				return err
 			}

@@ -75,7 +75,10 @@ func (f *auditFlags) run(cmd *cobra.Command, bids []string) error {
 	if err != nil {
 		return err
 	}
-	report, err := stages.Audit(cmd.Context(), f.settings, history, f.jobs)
+	progress := newProgressLine(cmd.ErrOrStderr())
+	show := func(done, total int) { progress.show("batteries", done, total) }
+	report, err := stages.Audit(cmd.Context(), f.settings, history, f.jobs, show)
+	progress.clear()
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -70,6 +71,8 @@ type Setup struct {
 
 	// Jobs is how many goroutines work at once. It does not change the result.
 	Jobs int
+	// Progress, unless nil, hears of each resource that is done, one call at a time.
+	Progress func(done, total int)
 }
 
 // auditor audits the resources of one record.
@@ -89,7 +92,9 @@ func Run(ctx context.Context, record *bidrecord.Record, s Setup) (*Report, error
 		return nil, err
 	}
 	results := make([]*Result, len(record.Resources))
+	finished := s.counter(len(results))
 	err = a.inParallel(ctx, len(results), func(i int) (err error) {
+		defer finished()
 		resource := record.Resources[i]
 		if results[i], err = a.audit(ctx, resource); err != nil && ctx.Err() == nil {
 			err = fmt.Errorf("%s: %w", tablefile.Printable(resource.Name), err)
@@ -100,6 +105,19 @@ func Run(ctx context.Context, record *bidrecord.Record, s Setup) (*Report, error
 		return nil, err
 	}
 	return a.report(results)
+}
+
+// counter returns a function that reports one more resource as done.
+func (s *Setup) counter(total int) func() {
+	var lock sync.Mutex
+	done := 0
+	return func() {
+		lock.Lock()
+		defer lock.Unlock()
+		if done++; s.Progress != nil {
+			s.Progress(done, total)
+		}
+	}
 }
 
 func newAuditor(ctx context.Context, record *bidrecord.Record, s Setup) (a *auditor, err error) {
