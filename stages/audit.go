@@ -114,7 +114,7 @@ func (h History) auditSetup(s *config.Settings, record *bidrecord.Record) (audit
 	a := s.Audit
 	setup := audit.Setup{
 		RealTime: h.RealTime.Series, Includes: s.Prices.Includes, Clearing: t.Market.Clearing,
-		Battery: plant.Battery(t.Battery),
+		Battery: plant.Battery(t.Battery), MaxCyclesPerYear: s.Battery.MaxCyclesPerYear,
 		Sizing: audit.Sizing{
 			ChargeGiven: !a.Infers("charge_mw"), DischargeGiven: !a.Infers("discharge_mw"),
 			CapacityGiven: !a.Infers("capacity_mwh"), Hours: *cmp.Or(a.DurationHours, new(0.0)),

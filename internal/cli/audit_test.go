@@ -42,6 +42,23 @@ func TestAuditOfTheDemo(t *testing.T) {
 	}
 }
 
+// Our own bids give up much of the best revenue for a warranty or for reserves, which the audit must allow for.
+func TestAuditOfOurOwnBids(t *testing.T) {
+	d := newDesk(t)
+	d.run(0, "demo")
+	const period = " --design caiso --from 2024-04-01 "
+	for _, c := range []struct{ known, hidden string }{
+		{"--max-cycles-per-year 200", ""},
+		{"--reserve regup,max_mw=3,deployed=0.1 --reserve regdown,max_mw=2", " --reserve-prices made-up/reserves.csv"},
+	} {
+		d.run(0, "backtest made-up/day-ahead.csv --strategies bids --save-bids ours.csv"+period+c.known+c.hidden)
+		r := d.audited("audit ours.csv --prices made-up/day-ahead.csv --theta 1" + period + c.known).Resources[0]
+		if r.Verdict != audit.Consistent {
+			t.Errorf("with %s, our bids are %s at %v", c.known, r.Verdict, *r.RegretShare)
+		}
+	}
+}
+
 func TestAuditRefusals(t *testing.T) {
 	d := newDesk(t)
 	d.run(0, "demo")

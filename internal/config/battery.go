@@ -22,7 +22,7 @@ type Battery struct {
 	CycleCost           float64  `json:"cycle_cost" range:"[0,)" needs:"one-cycle-cost" doc:"Cost of wear for each MWh sold."`
 	MaxCycles           *float64 `json:"max_cycles" range:"[0,)" doc:"Most expected energy drawn over the horizon, as a multiple of the usable capacity."`
 	Availability        []Path   `json:"availability" modes:"history audit" doc:"Files of outages and derates, with the columns from, to and any of charge_mw, discharge_mw and capacity_mwh, or a row for each interval. A blank keeps the battery's own figure, and the least of overlapping rows holds."`
-	MaxCyclesPerYear    *float64 `json:"max_cycles_per_year" range:"[0,100000]" modes:"history" doc:"A warranty's budget of real cycles, which the bids price in and never exceed. A backtest gets it in proportion to its calendar days."`
+	MaxCyclesPerYear    *float64 `json:"max_cycles_per_year" range:"[0,100000]" modes:"history audit" doc:"A warranty's budget of real cycles, which the bids price in and never exceed. A backtest gets it in proportion to its calendar days."`
 	CyclesUsed          *float64 `json:"cycles_used" range:"[0,)" modes:"day curve" needs:"warranty" doc:"Cycles made so far in the warranty's year."`
 	WarrantyFrom        Date     `json:"warranty_from" modes:"day curve" needs:"warranty" doc:"A day on which a year of the warranty began. Without it, 1 January."`
 }

@@ -101,6 +101,9 @@ func Assumptions(r *audit.Report) string {
 	}
 	text := fmt.Sprintf("%s A price taker may have a cost of wear of %s %s, %s, θ of %s and κ of %s.",
 		Scope(r), span(r.Ranges.CycleCost), perMWh(r.Currency), terminal, span(r.Ranges.Theta), span(r.Ranges.Kappa))
+	if cycles := r.MaxCyclesPerYear; cycles != nil {
+		text += fmt.Sprintf(" Its wear may also be as high as it takes to keep to %s cycles a year.", tabulate.Short(*cycles))
+	}
 	if has(r, func(result *audit.Result) bool { return result.Battery.PowerFromBids }) {
 		text += " Power is taken from the file."
 	}
@@ -125,7 +128,7 @@ func Caveat(r *audit.Report) string {
 	} else {
 		text += "The file has no awards of reserves. Give known limits"
 	}
-	text += " with --availability, --max-cycles and --hold."
+	text += " with --availability, --max-cycles-per-year, --max-cycles and --hold."
 	if r.Resources[0].RealTime == nil {
 		text += " A battery may also be waiting for real time, which --real-time-prices weighs."
 	}

@@ -58,6 +58,8 @@ type Setup struct {
 	// Battery stands for every resource, once Sizing has sized it. Its cycle cost is ignored.
 	Battery plant.Battery
 	Sizing  Sizing
+	// MaxCyclesPerYear, unless nil, is a warranty.
+	MaxCyclesPerYear *float64
 	// Products define the reserves that the record's awards name.
 	Products []bidding.Reserve
 
@@ -224,7 +226,8 @@ func (a *auditor) ownPrices(resource *bidrecord.Resource) *market.Series {
 func (a *auditor) report(results []*Result) (*Report, error) {
 	report := &Report{
 		Layout: string(a.record.Layout), Currency: a.record.Currency, Clearing: a.Clearing,
-		Ranges: a.Ranges, Tolerance: a.Tolerance, Warnings: slices.Clone(a.record.Warnings),
+		Ranges: a.Ranges, MaxCyclesPerYear: a.MaxCyclesPerYear,
+		Tolerance: a.Tolerance, Warnings: slices.Clone(a.record.Warnings),
 	}
 	if a.Prices != nil {
 		report.Node, report.Currency = a.Prices.Node, cmp.Or(report.Currency, a.Prices.Currency)

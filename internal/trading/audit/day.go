@@ -9,7 +9,6 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/input/bidrecord"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
-	"github.com/bidcurve/bidcurve/internal/storage"
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
 	"github.com/bidcurve/bidcurve/market"
 )
@@ -21,7 +20,8 @@ type day struct {
 	curves []bidrecord.Curve
 	// battery has the day's size and, once it is replayed, its starting charge.
 	battery plant.Battery
-	// reserveMW has the award of each product in each interval, or nil where there is none.
+	// reserves are the awards on record. ReserveMW has what the market took of each of their products in each interval.
+	reserves  []bidding.Award
 	products  []bidding.Reserve
 	reserveMW [][]float64
 
@@ -63,7 +63,7 @@ func (a *auditor) daysOf(resource *bidrecord.Resource, at *node, r *Result) (day
 			return nil, err
 		}
 		d := &day{
-			Day: at.days[place], length: a.record.Length, curves: bids.Curves, products: a.Products,
+			Day: at.days[place], length: a.record.Length, curves: bids.Curves,
 			battery: withDeclaredPower(battery, bids, a.record.Length),
 		}
 		if given := a.Ranges.TerminalValue; given != nil {
@@ -74,7 +74,7 @@ func (a *auditor) daysOf(resource *bidrecord.Resource, at *node, r *Result) (day
 		if d.outlook, err = at.outlook(d.Date); err != nil {
 			return nil, err
 		}
-		if err := d.findReserves(); err != nil {
+		if err := d.findReserves(a.Products); err != nil {
 			return nil, err
 		}
 		days = append(days, d)
@@ -83,19 +83,24 @@ func (a *auditor) daysOf(resource *bidrecord.Resource, at *node, r *Result) (day
 	return days, nil
 }
 
-func (d *day) findReserves() error {
-	d.reserveMW = make([][]float64, len(d.curves))
+// firstCall is a price of reserves at which storage clearing takes all of them that the battery can back.
+const firstCall = 1e5
+
+// findReserves gives the day its awards, and those of the known products that they name.
+func (d *day) findReserves(known []bidding.Reserve) error {
 	for t, curve := range d.curves {
 		for _, award := range curve.Reserves {
-			j := slices.IndexFunc(d.products, func(p bidding.Reserve) bool { return strings.EqualFold(p.Name, award.Product) })
+			named := func(p bidding.Reserve) bool { return strings.EqualFold(p.Name, award.Product) }
+			j := slices.IndexFunc(known, named)
 			if j < 0 {
 				return fmt.Errorf("it has an award of %q on %s, an unknown product; define it with --reserve, "+
 					"or choose a --design that has it", tablefile.Printable(award.Product), d.Date.Format(time.DateOnly))
 			}
-			if d.reserveMW[t] == nil {
-				d.reserveMW[t] = make([]float64, len(d.products))
+			if product := known[j]; !slices.ContainsFunc(d.products, named) {
+				product.MaxMW, product.Prices = nil, slices.Repeat([]float64{firstCall}, len(d.curves))
+				d.products = append(d.products, product)
 			}
-			d.reserveMW[t][j] += award.MW
+			d.reserves = append(d.reserves, bidding.Award{Interval: t, Name: known[j].Name, MW: award.MW})
 		}
 	}
 	return nil
@@ -110,17 +115,20 @@ func replay(days []*day, clearing bidding.Clearing) (err error) {
 			soc = *first.SoCMWh - b.Efficiency().Stored(first.SoldMW*d.length.Hours())
 		}
 		b.InitialSoCMWh = min(max(soc, 0), b.CapacityMWh)
+
+		award := plant.NewSchedule(len(d.curves), d.products, d.reserves)
+		if first != nil {
+			for t, curve := range d.curves {
+				award.SoldMWh[t] = curve.Published.SoldMW * d.length.Hours()
+			}
+		} else if award, err = d.clear(d.curves, clearing); err != nil {
+			return fmt.Errorf("on %s: %w", d.Date.Format(time.DateOnly), err)
+		}
+		d.awarded, d.reserveMW = award.SoldMWh, award.ReserveMW
+
 		d.corridor = b.Corridor(d.Date, len(d.curves), d.length, d.duty)
 		last := &d.corridor[len(d.corridor)-1]
 		last.Least = min(max(last.Least, b.FinalSoCMWh), last.Most)
-
-		if first != nil {
-			for _, curve := range d.curves {
-				d.awarded = append(d.awarded, curve.Published.SoldMW*d.length.Hours())
-			}
-		} else if d.awarded, err = d.clear(d.curves, clearing); err != nil {
-			return fmt.Errorf("on %s: %w", d.Date.Format(time.DateOnly), err)
-		}
 		soc = d.deliver()
 	}
 	return nil
@@ -138,7 +146,7 @@ func (d *day) duty(start time.Time) plant.Duty {
 const anyPrice = 1e7
 
 // clear returns what the market takes of some curves. Their segments must be steps.
-func (d *day) clear(curves []bidrecord.Curve, clearing bidding.Clearing) ([]float64, error) {
+func (d *day) clear(curves []bidrecord.Curve, clearing bidding.Clearing) (plant.Schedule, error) {
 	var bids []bidding.Bid
 	hours := d.length.Hours()
 	for t, curve := range curves {
@@ -151,45 +159,8 @@ func (d *day) clear(curves []bidrecord.Curve, clearing bidding.Clearing) ([]floa
 			bids = append(bids, bidding.Bid{Interval: t, Side: bidding.Buy, Price: anyPrice, QuantityMWh: -mwh})
 		}
 	}
-	outcome, err := bidding.Evaluate(d.problem(clearing), bids)
-	if err != nil {
-		return nil, err
-	}
-	awarded := make([]float64, len(d.curves))
-	for t, flow := range outcome.Intervals {
-		awarded[t] = flow.ExpectedSoldMWh - flow.ExpectedBoughtMWh
-	}
-	return awarded, nil
-}
-
-// problem is the day as the market sees it. Storage clearing leaves the power and the charge that reserves need.
-func (d *day) problem(clearing bidding.Clearing) bidding.Problem {
-	b := d.battery.Battery
-	b.MaxCycles, b.FinalSoCMWh = nil, 0
-	p := bidding.NewProblem(b, [][]float64{d.Prices})
-	p.IntervalMinutes, p.Clearing = int(d.length.Minutes()), clearing
-	if clearing != bidding.ClearStorage {
-		return p
-	}
-	intervals, e := plant.Intervals(d.corridor), d.battery.Efficiency()
-	for t, l := range d.corridor {
-		limits := bidding.Limits{
-			ChargeMW:    min(max(l.ChargeMW, 0), b.ChargeMW),
-			DischargeMW: min(max(l.DischargeMW, 0), b.DischargeMW),
-		}
-		intervals[t].Rise = e.Stored(-limits.ChargeMW * d.length.Hours())
-		intervals[t].Fall = -e.Stored(limits.DischargeMW * d.length.Hours())
-		p.Limits = append(p.Limits, limits)
-	}
-	storage.Tighten(intervals)
-	storage.Relax(b.InitialSoCMWh, intervals)
-	for t, iv := range intervals {
-		p.Limits[t].CapacityMWh = min(max(iv.Most, 0), b.CapacityMWh)
-		if iv.Least > b.MinSoCMWh {
-			p.Holds = append(p.Holds, bidding.Hold{Interval: t + 1, MWh: iv.Least})
-		}
-	}
-	return p
+	auction := plant.Auction{First: d.Date, Length: d.length, Prices: d.Prices, Reserves: d.products, Clearing: clearing}
+	return d.battery.Clear(auction, plant.Offer{Bids: bids, Reserves: d.reserves}, d.battery.InitialSoCMWh)
 }
 
 // deliver makes good what the battery can of its award, and returns the charge that is left.

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/trading/foresight"
+	"github.com/bidcurve/bidcurve/internal/trading/warranty"
 )
 
 // This file fits a price taker's settings to a battery's trades.
@@ -17,6 +19,10 @@ type taker struct {
 	kind                    Kind
 	days                    []*day
 	cycleCost, theta, kappa float64
+	// premium is the part of the cycle cost that only a warranty explains.
+	premium float64
+	// wear is the range that the cycle cost was sought in.
+	wear Range
 	// terminal has each day's terminal value. Pressed counts the days on which a value above its range would fit
 	// better, less those on which one below it would.
 	terminal []float64
@@ -39,6 +45,10 @@ const betterFit = 1e-6
 // fitValues returns the price taker whose costs and values leave it least to gain over the battery's trades.
 // One of the kind BreakEven weighs them at the true prices, and one of the kind Schedule at those that it expects.
 func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker, error) {
+	wear, err := a.wearWithWarranty(ctx, days)
+	if err != nil {
+		return nil, err
+	}
 	var best *taker
 	tried := map[[2]float64]bool{}
 	try := func(cycleCost, theta, kappa float64) {
@@ -48,6 +58,7 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 		}
 		tried[key] = true
 		f := &taker{kind: kind, days: days, cycleCost: cycleCost, theta: theta, kappa: kappa}
+		f.premium = max(cycleCost-a.Ranges.CycleCost.High, 0)
 		f.fitTerminal()
 		if best == nil || f.misfit < best.misfit-betterFit {
 			best = f
@@ -55,6 +66,7 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 	}
 
 	r := a.Ranges
+	r.CycleCost = wear
 	for _, share := range []float64{0.5, 0.25, 0.75, 0, 1} { // of equal fits, one in the middle wins
 		try(r.CycleCost.at(share), r.Theta.High, r.Kappa.Low)
 	}
@@ -69,7 +81,26 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 		}
 		try(best.cycleCost, r.Theta.Low, r.Kappa.High)
 	}
+	best.wear = wear
 	return best, ctx.Err()
+}
+
+// wearWithWarranty widens the range of the cost of wear to the cost at which foresight would just keep a warranty.
+func (a *auditor) wearWithWarranty(ctx context.Context, days []*day) (Range, error) {
+	if a.MaxCyclesPerYear == nil {
+		return a.Ranges.CycleCost, nil
+	}
+	b, all := days[0].battery, make([]foresight.Day, len(days))
+	b.Availability = a.Battery.Availability // without what was declared for the first day alone
+	for i, d := range days {
+		all[i] = foresight.Day{Day: d.Day, Interval: d.length}
+	}
+	cycles := *a.MaxCyclesPerYear * float64(len(days)) / warranty.DaysPerYear
+	plan, err := foresight.Within(ctx, foresight.WholePeriod, b, all, cycles*b.CycleMWh())
+	if err != nil {
+		return Range{}, err
+	}
+	return Range{a.Ranges.CycleCost.Low, max(a.Ranges.CycleCost.High, plan.Premium)}, nil
 }
 
 // expected returns the prices at which the taker weighs a small change to the battery's trades of a day.
@@ -123,7 +154,7 @@ func (f *taker) fitTerminal() {
 		f.sold = append(f.sold, best.sold...)
 		f.terminal = append(f.terminal, slices.Repeat([]float64{best.terminal}, len(block))...)
 	}
-	f.perfect, f.misfit = foresight(f.days, f.cycleCost), math.Inf(1)
+	f.perfect, f.misfit = f.foresight(), math.Inf(1)
 	if revenue := floats.Sum(f.perfect); revenue > 0 {
 		f.misfit = gain / revenue
 	}

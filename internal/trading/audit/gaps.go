@@ -101,6 +101,7 @@ func (r *Result) describe(days []*day, banded bool) {
 		charge.add(d.battery.ChargeMW, d.battery.ChargeMW)
 		discharge.add(d.battery.DischargeMW, d.battery.DischargeMW)
 		capacity.add(d.battery.CapacityMWh, d.battery.CapacityMWh)
+		r.HasReserves = r.HasReserves || d.reserves != nil
 		r.Breaches += d.breaches
 		if d.band != nil {
 			r.BandDays++
@@ -115,7 +116,6 @@ func (r *Result) describe(days []*day, banded bool) {
 			available += d.corridor[t].ChargeMW + d.corridor[t].DischargeMW
 			awarded += math.Abs(d.awarded[t])
 			cut += math.Abs(d.awarded[t] - d.sold[t])
-			r.HasReserves = r.HasReserves || d.reserveMW[t] != nil
 		}
 		if offered == 0 && available > 0 {
 			r.DaysWithoutBids++

@@ -125,7 +125,7 @@ func followsBand(days []*day, side bidding.Side) bool {
 // nearestCurves returns the paper's price taker that fits the battery's prices within the band. Its bid to buy shows
 // what stored energy is worth to it, and its offer adds the cost of wear. θ and κ are those of the nearest corner.
 func (a *auditor) nearestCurves(days []*day) *taker {
-	f := &taker{kind: Curves, days: days}
+	f := &taker{kind: Curves, days: days, wear: a.Ranges.CycleCost}
 	distances := make([]float64, len(corners))
 	var wears []float64
 	for _, d := range days {
@@ -165,17 +165,17 @@ func (a *auditor) tradeWithinBand(f *taker) error {
 		for t := range curves {
 			curves[t].Segments = append(d.withinBand(t, bidding.Buy), d.withinBand(t, bidding.Sell)...)
 		}
-		sold, err := d.clear(curves, a.Clearing)
+		award, err := d.clear(curves, a.Clearing)
 		if err != nil {
 			return err
 		}
-		soc := d.battery.InitialSoCMWh
+		sold, soc := award.SoldMWh, d.battery.InitialSoCMWh
 		for t, l := range d.corridor {
 			sold[t], soc = d.battery.Follow(l, soc, sold[t])
 		}
 		f.sold = append(f.sold, sold)
 	}
-	f.perfect = foresight(f.days, f.cycleCost)
+	f.perfect = f.foresight()
 	return nil
 }
 

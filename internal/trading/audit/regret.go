@@ -69,12 +69,15 @@ const rounding = 1e-7
 
 func (a *auditor) fitted(f *taker) *Fitted {
 	fitted := &Fitted{Kind: f.kind, CycleCost: f.cycleCost, TerminalValue: stat.Mean(f.terminal, nil), AtEdge: []string{}}
+	fitted.WarrantyPremium = f.premium
 	note := func(name string, value float64, r Range) {
 		if r.Low < r.High && (value == r.at(0) || value == r.at(1)) {
 			fitted.AtEdge = append(fitted.AtEdge, name)
 		}
 	}
-	note("cycle_cost", f.cycleCost, a.Ranges.CycleCost)
+	if f.cycleCost > 0 { // no range could go further
+		note("cycle_cost", f.cycleCost, f.wear)
+	}
 	if 2*max(f.pressed, -f.pressed) > len(f.terminal) {
 		fitted.AtEdge = append(fitted.AtEdge, "terminal_value")
 	}
@@ -82,7 +85,7 @@ func (a *auditor) fitted(f *taker) *Fitted {
 		return fitted
 	}
 	fitted.Theta = &f.theta
-	if f.theta < 1 { // no range could go further
+	if f.theta < 1 { // likewise
 		note("theta", f.theta, a.Ranges.Theta)
 	}
 	if f.theta < 1 || f.kind == Curves {

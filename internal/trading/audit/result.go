@@ -6,14 +6,15 @@ import (
 
 // Report is the audit of a record. Prices are per MWh, and shares are of perfect foresight's revenue.
 type Report struct {
-	Layout    string           `json:"layout"`
-	Node      string           `json:"node"`
-	Currency  string           `json:"currency"`
-	Clearing  bidding.Clearing `json:"clearing"`
-	Ranges    Ranges           `json:"ranges"`
-	Tolerance float64          `json:"tolerance"`
-	Resources []*Result        `json:"resources"`
-	Warnings  []string         `json:"warnings"`
+	Layout           string           `json:"layout"`
+	Node             string           `json:"node"`
+	Currency         string           `json:"currency"`
+	Clearing         bidding.Clearing `json:"clearing"`
+	Ranges           Ranges           `json:"ranges"`
+	MaxCyclesPerYear *float64         `json:"max_cycles_per_year"`
+	Tolerance        float64          `json:"tolerance"`
+	Resources        []*Result        `json:"resources"`
+	Warnings         []string         `json:"warnings"`
 }
 
 // Verdict says how the regret compares with the tolerance.
@@ -92,6 +93,8 @@ type Result struct {
 type Fitted struct {
 	Kind      Kind    `json:"kind"`
 	CycleCost float64 `json:"cycle_cost"`
+	// WarrantyPremium is the part of CycleCost above its range, which a warranty explains.
+	WarrantyPremium float64 `json:"warranty_premium"`
 	// TerminalValue is the mean over the days.
 	TerminalValue float64 `json:"terminal_value"`
 	// Theta and Kappa are nil where they do not change the taker's trades.

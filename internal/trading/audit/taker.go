@@ -51,7 +51,7 @@ func (d *day) best(soc float64, believed belief, v values) []float64 {
 	if b.MaxCycles == nil {
 		return more
 	}
-	limit := max(*b.MaxCycles*b.UsableMWh()*b.DischargeEfficiency, soldMWh(d.sold))
+	limit := max(*b.MaxCycles*b.CycleMWh(), soldMWh(d.sold))
 	if soldMWh(more) <= limit {
 		return more
 	}
@@ -119,13 +119,13 @@ func (d *day) unlimited(soc float64, believed belief, v values) []float64 {
 	return sold
 }
 
-// foresight returns the revenue of each day at its true prices, each solved alone from the charge that the last one left.
-func foresight(days []*day, cycleCost float64) []float64 {
-	revenues, soc := make([]float64, len(days)), days[0].battery.InitialSoCMWh
-	for i, d := range days {
-		v := values{cycleCost: cycleCost}
-		sold := d.best(soc, sureOf(d.Prices), v)
-		revenues[i] = d.worth(sold, d.Prices, v)
+// foresight returns the revenue of each day at its true prices, each solved alone from the charge that the last one
+// left. A warranty's premium steers the trades, but is no cost.
+func (f *taker) foresight() []float64 {
+	revenues, soc := make([]float64, len(f.days)), f.days[0].battery.InitialSoCMWh
+	for i, d := range f.days {
+		sold := d.best(soc, sureOf(d.Prices), values{cycleCost: f.cycleCost})
+		revenues[i] = d.worth(sold, d.Prices, values{cycleCost: f.cycleCost - f.premium})
 		soc += d.stored(sold)
 		for _, l := range d.corridor {
 			soc += l.Deployed
