@@ -150,7 +150,8 @@ const (
 	nodeNames  = "node nodename pnode pnodename settlementpoint location locationname hub hubname pricenode nodeid pnodeid locationid " +
 		"settlementlocation pointofconnection biddingzone pricearea deliveryarea zone zonename loadzone area mapcode region name site country variable series"
 	marketColumns = "market marketrunid markettype marketname"
-	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora period " + periodNames
+	hourNames     = "hourending he hourbeginning hb hour hr oprhr deliveryhour tradehour hournumber hourofday stunde hora " +
+		"hourstart starthour hourend endhour period " + periodNames
 	// periodNames are those of a column that numbers a day's intervals. The first two are of half hours.
 	periodNames   = halfHourNames + " sp tp isp ptu mtu interval intervalnumber periodnumber periodid periodo quarter quarterhour qh position slot timeblock block"
 	halfHourNames = "settlementperiod tradingperiod"

@@ -289,7 +289,7 @@ func matchSources(sources []*source, name string) (matches []*source) {
 }
 
 // bookkeeping are the names of further columns of numbers that are no series.
-const bookkeeping = "pos group oprinterval runno intervention hourend endinghour"
+const bookkeeping = "pos group oprinterval runno intervention endinghour"
 
 // seriesColumns returns the columns that may hold a series. In a table with a row for each day, it is the first hour.
 func (p *plan) seriesColumns() (columns []int) {
