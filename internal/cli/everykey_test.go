@@ -32,7 +32,7 @@ const (
 		"prices.from=2023-05-30 prices.to=2023-06-10 backtest.real_time_prices=null"
 	withCalibration = "prices.files=null prices.timezone=null backtest.real_time_prices=null " +
 		"calibration.mean=RISING calibration.sigma=RISING calibration.beta=0.1"
-	withReserve = "market.design=ercot reserves.reserve=regup reserves.reserve_prices=other.csv"
+	withReserve = "market.design=ercot reserves.reserve=regup reserves.flat_reserve_price=30"
 )
 
 // trials must have a row for each key. A key that acts only beside another has a second row, without that.
@@ -131,7 +131,7 @@ var trials = []trial{
 	{"reserves.reserve_prices", "gone.csv", "market.design=ercot reserves.reserve=regup"},
 	{"reserves.reserve_region", "OAK", withReserve + " reserves.reserve_prices=nodes.csv reserves.reserve_region=ELM"},
 	{"reserves.reserve_region", "OAK", ""},
-	{"reserves.flat_reserve_price", "3", ""},
+	{"reserves.flat_reserve_price", "3", withReserve},
 	{"reserves.hold", "21:00=30", ""},
 	{"reserves.least_prices", "false", withReserve},
 	{"reserves.least_prices", "false", ""},
