@@ -51,18 +51,17 @@ func (p *Plan) addSeries(e *stages.Experiment, i int, s *config.Settings) (_ []*
 	return nodes, nil
 }
 
-// maxPlottedBacktests is the most points of a sweep that each get their own figures.
+// maxPlottedBacktests is the most points of a sweep that each get figures of their own.
 const maxPlottedBacktests = 12
 
+// showBacktest tells of one backtest in full, or compares several. Their own figures are then only files.
 func showBacktest(p *Plan, e *stages.Experiment) []pipeline.Task {
-	var plots []pipeline.Task
+	tasks := []pipeline.Task{e.BriefTask()}
 	for _, g := range e.Groups() {
 		p.Graph.Add(e.LedgerTask(g))
-		plots = append(plots, e.PlotBacktestTask(g))
+		if 1 < e.Len() && e.Len() <= maxPlottedBacktests {
+			tasks = append(tasks, e.PlotBacktestTask(g))
+		}
 	}
-	if len(plots) > maxPlottedBacktests {
-		return []pipeline.Task{e.BacktestTablesTask(fmt.Sprintf(
-			"A sweep of more than %d backtests gets no figures. Each one's daily ledger is among the tables.", maxPlottedBacktests))}
-	}
-	return append([]pipeline.Task{e.BacktestTablesTask()}, plots...)
+	return tasks
 }

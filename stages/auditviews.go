@@ -65,7 +65,7 @@ func (e Experiment) AuditTablesTask() pipeline.Task {
 			}
 			for _, t := range auditreport.Tables(r) {
 				joined[t.Key] = cmp.Or(joined[t.Key], &tabulate.Table{})
-				e.appendRows(joined[t.Key], t.Table, e.AxisCells(i))
+				e.AppendRows(joined[t.Key], t.Table, i)
 			}
 			for _, result := range r.Resources {
 				sentence := e.Describe(i) + ": " + auditreport.Sentence(r, result)

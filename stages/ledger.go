@@ -3,11 +3,13 @@ package stages
 import (
 	"context"
 	"errors"
-	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
-	"github.com/bidcurve/bidcurve/internal/render/tabulate"
+	"github.com/bidcurve/bidcurve/internal/render/report"
+	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
 )
 
@@ -31,8 +33,8 @@ func (e Experiment) LedgerTask(g Group) pipeline.Task {
 	}
 }
 
-// BacktestTablesTask joins the points' summaries into one table, and their calibrations into another.
-func (e Experiment) BacktestTablesTask(paragraphs ...string) pipeline.Task {
+// BriefTask stores what the report says of an experiment's backtests: one in full, or several compared.
+func (e Experiment) BriefTask() pipeline.Task {
 	nodes := make([]*pipeline.Node, len(e.Points))
 	// Points may share a backtest, so the key holds which of the inputs each one reads.
 	cells, reads, inputs := make([][]string, len(nodes)), make([]int, len(nodes)), map[*pipeline.Node]int{}
@@ -44,42 +46,45 @@ func (e Experiment) BacktestTablesTask(paragraphs ...string) pipeline.Task {
 		nodes[i], cells[i], reads[i] = node, e.AxisCells(i), inputs[node]
 	}
 	params := map[string]any{"columns": e.AxisColumns(), "points": cells, "inputs": reads}
-	return e.task("table", e.Name, params, nodes, func(job *pipeline.Job) error {
-		var summary, calibration tabulate.Table
-		notes := Notes{Paragraphs: paragraphs}
-		reports, split := make([]*BacktestReport, len(nodes)), earnings.Split{}
-		for i, node := range nodes {
-			if job.Has(node) {
-				r, err := ReadBacktest(job, node)
-				if err != nil {
-					return err
-				}
-				reports[i], split = r, split.With(&r.Report)
-			}
-		}
-		for i, r := range reports {
-			if r == nil {
-				continue
-			}
-			e.appendRows(&summary, earnings.SummaryTable(&r.Report, split), cells[i])
-			e.appendRows(&calibration, earnings.CalibrationTable(&r.Report), cells[i])
-			notes.Sources = append(notes.Sources, fmt.Sprintf("Backtest on %s, from %s.", r.Scope(), r.Source))
-		}
-		if summary.Rows == nil {
+	return e.task("plot", e.Name, params, nodes, func(job *pipeline.Job) error {
+		if !slices.ContainsFunc(nodes, job.Has) {
 			return nil
 		}
-		if len(nodes) > 1 {
-			summary.Caption = "Money is in the currency of the prices. " + earnings.SummaryNote(split)
+		cases := make([]earnings.Case, len(nodes))
+		for i, node := range nodes {
+			if !job.Has(node) {
+				continue
+			}
+			r, err := ReadBacktest(job, node)
+			if err != nil {
+				return err
+			}
+			cases[i] = earnings.Case{Report: &r.Report, Source: r.Source}
 		}
-		summary.Title, notes.Sources = e.Heading(), Distinct(notes.Sources)
-		return errors.Join(PutTable(job, e.Name, summary), PutTable(job, e.Name+"-calibration", calibration), PutNotes(job, notes))
+		return putBrief(job, earnings.Section(e.Grid, cases), e.Formats)
 	})
 }
 
-// appendRows adds one point's table to that of all points, behind the cells that name the point.
-func (e Experiment) appendRows(all *tabulate.Table, own tabulate.Table, cells []string) {
-	all.Title, all.Caption, all.Columns = own.Title, own.Caption, slices.Concat(e.AxisColumns(), own.Columns)
-	for _, row := range own.Rows {
-		all.Add(slices.Concat(cells, row)...)
+func putBrief(job *pipeline.Job, b report.Brief, formats []string) error {
+	errs := []error{PutNotes(job, b.Notes), putFigures(job, b.Figures, formats)}
+	for _, name := range slices.Sorted(maps.Keys(b.Tables)) {
+		errs = append(errs, PutTable(job, name, b.Tables[name]))
 	}
+	return errors.Join(errs...)
+}
+
+// BacktestPage returns the report of a config's one backtest, as a run writes it, but with no files beside it.
+func BacktestPage(c *config.Config, r *earnings.Report, source string, warnings []string) ([]byte, error) {
+	grid := sweep.NewGrid(c.Experiments[0])
+	part, err := earnings.Section(grid, []earnings.Case{{Report: r, Source: source}}).Part()
+	if err != nil {
+		return nil, err
+	}
+	resolved, err := c.Resolved()
+	if err != nil {
+		return nil, err
+	}
+	page := report.Page{Title: c.Title, Config: string(resolved), Warnings: Distinct(warnings)}
+	page.Compose([]report.Draft{{Title: grid.Heading(), Parts: []*report.Part{part}}})
+	return page.HTML()
 }

@@ -1,7 +1,8 @@
 package stages
 
 import (
-	"errors"
+	"maps"
+	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
@@ -78,14 +79,19 @@ func (e Experiment) PlotBacktestTask(g Group) pipeline.Task {
 		if err != nil {
 			return err
 		}
-		put := func(name string, f *figure.Figure) error {
+		figures := earnings.Figures(g.name, &r.Report)
+		for _, f := range figures {
 			f.Title = tabulate.Titled(f.Title, g.label)
-			return PutFigure(job, g.name+"-"+name, f, e.Formats)
 		}
-		err = errors.Join(put("cumulative", earnings.Cumulative(&r.Report)), put("monthly", earnings.Monthly(&r.Report)))
-		if r.Shown != nil {
-			err = errors.Join(err, put("day", earnings.Day(&r.Report)))
-		}
-		return err
+		return putFigures(job, figures, e.Formats)
 	})
+}
+
+func putFigures(job *pipeline.Job, figures map[string]*figure.Figure, formats []string) error {
+	for _, name := range slices.Sorted(maps.Keys(figures)) {
+		if err := PutFigure(job, name, figures[name], formats); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -74,10 +74,12 @@ func ReportTask(c *config.Config, sections []Section, watched []*pipeline.Node) 
 			if err != nil {
 				return err
 			}
+			alert, warnings := warningsOf(job, watched)
 			page := report.Page{
 				Title:    c.Title,
+				Alert:    alert,
 				Config:   string(resolved),
-				Warnings: slices.Concat(c.Warnings, warningsOf(job, watched)),
+				Warnings: Distinct(slices.Concat(c.Warnings, warnings)),
 			}
 			page.Compose(drafts)
 			html, err := page.HTML()
@@ -91,8 +93,9 @@ func ReportTask(c *config.Config, sections []Section, watched []*pipeline.Node) 
 	}, nil
 }
 
-func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
-	var warnings, unfinished []string
+// warningsOf returns the tasks' warnings, and an alert if some have no result.
+func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) (alert string, warnings []string) {
+	var unfinished []string
 	for _, n := range nodes {
 		if job.Has(n) {
 			warnings = append(warnings, job.Warnings(n)...)
@@ -101,9 +104,9 @@ func warningsOf(job *pipeline.Job, nodes []*pipeline.Node) []string {
 		}
 	}
 	if unfinished != nil {
-		warnings = slices.Insert(warnings, 0, report.Incomplete(unfinished))
+		alert = report.Incomplete(unfinished)
 	}
-	return Distinct(warnings)
+	return alert, warnings
 }
 
 // readDrafts reads the sections' tasks. Sections that share a task share its part.
@@ -141,6 +144,7 @@ func readPart(job *pipeline.Job, n *pipeline.Node, formats config.Output) (*repo
 		if err != nil {
 			return nil, err
 		}
+		drawing.Name = path.Base(o.stem)
 		drawing.File = report.Files(o.stem, formats.Figures)
 		part.Figures = append(part.Figures, drawing)
 	}
@@ -149,7 +153,8 @@ func readPart(job *pipeline.Job, n *pipeline.Node, formats config.Output) (*repo
 		if err != nil {
 			return nil, err
 		}
-		part.Tables = append(part.Tables, report.Table{File: report.Files(o.stem, formats.Tables), Table: t})
+		file := report.Files(o.stem, formats.Tables)
+		part.Tables = append(part.Tables, report.Table{Name: path.Base(o.stem), File: file, Table: t})
 	}
 	return part, nil
 }

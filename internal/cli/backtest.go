@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -27,7 +30,7 @@ type backtestFlags struct {
 	command string
 	timeout time.Duration
 
-	ledger, dispatch, plot, monthlyPlot, dayPlot string
+	report, ledger, dispatch, plot, monthlyPlot, dayPlot string
 	// saved has the files for the bids of each market, and rows what the focus has bid there.
 	saved map[backtest.Markets]*string
 	rows  map[backtest.Markets][]bidfile.Row
@@ -55,7 +58,7 @@ Days before --from serve as history. At least 7 are needed.`,
 		Example: `  bidcurve backtest 2023.csv 2024.csv --node ZP-26 --from 2024-01-01
   bidcurve backtest day-ahead/ --real-time-prices real-time/ --design caiso --day-plot day.svg
   bidcurve backtest day-ahead/ --bids mine.csv --strategy-command 'python3 mine.py' --baseline bids
-  bidcurve backtest day-ahead/ --availability outages.csv --max-cycles-per-year 250
+  bidcurve backtest day-ahead/ --availability outages.csv --max-cycles-per-year 250 --report report.html
   bidcurve backtest day-ahead/ --real-time-prices real-time/ --trade real-time --dispatch dispatch.csv
   bidcurve backtest day-ahead/ --design caiso --reserve regup,max_mw=2 --reserve-prices reserves/ --plot revenue.svg`,
 	}
@@ -64,6 +67,7 @@ Days before --from serve as history. At least 7 are needed.`,
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "most strategies to run at once")
 	flags.StringVar(&f.command, "strategy-command", "", "a shell `COMMAND` that bids as the strategy command: a line of JSON in and out for each decision")
 	flags.DurationVar(&f.timeout, "strategy-timeout", time.Minute, "most `TIME` that --strategy-command may take for one answer")
+	flags.StringVar(&f.report, "report", "", "write a page for the battery's owner to an HTML `FILE`")
 	flags.StringVar(&f.ledger, "ledger", "", "write each day's energy and money to a CSV `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "plot cumulative revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
@@ -76,7 +80,7 @@ Days before --from serve as history. At least 7 are needed.`,
 	f.session = bindSession(cmd, config.ModeBacktest)
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
 	leadWith(cmd, "node", "from", "to", "design", "real-time-prices", "strategies", "bids", "strategy-command",
-		"capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "plot")
+		"capacity-mwh", "charge-mw", "discharge-mw", "cycle-cost", "report", "plot")
 	cmd.RunE = f.run
 	return cmd
 }
@@ -102,6 +106,7 @@ func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
 	}
 	return errors.Join(err,
 		f.print(cmd, report),
+		f.saveReport(report, history.Prices.Source),
 		saveFile(f.ledger, func(w io.Writer) error { _, err := w.Write(earnings.LedgerTable(report).CSV()); return err }),
 		saveFile(f.dispatch, func(w io.Writer) error { _, err := w.Write(earnings.DispatchTable(report).CSV()); return err }),
 		f.saveBids(backtest.DayAhead, report.Currency),
@@ -159,6 +164,16 @@ func (f *backtestFlags) walk(cmd *cobra.Command, history stages.History, program
 	return report, err
 }
 
+func (f *backtestFlags) saveReport(r *earnings.Report, source string) error {
+	return saveFile(f.report, func(w io.Writer) error {
+		page, err := stages.BacktestPage(f.flags.AsBacktest(), r, source, slices.Concat(f.warnings, r.Warnings))
+		if err == nil {
+			_, err = w.Write(page)
+		}
+		return err
+	})
+}
+
 func (f *backtestFlags) saveBids(in backtest.Markets, currency string) error {
 	bids := &bidfile.Dated{Resources: []bidfile.Resource{{Rows: f.rows[in]}}, Currency: currency}
 	return saveFile(*f.saved[in], func(w io.Writer) error { return bids.Write(w, *f.saved[in]) })
@@ -177,6 +192,7 @@ func (f *backtestFlags) check(cmd *cobra.Command) error {
 		return usagef("--strategy-timeout is %v; it must be above 0, as in 90s", f.timeout)
 	}
 	return checkOutputs(f.inputs(),
+		output{"--report", f.report, checkHTML},
 		output{"--ledger", f.ledger, checkCSV},
 		output{"--dispatch", f.dispatch, checkCSV},
 		output{"--save-bids", *f.saved[backtest.DayAhead], checkTable},
@@ -185,6 +201,14 @@ func (f *backtestFlags) check(cmd *cobra.Command) error {
 		output{"--monthly-plot", f.monthlyPlot, checkFigure},
 		output{"--day-plot", f.dayPlot, checkFigure},
 	)
+}
+
+// checkHTML is checkOutput for a page.
+func checkHTML(flag, path string, inputs ...string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); path != "" && extension != ".html" && extension != ".htm" {
+		return usagef("%s %s must end in .html", flag, path)
+	}
+	return checkOutput(flag, path, inputs...)
 }
 
 // checkCSV is checkOutput for a table that is written only as CSV.

@@ -196,7 +196,7 @@ experiments:
 		t.Error("the stage's ledger differs from the command's")
 	}
 	d.holds(d.file("out/tables/wear.csv"), "battery.cycle_cost,strategy,revenue", "10,paper,")
-	d.holds(d.file("out/report.html"), "Cumulative revenue", "Monthly revenue", "Calibration of the scenarios")
+	d.holds(d.file("out/report.html"), "Revenue by case", "Month by month", "How good the forecast was")
 	for flags, want := range map[string]int{
 		"": 0, " --set solve.time_limit=1s": 0, " --set experiments.wear.sweep.battery.cycle_cost=[0,20]": 1,
 		" --set backtest.imbalance_penalty=1": 2, " --set solve.node_limit=20000": 2, " --set history.window_days=9": 2,

@@ -33,6 +33,8 @@ const (
 	withCalibration = "prices.files=null prices.timezone=null backtest.real_time_prices=null " +
 		"calibration.mean=RISING calibration.sigma=RISING calibration.beta=0.1"
 	withReserve = "market.design=ercot reserves.reserve=regup reserves.flat_reserve_price=30"
+	withRegions = "market.design=ercot reserves.reserve=regup reserves.reserve_prices=regions.csv " +
+		"reserves.reserve_region=ELM"
 )
 
 // trials must have a row for each key. A key that acts only beside another has a second row, without that.
@@ -129,7 +131,7 @@ var trials = []trial{
 
 	{"reserves.reserve", "regdown", withReserve},
 	{"reserves.reserve_prices", "gone.csv", "market.design=ercot reserves.reserve=regup"},
-	{"reserves.reserve_region", "OAK", withReserve + " reserves.reserve_prices=nodes.csv reserves.reserve_region=ELM"},
+	{"reserves.reserve_region", "OAK", withRegions},
 	{"reserves.reserve_region", "OAK", ""},
 	{"reserves.flat_reserve_price", "3", withReserve},
 	{"reserves.hold", "21:00=30", ""},
@@ -238,6 +240,7 @@ func newKeyDesk(t *testing.T) keyDesk {
 		d.write(name, text)
 	}
 	d.must(writeMadeUpBids("three.csv", ft.Date("2023-06-08"), ft.Date("2023-06-11")))
+	d.write("regions.csv", strings.Replace(nodes, "node,price", "region,regup", 1))
 	d.run(0, "sample --config c.yaml --out scenarios.csv")
 	d.run(0, "sample --config c.yaml --out more.csv --count 6")
 

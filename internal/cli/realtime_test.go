@@ -188,7 +188,7 @@ experiments:
 	d.holds(out, "baseline is perfect", "Day-ahead Real time")
 	d.holds(d.file("day.svg"), "Monday 6 November 2023", "Award, dispatch (MW)")
 	d.holds(d.file("out/tables/where.csv"), "day_ahead_revenue,real_time_revenue", "both,perfect-real-time,", "day-ahead,bids,")
-	d.holds(d.file("out/report.html"), "One day of bids", "Real time")
+	d.holds(d.file("out/report.html"), "Revenue by case", "Real time")
 	d.holds(d.file("out/figures/where-both-day.svg"), "Time (America/Los_Angeles)")
 	d.holds(d.file("out/figures/where-both-cumulative.svg"), "bids, real time")
 }

@@ -10,7 +10,7 @@ import (
 // Audit is the section that says whose bids are audited, and what counts as a plausible price taker.
 type Audit struct {
 	Bids               []Path    `json:"bids" flag:"none" doc:"Files, glob patterns or folders of one layout: dated bids, CAISO's public bids, ERCOT's 60-day disclosure, or CAISO's Daily Energy Storage Report."`
-	Resource           []string  `json:"resource" doc:"The names of the batteries to audit. Without it, all."`
+	Resource           []string  `json:"resource" repeat:"true" doc:"The names of the batteries to audit. Without it, all."`
 	Tolerance          *float64  `json:"tolerance" range:"[0,1]" doc:"The regret that needs no explanation, as a share of perfect foresight's revenue. Without it, 0.05."`
 	CycleCostRange     []float64 `json:"cycle_cost_range" range:"[0,1e9]" doc:"The lowest and highest plausible cost of wear. Without it, cycle_cost if that is given, or else 0,20."`
 	TerminalValueRange []float64 `json:"terminal_value_range" range:"[-1e9,1e9]" doc:"The lowest and highest plausible terminal value. Without it, terminal_value if that is given, or else the 10th to the 75th percentile of the last 14 days' prices, widened to hold 0."`

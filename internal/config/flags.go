@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +15,8 @@ type Flags struct {
 	file  string
 	set   []string
 	given []assignment
+	// config is what Settings has read, before it resolved anything.
+	config *Config
 }
 
 // Bind gives a command --config, --set and a flag for each key that one of its modes uses.
@@ -109,12 +112,27 @@ func (f *Flags) Settings(in Inputs) (_ *Settings, warnings []string, _ error) {
 	for _, a := range f.given {
 		s.apply(a)
 	}
+	f.config = new(*d.config)
 	s.mode, s.program, s.measured = in.Mode, in.Program, in.Measured
 	s.resolve()
 	if err := s.Validate(); err != nil {
 		return nil, nil, err
 	}
 	return s.inEffect(), s.unused(), nil
+}
+
+// AsBacktest returns what [Flags.Settings] has read as a config of one backtest.
+func (f *Flags) AsBacktest() *Config {
+	c := *f.config
+	if f.file == "" {
+		c.Name = "What the battery would have earned"
+	}
+	c.Title = cmp.Or(c.Title, c.Name)
+	c.sweep = nil
+	e := &Experiment{Name: "Backtest", Kind: "backtest"}
+	e.resolve(&c)
+	c.Experiments = []*Experiment{e}
+	return &c
 }
 
 // flagValue is the pflag.Value of one key.

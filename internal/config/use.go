@@ -4,7 +4,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
+
+	"github.com/bidcurve/bidcurve/internal/lists"
 )
 
 // This file holds what follows from the tags modes, needs and stage: a key that is not used is named in a warning,
@@ -66,7 +67,7 @@ func (g *idleKeys) warnings(prefix string) (warnings []string) {
 		if len(keys) == 1 {
 			verb = "has"
 		}
-		warnings = append(warnings, fmt.Sprintf("%s%s %s no effect %s", prefix, listed(keys, "and"), verb, why))
+		warnings = append(warnings, fmt.Sprintf("%s%s %s no effect %s", prefix, lists.Join(keys, "and"), verb, why))
 	}
 	return warnings
 }
@@ -164,13 +165,4 @@ func isUnset(value reflect.Value) bool {
 		return value.Len() == 0
 	}
 	return false
-}
-
-// listed joins words as in "a, b and c".
-func listed(words []string, conjunction string) string {
-	last := len(words) - 1
-	if last == 0 {
-		return words[0]
-	}
-	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
 }

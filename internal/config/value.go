@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/bidcurve/bidcurve/internal/lists"
 )
 
 // assignment gives a key a value. An invalid value restores the default.
@@ -140,7 +142,7 @@ func (k *key) expects() string {
 	return "text"
 }
 
-func orList(words []string) string { return listed(words, "or") }
+func orList(words []string) string { return lists.Join(words, "or") }
 
 // quote shortens users' text for a message, and quotes it unless it is a number.
 func quote(text string) string {

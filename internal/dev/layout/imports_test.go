@@ -22,7 +22,7 @@ var layers = []struct{ folder, may string }{
 	{"experiments", "*"},
 	{"stages", "*"},
 	{"internal/render", "backtest internal/config internal/trading internal/input bidding market scenario internal/parquet internal/lists"},
-	{"internal/config", "configs internal/input bidding market"},
+	{"internal/config", "configs internal/input bidding market internal/lists"},
 	{"internal/guest", "backtest internal/trading internal/input bidding market"},
 	{"backtest", "internal/trading bidding market internal/storage"},
 	{"internal/trading", "internal/input bidding market scenario internal/storage"},

@@ -3,6 +3,7 @@ package earnings
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
@@ -27,6 +28,7 @@ func addRevenues(chart *figure.Chart, r *Report, series func(name string, daily 
 		return series(r.Focus+", "+name, func(i int) float64 { return of(focus.Ledger[i]) })
 	}
 	addPanel := func(label string, parts ...figure.Series) {
+		chart.Shows += fmt.Sprintf(" A further panel splits the revenue of “%s” %s.", r.Focus, strings.ToLower(label))
 		if r.Battery.CycleCost > 0 {
 			parts = append(parts, part("wear", func(e backtest.Entry) float64 { return -e.Wear }))
 		}
@@ -69,6 +71,7 @@ func Cumulative(r *Report) *figure.Figure {
 		return s
 	}
 	chart := figure.Chart{Title: "Cumulative revenue", Caption: r.Scope() + ".", XLabel: "Market day", Dates: true}
+	chart.Shows = "This is what each strategy had earned by each day."
 	addRevenues(&chart, r, line)
 	if focus, base := r.Account(r.Focus), r.Account(r.Baseline); focus != nil && base != nil && focus != base {
 		gain := line(r.Focus, func(i int) float64 { return focus.Ledger[i].Revenue() - base.Ledger[i].Revenue() })
@@ -84,6 +87,7 @@ const mostBarMonths = 18
 // Monthly plots each strategy's revenue by calendar month.
 func Monthly(r *Report) *figure.Figure {
 	chart := figure.Chart{Title: "Monthly revenue", Caption: r.Scope() + ". A month counts only its traded days.", XLabel: "Month"}
+	chart.Shows = "This is what each strategy earned in each month."
 	bars := func(name string, daily func(day int) float64) figure.Series {
 		s := figure.Series{Name: name}
 		for day, e := range r.Accounts[0].Ledger {
@@ -100,6 +104,11 @@ func Monthly(r *Report) *figure.Figure {
 		return s
 	}
 	addRevenues(&chart, r, bars)
+	return drawMonths(chart)
+}
+
+// drawMonths draws a chart whose groups are months, and whose series also have their dates.
+func drawMonths(chart figure.Chart) *figure.Figure {
 	if chart.Dates = len(chart.Groups) > mostBarMonths; chart.Dates {
 		return figure.Lines(chart)
 	}

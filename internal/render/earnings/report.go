@@ -49,6 +49,16 @@ func (r *Report) Dispatch() []backtest.Dispatch {
 	return nil
 }
 
+// PerKWYear returns an amount per kW of discharge power and 365 traded days, or nil for a battery that cannot sell.
+func (r *Report) PerKWYear(amount float64) *float64 {
+	const kWPerMW, daysPerYear = 1000, 365
+	_, _, days := r.Period()
+	if r.Battery.DischargeMW == 0 {
+		return nil
+	}
+	return new(amount / (r.Battery.DischargeMW * kWPerMW) * daysPerYear / float64(days))
+}
+
 // Dates returns the first and last days traded, and how many there were.
 func (r *Report) Dates() (first, last string, days int) {
 	from, to, days := r.Period()

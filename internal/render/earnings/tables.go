@@ -15,11 +15,14 @@ import (
 type Split struct {
 	Markets, Wear, Warranty bool
 	Products                []string
+	// Undelivered says that the focus was paid or charged for awards that it could not deliver.
+	Undelivered bool
 }
 
 // With returns the split that also suits a report.
 func (s Split) With(r *Report) Split {
 	s.Markets = s.Markets || r.Trade.Has(backtest.RealTime)
+	s.Undelivered = s.Undelivered || r.subject().undelivered()
 	s.Wear = s.Wear || r.Battery.CycleCost > 0
 	s.Warranty = s.Warranty || r.CycleBudget != nil
 	for _, name := range r.Products {
@@ -64,33 +67,36 @@ func summaryColumns(split Split) (columns []summaryColumn) {
 	add := func(key, heading string, decimals int, value func(s *summary) float64) {
 		columns = append(columns, summaryColumn{tabulate.Number(key, heading), decimals, value})
 	}
+	money := func(key, heading string, decimals int, value func(s *summary) float64) {
+		columns = append(columns, summaryColumn{tabulate.Money(key, heading), decimals, value})
+	}
 	orBlank := tabulate.OrNaN
-	add("revenue", "Revenue", 2, func(s *summary) float64 { return s.Revenue })
-	add("revenue_per_kw_year", "Per kW-year", 2, func(s *summary) float64 { return orBlank(s.PerKWYear) })
+	money("revenue", "Revenue", 2, func(s *summary) float64 { return s.Revenue })
+	money("revenue_per_kw_year", "Per kW-year", 2, func(s *summary) float64 { return orBlank(s.PerKWYear) })
 	add("percent_of_perfect", "% of perfect", 2, func(s *summary) float64 { return 100 * orBlank(s.ShareOfPerfect) })
-	add("tail_daily_revenue", "Tail", 2, func(s *summary) float64 { return s.TailRevenue })
+	money("tail_daily_revenue", "Tail", 2, func(s *summary) float64 { return s.TailRevenue })
 	add("cycles", "Cycles", 1, func(s *summary) float64 { return s.Cycles })
 	add("undelivered_percent", "% undelivered", 2, func(s *summary) float64 { return 100 * s.UndeliveredMWh / s.ClearedMWh })
-	add("gain", "Gain", 0, func(s *summary) float64 { return orBlank(s.Gain) })
-	add("gain_low", "Low", 0, func(s *summary) float64 { return orBlank(s.GainLow) })
-	add("gain_high", "High", 0, func(s *summary) float64 { return orBlank(s.GainHigh) })
+	money("gain", "Gain", 0, func(s *summary) float64 { return orBlank(s.Gain) })
+	money("gain_low", "Low", 0, func(s *summary) float64 { return orBlank(s.GainLow) })
+	money("gain_high", "High", 0, func(s *summary) float64 { return orBlank(s.GainHigh) })
 	if split.Markets {
-		add("day_ahead_revenue", "Day-ahead", 2, func(s *summary) float64 { return orBlank(s.DayAhead) })
-		add("real_time_revenue", "", 2, func(s *summary) float64 { return orBlank(s.RealTimeLessWear) })
+		money("day_ahead_revenue", "Day-ahead", 2, func(s *summary) float64 { return orBlank(s.DayAhead) })
+		money("real_time_revenue", "", 2, func(s *summary) float64 { return orBlank(s.RealTimeLessWear) })
 		columns[len(columns)-1].CSVOnly = true // it mixes wear into one market
-		add("real_time_before_wear", "Real time", 2, func(s *summary) float64 { return orBlank(s.RealTime) })
+		money("real_time_before_wear", "Real time", 2, func(s *summary) float64 { return orBlank(s.RealTime) })
 	}
 	if split.Wear {
-		add("wear", "Wear", 2, func(s *summary) float64 { return s.Wear })
+		money("wear", "Wear", 2, func(s *summary) float64 { return s.Wear })
 	}
 	if split.Products != nil {
-		add("reserve_revenue", "Reserves", 2, func(s *summary) float64 { return *cmp.Or(s.Reserve, new(0.0)) })
+		money("reserve_revenue", "Reserves", 2, func(s *summary) float64 { return *cmp.Or(s.Reserve, new(0.0)) })
 	}
 	for _, name := range split.Products {
-		add(productKey(name), name, 2, func(s *summary) float64 { return s.ByProduct[name] })
+		money(productKey(name), name, 2, func(s *summary) float64 { return s.ByProduct[name] })
 	}
 	if split.Warranty {
-		add("cycle_value", "Next cycle", 0, func(s *summary) float64 { return orBlank(s.CycleValue) })
+		money("cycle_value", "Next cycle", 0, func(s *summary) float64 { return orBlank(s.CycleValue) })
 	}
 	return columns
 }

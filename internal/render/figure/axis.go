@@ -156,7 +156,7 @@ func logAxis(label string, values span) *axis {
 	if high-low < 1 { // a decade always holds ticks
 		low, high = (low+high-1)/2, (low+high+1)/2
 	}
-	a := &axis{label: label, min: math.Pow(10, low), max: math.Pow(10, high), log: true}
+	a := &axis{label: label, min: powerOfTen(low), max: powerOfTen(high), log: true}
 	var fine, decades []plot.Tick
 	for exponent := int(math.Floor(low)); float64(exponent) <= high; exponent++ {
 		for _, digit := range []float64{1, 2, 5} {
@@ -173,6 +173,11 @@ func logAxis(label string, values span) *axis {
 	}
 	a.choices = append(a.choices, thinned(decades)...)
 	return a
+}
+
+// powerOfTen is positive and finite, as the ends of a logarithmic axis must be.
+func powerOfTen(exponent float64) float64 {
+	return min(max(math.Pow(10, exponent), math.SmallestNonzeroFloat64), math.MaxFloat64)
 }
 
 // thinned returns all the ticks, every second one, every third one, and so on.
@@ -195,7 +200,7 @@ func settingAxis(label string, values []float64, log bool) *axis {
 	a := scaledAxis(label, all, log)
 	if log && all.low < all.high { // these ticks need no whole decade
 		low, high := span{math.Log10(all.low), math.Log10(all.high), true}.padded(axisPad)
-		a.min, a.max = math.Pow(10, low), math.Pow(10, high)
+		a.min, a.max = powerOfTen(low), powerOfTen(high)
 	}
 	var ticks []plot.Tick
 	for _, v := range slices.Compact(slices.Sorted(slices.Values(values))) {

@@ -1,17 +1,21 @@
 package figure
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/bidcurve/bidcurve/internal/lists"
 )
 
 // Chart describes a line or bar chart: one or more panels, stacked over one horizontal axis.
 type Chart struct {
 	Title, Caption string
+	// Shows is that of the figure. Without it, a sentence names the axes.
+	Shows string
 	// XLabel names the horizontal axis, with its unit.
 	XLabel string
 	Panels []Panel
@@ -136,7 +140,7 @@ func Bars(c Chart) *Figure {
 
 // figure stacks the panels, for each of which build gives the vertical axis and the content.
 func (c Chart) figure(x *axis, build func(Panel) (*axis, func(area))) *Figure {
-	f := &Figure{Title: c.Title, Caption: c.Caption, Shows: c.shows()}
+	f := &Figure{Title: c.Title, Caption: c.Caption, Shows: cmp.Or(c.Shows, c.shows())}
 	height := max(280/vg.Length(max(len(c.Panels), 1)), 120)
 	for i, p := range c.Panels {
 		y, content := build(p)
@@ -149,14 +153,11 @@ func (c Chart) figure(x *axis, build func(Panel) (*axis, func(area))) *Figure {
 func (c Chart) shows() string {
 	var labels []string
 	for _, p := range c.Panels {
-		labels = append(labels, p.YLabel)
+		labels = append(labels, "“"+p.YLabel+"”")
 	}
-	text := strings.Join(labels, "; ")
+	text := "This chart shows " + lists.Join(labels, "and")
 	if c.XLabel != "" {
-		text += ", by “" + c.XLabel + "”"
-	}
-	if names := c.names(); len(names) > 1 && len(names) <= len(palette) {
-		text += ", for " + strings.Join(names, ", ")
+		text += " against “" + c.XLabel + "”"
 	}
 	return text + "."
 }

@@ -17,6 +17,8 @@ type Notes struct {
 	Conclusion string   `json:"conclusion"`
 	Failed     bool     `json:"failed"`
 	Paragraphs []string `json:"-"`
+	// Outline, if any, lays out the section.
+	Outline []Topic `json:"outline,omitempty"`
 }
 
 // A Part is what one task adds to the report.
@@ -64,7 +66,9 @@ func (p *Page) section(draft Draft, told map[*Part]bool) Section {
 	// A page with one source of prices states it at the top, so its captions leave it out.
 	oneSource := len(p.Sources) == 1
 	section := Section{Title: draft.Title}
+	var outline []Topic
 	for _, part := range draft.Parts {
+		outline = append(outline, part.Outline...)
 		section.Conclusion = cmp.Or(section.Conclusion, part.Conclusion)
 		section.Failed = section.Failed || part.Failed
 		if !told[part] {
@@ -86,6 +90,9 @@ func (p *Page) section(draft Draft, told map[*Part]bool) Section {
 	}
 	if len(section.Figures)+len(section.Tables)+len(section.Notes) == 0 {
 		section.Notes = []string{"There are no results; see the warnings."}
+	}
+	if outline != nil {
+		section.arrange(outline)
 	}
 	return section
 }

@@ -16,6 +16,8 @@ import (
 // Page is the content of a report. Every string is plain text.
 type Page struct {
 	Title string
+	// Alert, if any, says that results are missing.
+	Alert string
 	// Verdict, if any, opens the page.
 	Verdict *Section
 	// Sources say where the prices came from.
@@ -35,12 +37,14 @@ type Section struct {
 	Notes      []string
 	Figures    []Figure
 	Tables     []Table
+	// Subsections take the place of the figures and tables in a section with an outline.
+	Subsections []Subsection
 }
 
 // Figure is an SVG file. Its title and desc elements become the image's alternative text.
 type Figure struct {
-	// File is where the run wrote it, or empty.
-	File string
+	// Name is that in an outline. File is where the run wrote it, or empty.
+	Name, File string
 	// Shows says in one sentence what the figure shows.
 	Shows string
 	SVG   []byte
@@ -48,7 +52,7 @@ type Figure struct {
 
 // Table is a table, and where the run wrote it, if it did.
 type Table struct {
-	File string
+	Name, File string
 	tabulate.Table
 }
 
@@ -67,8 +71,11 @@ var pageTemplate string
 //go:embed report.css
 var pageStyle string
 
+//go:embed brief.css
+var briefStyle string
+
 var page = template.Must(template.New("report").Funcs(template.FuncMap{
-	"style":    func() template.CSS { return template.CSS(pageStyle) },
+	"style":    style,
 	"image":    image,
 	"describe": describe,
 	"cells":    cells,
@@ -85,6 +92,13 @@ func (p Page) HTML() ([]byte, error) {
 		return nil, fmt.Errorf("writing the report: %w", err)
 	}
 	return out.Bytes(), nil
+}
+
+func style(p Page) template.CSS {
+	if p.HasBrief() {
+		return template.CSS(pageStyle + briefStyle)
+	}
+	return template.CSS(pageStyle)
 }
 
 // image embeds a figure as an image, in which a browser runs no script and loads nothing.

@@ -45,13 +45,56 @@ func samplePage(t *testing.T) []byte {
 		Warnings: append(make([]string, maxListed), markup),
 		Sections: []Section{{
 			Title: markup, Conclusion: markup, Failed: true, Notes: []string{markup},
-			Figures: []Figure{{File: markup, Shows: markup, SVG: svg}}, Tables: []Table{{Table: wide}, {"tables/long.csv", long}},
+			Figures: []Figure{{File: markup, Shows: markup, SVG: svg}}, Tables: []Table{{Table: wide}, {File: "tables/long.csv", Table: long}},
 		}},
 	}.HTML()
 	if err != nil {
 		t.Fatal(err)
 	}
 	return html
+}
+
+// briefPage has markup in each of briefPlaces visible places.
+const briefPlaces = 9
+
+func briefPage(t *testing.T) []byte {
+	t.Helper()
+	wide := tabulate.Table{Caption: markup, Rows: [][]string{{"1234567.891"}}}
+	for i := range 30 {
+		wide.Columns = append(wide.Columns, tabulate.Money("n", fmt.Sprint("Column ", i)))
+	}
+	chart := figure.Lines(figure.Chart{Title: "A chart of nothing", Shows: markup, Panels: []figure.Panel{{}}})
+	part, err := Brief{
+		Notes: Notes{Conclusion: markup, Sources: []string{"A source."}, Outline: []Topic{
+			{Heading: markup, Paragraphs: []string{markup}, Tables: []string{"wide"}},
+			{Heading: markup, Folded: true, Figures: []string{"chart"}},
+		}},
+		Figures: map[string]*figure.Figure{"chart": chart, "not in the outline": chart},
+		Tables:  map[string]tabulate.Table{"wide": wide},
+	}.Part()
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := Page{Title: "A brief", Alert: markup, Warnings: []string{"no price for " + markup, "a doubt " + markup}}
+	page.Compose([]Draft{{Title: "A section", Parts: []*Part{part}}})
+	html, err := page.HTML()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return html
+}
+
+func TestABriefComesFirstAndFoldsItsGaps(t *testing.T) {
+	_, rest, _ := strings.Cut(string(briefPage(t)), "<main>")
+	for _, part := range []string{
+		`class="callout failed"`, `class="callout"`, "1,234,568", `<details class="topic">`, "<img", "A source.",
+		"a doubt", "<details><summary>Some prices", "no price for",
+	} {
+		var found bool
+		if _, rest, found = strings.Cut(rest, part); !found {
+			t.Fatalf("%s is missing or out of its place", part)
+		}
+	}
 }
 
 func TestLongTablesAreFoldedAndCut(t *testing.T) {
@@ -99,11 +142,16 @@ func TestPagesInChromium(t *testing.T) {
 	if err := os.WriteFile(sample, samplePage(t), 0o644); err != nil {
 		t.Fatal(err)
 	}
+	brief := filepath.Join(t.TempDir(), "brief.html")
+	if err := os.WriteFile(brief, briefPage(t), 0o644); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct {
 		path, text    string
 		images, times int
 	}{
 		{sample, markup, 1, markupPlaces},
+		{brief, markup, 1, briefPlaces},
 		{filepath.Join(testenv.Root(t), "results", "report.html"), "Known deviation: The first row", 12, 1},
 		{filepath.Join(testenv.Root(t), "results", "report.html"), "A Gaussian process with σ and β from", 12, 1},
 	} {

@@ -26,15 +26,37 @@ const (
 func (o Overview) Chart(layout Layout) *figure.Figure {
 	_, measures := layout.measures(o)
 	chart := figure.Chart{Title: o.Heading(), Caption: layout.reading + o.Source.Caption}
-	roles := o.assignRoles(layout)
+	return o.draw(chart, layout, measures)
+}
+
+// A Measure is a number for each point, or NaN for one without a result.
+type Measure struct {
+	Heading string
+	Of      func(point int) float64
+}
+
+// maxCaseBars is the most points that CompareCases draws as bars, whatever their settings.
+const maxCaseBars = 24
+
+// CompareCases completes a chart with a panel for each measure.
+func (g Grid) CompareCases(chart figure.Chart, panels ...Measure) *figure.Figure {
+	var measures []measure
+	for _, m := range panels {
+		measures = append(measures, measure{heading: m.Heading, of: m.Of})
+	}
+	return g.draw(chart, Layout{cases: g.Len() <= maxCaseBars}, measures)
+}
+
+func (g Grid) draw(chart figure.Chart, layout Layout, measures []measure) *figure.Figure {
+	roles := g.assignRoles(layout)
 	if roles.across < 0 {
-		return o.percentiles(chart, measures)
+		return g.percentiles(chart, measures)
 	}
 	if roles.averaged != nil {
 		chart.Caption = "Each value is the mean over " + strings.Join(roles.averaged, " and ") + ". " + chart.Caption
 	}
 
-	axis := o.Axes[roles.across]
+	axis := g.Axes[roles.across]
 	chart.XLabel = heading(axis)
 	if axis.Labelled() {
 		chart.XLabel = labelHeading(axis)
@@ -56,7 +78,7 @@ func (o Overview) Chart(layout Layout) *figure.Figure {
 
 	for _, m := range measures {
 		panel := figure.Panel{YLabel: m.heading, LogY: layout.logarithmic}
-		names, tallies := o.tallies(roles, m)
+		names, tallies := g.tallies(roles, m)
 		for _, name := range names {
 			series := figure.Series{Name: name, X: xs}
 			for _, place := range places {
@@ -129,18 +151,18 @@ type tally struct{ sum, count float64 }
 func (t tally) mean() float64 { return t.sum / t.count }
 
 // tallies adds up a measure for each series, by its name, and for each place on the horizontal axis.
-func (o Overview) tallies(roles axisRoles, m measure) (names []string, tallies map[string][]tally) {
+func (g Grid) tallies(roles axisRoles, m measure) (names []string, tallies map[string][]tally) {
 	tallies = map[string][]tally{}
-	for i := range o.Summaries {
-		position := o.Position(i)
+	for i := range g.Len() {
+		position := g.Position(i)
 		var parts []string
 		for _, a := range roles.series {
-			parts = append(parts, setting(o.Axes[a], position[a]))
+			parts = append(parts, setting(g.Axes[a], position[a]))
 		}
 		name := strings.Join(parts, ", ")
 		if tallies[name] == nil {
 			names = append(names, name)
-			tallies[name] = make([]tally, o.Axes[roles.across].Len())
+			tallies[name] = make([]tally, g.Axes[roles.across].Len())
 		}
 		if value := m.of(i); !math.IsNaN(value) {
 			t := &tallies[name][position[roles.across]]
@@ -152,11 +174,11 @@ func (o Overview) tallies(roles axisRoles, m measure) (names []string, tallies m
 }
 
 // percentiles draws each measure's distribution, for a sweep over seeds or over too many values to name.
-func (o Overview) percentiles(chart figure.Chart, measures []measure) *figure.Figure {
+func (g Grid) percentiles(chart figure.Chart, measures []measure) *figure.Figure {
 	chart.XLabel = "Percentile of the points, ranked apart in each panel"
 	for _, m := range measures {
 		var series figure.Series
-		if values := o.sorted(m); len(values) > 0 {
+		if values := g.sorted(m); len(values) > 0 {
 			series.X = floats.Span(make([]float64, 101), 0, 100)
 			for _, percent := range series.X {
 				series.Y = append(series.Y, stat.Quantile(percent/100, stat.Empirical, values, nil))

@@ -131,6 +131,15 @@ func (g Grid) AxisColumns() []tabulate.Column { return headerOf(g.shown) }
 // AxisCells are the cells of those columns for point i.
 func (g Grid) AxisCells(i int) []string { return g.cellsOf(g.shown, i) }
 
+// AppendRows adds the table of point i to that of all points, behind the cells that name the point.
+func (g Grid) AppendRows(all *tabulate.Table, own tabulate.Table, i int) {
+	all.Title, all.Caption = own.Title, own.Caption
+	all.Columns = slices.Concat(g.AxisColumns(), own.Columns)
+	for _, row := range own.Rows {
+		all.Add(slices.Concat(g.AxisCells(i), row)...)
+	}
+}
+
 // Describe names point i by its settings, but for those of some keys, as in "κ = 1.5, θ = 0.7".
 func (g Grid) Describe(i int, except ...string) string {
 	var parts []string
@@ -194,6 +203,13 @@ var headings = map[string]string{
 	"prices.months":                 "Month",
 	"battery.capacity_mwh":          "Capacity (MWh)",
 	"battery.round_trip_efficiency": "Round-trip efficiency",
+	"battery.charge_mw":             "Charge (MW)",
+	"battery.discharge_mw":          "Discharge (MW)",
+	"battery.cycle_cost":            "Cycle cost",
+	"battery.max_cycles_per_year":   "Cycles a year",
+	"market.design":                 "Design",
+	"market.trade":                  "Markets",
+	"market.gate_minutes":           "Gate (minutes)",
 }
 
 func heading(axis config.Axis) string { return cmp.Or(headings[axis.Key], axis.Key) }

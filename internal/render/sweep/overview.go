@@ -67,9 +67,9 @@ func (g Grid) compareTheta(i, j int) int {
 }
 
 // sorted returns a measure's values at the points that have one, in rising order.
-func (o Overview) sorted(m measure) []float64 {
+func (g Grid) sorted(m measure) []float64 {
 	var values []float64
-	for i := range o.Summaries {
+	for i := range g.Len() {
 		if value := m.of(i); !math.IsNaN(value) {
 			values = append(values, value)
 		}

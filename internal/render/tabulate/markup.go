@@ -100,7 +100,7 @@ func (t Table) aligned(escape func(string) string) [][]string {
 // HTML returns a table element without the title and caption, which the page
 // places. The cells of numeric columns have the class "number", and long ones "prose".
 func (t Table) HTML() []byte {
-	t = t.forPeople()
+	t = t.forPeople().withGroupedMoney()
 	element := func(tag, attributes string, c Column, text string) string {
 		if c.Numeric {
 			attributes += ` class="number"`

@@ -32,6 +32,8 @@ type Column struct {
 	Numeric bool `json:"numeric"`
 	// CSVOnly keeps a column for programs that people have no use for.
 	CSVOnly bool `json:"csv_only,omitempty"`
+	// Money marks a column of amounts; see [Money].
+	Money bool `json:"money,omitempty"`
 }
 
 // forPeople returns the table without the columns that only its CSV has.
