@@ -44,6 +44,9 @@ func TestResolvedConfigGivesTheSameBytes(t *testing.T) {
 		configs[kind] = prices + "solve: {modes: 'charge:9-14,discharge:16-21'}\nexperiments: {a: {kind: " + kind + ", sweep: {scenarios.kappa: [1, 1.5]}}}"
 	}
 	const study = prices + "solve: {soc: expected, modes: 'charge:9-14,discharge:16-21'}\nvalidation: {seeds: 2, fresh_scenarios: 30}\n"
+	for _, kind := range []string{"audit", "fleet"} {
+		configs[kind] = "audit: {bids: bids.csv}\n" + configs[kind]
+	}
 	configs["validated"] = study
 	configs["conjecture"] = study + "experiments: {a: {kind: conjecture, sweep: {scenarios.kappa: [0.5, 0.75, 1, 1.25, 1.5], battery.initial_soc_mwh: [8, 16, 24, 32]}}}"
 	configs["out-of-sample"] = study + "experiments: {a: {kind: out-of-sample, sweep: {scenarios.count: [5, 10], risk.theta: [1, 0.7]}}}"
@@ -51,6 +54,7 @@ func TestResolvedConfigGivesTheSameBytes(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			d := newDesk(t)
 			d.writePrices("p.csv", ft.Prices("2023-06-01", 10, time.Hour, 1))
+			d.must(writeMadeUpBids("bids.csv", ft.Date("2023-06-09"), ft.Date("2023-06-11")))
 			d.write("c.yaml", text)
 			var first, second struct {
 				Outputs []string
