@@ -9,6 +9,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/dev/testenv"
+	"github.com/bidcurve/bidcurve/internal/input/madeup"
 	ft "github.com/bidcurve/bidcurve/internal/trading/forecast/forecasttest"
 	"github.com/bidcurve/bidcurve/market"
 )
@@ -158,5 +159,20 @@ func TestForesightWithReservesOnRealPrices(t *testing.T) {
 	}
 	if s := summarize(t, setup, Perfect)[0]; math.Abs(s.Revenue-perfectRevenue) > 1 || *s.UnbackedMWh > 1e-3 {
 		t.Errorf("perfect earns %.2f with %v MWh unbacked, want %d", s.Revenue, *s.UnbackedMWh, perfectRevenue)
+	}
+}
+
+// A battery can always leave a part of itself empty. What it has left at the end earns nothing, so the revenues may differ a little.
+func TestALongerBatteryEarnsNoLessInRealTime(t *testing.T) {
+	history := madeup.New(ft.Date("2024-01-01"), ft.Date("2024-05-01"), 1)
+	revenue := func(capacity float64) float64 {
+		setup := setupOf((*market.Series)(history.DayAhead))
+		setup.Trade, setup.Market.RealTime = RealTime, (*market.Series)(history.RealTime)
+		setup.Includes = ft.Date("2024-03-31").Before
+		setup.Battery.CapacityMWh = capacity
+		return summarize(t, setup, Bids(usual))[0].Revenue
+	}
+	if day, days := revenue(192), revenue(800); days < 0.99*day {
+		t.Errorf("192 MWh earn %v, and 800 MWh %v", day, days)
 	}
 }

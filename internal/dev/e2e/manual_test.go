@@ -26,7 +26,9 @@ func newShell(t *testing.T) folder {
 	f.must(err)
 	f.must(os.Mkdir(f.path("bin"), 0o755))
 	f.must(os.Symlink(program, f.path("bin/bidcurve")))
-	f.must(os.Symlink(filepath.Join(testenv.Root(t), "market"), f.path("market")))
+	for _, name := range []string{"market", "examples"} {
+		f.must(os.Symlink(filepath.Join(testenv.Root(t), name), f.path(name)))
+	}
 	return f
 }
 

@@ -112,8 +112,9 @@ func (e *Engine) valuation(b bidding.Battery, corridor []plant.Leeway) *valuatio
 	v := &valuation{battery: b, corridor: corridor, hours: e.interval.Hours(), cells: cellsOf(b)}
 	v.values, e.spare = e.spare, nil
 	if b.CapacityMWh > b.MinSoCMWh {
-		// Beyond the stages, stored energy is worth the mean price less half the cycle cost.
-		v.solve(e.chain, e.stages, e.meanPrice-b.CycleCost/2)
+		// Beyond the stages, stored energy is worth what it fetches at the mean price. At more, a long battery would hoard it.
+		_, last := worth(&b, e.meanPrice)
+		v.solve(e.chain, e.stages, last)
 	}
 	if len(e.valuations) < sharedValuations {
 		e.valuations = append(e.valuations, v)

@@ -14,12 +14,13 @@ type stage struct {
 	into transitions
 }
 
-// The usable capacity is divided into equal cells, in blocks of cellBlock.
-const cellBlock = 24
+// The usable capacity is divided into equal cells, in blocks of cellBlock. A longer battery
+// has a block for every blockHours that it takes to fill, so that a trade still moves it a fair part of a cell.
+const cellBlock, blockHours, mostBlocks = 24, 12, 8
 
 // cellsOf returns the number of a battery's cells.
 func cellsOf(b bidding.Battery) int {
-	return cellBlock
+	return cellBlock * int(min(max(math.Ceil(hoursOf(b)/blockHours), 1), mostBlocks))
 }
 
 // valuation is the marginal value of one battery's stored energy in each of an engine's stages.
