@@ -34,7 +34,7 @@ type Summary struct {
 	// Cycles is the energy drawn from storage over the usable capacity.
 	Cycles float64 `json:"cycles"`
 	// CycleValue is what one more cycle of a warranty would have earned, net of wear: the mean premium on a cycle's energy.
-	// For foresight that is exact. It is nil for a strategy that did not price the warranty as ours do.
+	// For foresight over the whole period that is exact. It is nil for a strategy that did not price the warranty as ours do.
 	CycleValue     *float64 `json:"cycle_value,omitempty"`
 	ClearedMWh     float64  `json:"cleared_mwh"`
 	UndeliveredMWh float64  `json:"undelivered_mwh"`

@@ -1,6 +1,9 @@
 package bidding
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // Admit moves a step's price within the floor and cap and onto a tick, so that it clears no more often than before.
 // It reports false if the rules have no such price, as for a sale above the cap.
@@ -33,7 +36,7 @@ func (r Rules) Breaches(curve []Bid, clearing Clearing) (found []Breach) {
 	for i, b := range curve {
 		if b.Price < low || b.Price > high {
 			report(i, "bids %v, outside the price floor and cap", b.Price)
-		} else if r.roundUp(b.Price) != b.Price {
+		} else if !r.nearTick(b.Price) {
 			report(i, "bids %v, which is not a multiple of price_tick (%v)", b.Price, r.PriceTick)
 		}
 		if b.Side == Buy && (highestBuy < 0 || b.Price > curve[highestBuy].Price) {
@@ -54,4 +57,13 @@ func (r Rules) Breaches(curve []Bid, clearing Clearing) (found []Breach) {
 		report(r.MaxSegments, "has %d steps, above max_segments (%d)", len(curve), r.MaxSegments)
 	}
 	return found
+}
+
+// nearTick reports whether a price is a multiple of the tick, but for the last digits that another program's arithmetic leaves.
+func (r Rules) nearTick(price float64) bool {
+	if r.PriceTick == 0 {
+		return true
+	}
+	const lastDigits = 1e-12
+	return math.Abs(price-r.PriceTick*math.Round(price/r.PriceTick)) <= lastDigits*math.Abs(price) || r.roundUp(price) == price
 }

@@ -127,12 +127,13 @@ func (f *backtestFlags) walkWithProgram(cmd *cobra.Command, history stages.Histo
 		return nil, err
 	}
 	report, err := f.walk(cmd, history, program)
-	warnings, closing := program.Close()
 	if err != nil {
+		program.Kill()
 		return nil, err
 	}
+	warnings, err := program.Close()
 	report.Warnings = append(report.Warnings, warnings...)
-	return report, closing
+	return report, err
 }
 
 func (f *backtestFlags) walk(cmd *cobra.Command, history stages.History, program backtest.Strategy) (*earnings.Report, error) {

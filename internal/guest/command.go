@@ -40,7 +40,7 @@ type Command struct {
 }
 
 // Start runs a command line in the shell. The program has timeout for each answer, and its standard error goes to log.
-// The caller must call [Command.Close].
+// The caller must call [Command.Close], or after an error [Command.Kill].
 func Start(line string, timeout time.Duration, log io.Writer) (*Command, error) {
 	c := &Command{process: exec.Command("sh", "-c", line), timeout: timeout, exited: make(chan struct{})} //nolint:gosec // the user's own flag
 	output, programsEnd, err := os.Pipe()
@@ -71,7 +71,7 @@ func (*Command) Name() string { return CommandName }
 // Trades returns all the markets that are open.
 func (*Command) Trades(open backtest.Markets) backtest.Markets { return open }
 
-// Bid asks the program. After an error, the command can only be closed.
+// Bid asks the program. After an error, the command can only be killed.
 func (c *Command) Bid(ctx context.Context, d backtest.Decision) (backtest.Offer, error) {
 	q, err := newQuestion(d)
 	if err != nil {
@@ -123,13 +123,13 @@ func (c *Command) exchange(ctx context.Context, line []byte) ([]byte, error) {
 	case <-ctx.Done():
 		err = ctx.Err()
 	}
-	c.kill()
+	c.Kill()
 	<-answered
 	return nil, err
 }
 
 func (c *Command) whyNoAnswer() error {
-	defer c.kill()
+	defer c.Kill()
 	if errors.Is(c.lines.Err(), bufio.ErrTooLong) {
 		return fmt.Errorf("the program's answer is longer than %d MiB", longestAnswer>>20)
 	}
@@ -141,8 +141,8 @@ func (c *Command) whyNoAnswer() error {
 	}
 }
 
-// kill ends the program and its children, and every read and write that waits for them.
-func (c *Command) kill() {
+// Kill ends the program and its children, and every read and write that waits for them.
+func (c *Command) Kill() {
 	_ = syscall.Kill(-c.process.Process.Pid, syscall.SIGKILL) // they may have ended already
 	_ = c.input.Close()
 	_ = c.output.Close()
@@ -152,10 +152,10 @@ func (c *Command) kill() {
 // Close ends the program's input and then the program. It fails if that wrote
 // more lines than it was asked for, since its answers may then belong to other decisions.
 func (c *Command) Close() (warnings []string, err error) {
-	defer c.kill()
+	defer c.Kill()
 	_ = c.input.Close() // it is closed already if the program has ended
 	if err := c.output.SetReadDeadline(time.Now().Add(grace)); err != nil {
-		return nil, nil // it was killed, and Bid has said why
+		return nil, err
 	}
 	for c.lines.Scan() {
 		if line := bytes.TrimSpace(c.lines.Bytes()); len(line) > 0 {

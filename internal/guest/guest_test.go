@@ -97,7 +97,7 @@ func TestABadRowGivesItsLine(t *testing.T) {
 	const start = "interval_start,side,price,power_mw\n2023-11-04 19:00,sell,50,5\n"
 	grid := Grid{ft.Date("2023-10-28"), ft.Date("2023-11-07"), 15 * time.Minute}
 	for row, want := range map[string]string{
-		"2023-11-04 19:00,sell,1001,1": "price_cap",
+		"2023-11-04 19:00,sell,1001,1": "floor and cap",
 		"2023-11-04 19:00,sell,60,4":   "above discharge_mw",
 		"2023-11-04 19:15,sell,60,1":   "bids are for 60 minutes each",
 		"2023-11-04 19:07,sell,60,1":   "come every 15 minutes",
@@ -117,25 +117,24 @@ func TestABadRowGivesItsLine(t *testing.T) {
 }
 
 // runCommand backtests a command line, and returns the first of its errors.
-func runCommand(t *testing.T, line string, timeout time.Duration) (*backtest.Result, []string, error) {
+func runCommand(t *testing.T, line string, timeout time.Duration) (warnings []string, err error) {
 	t.Helper()
 	c, err := Start(line, timeout, io.Discard)
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := backtest.Run(t.Context(), twoMarkets(), c)
-	warnings, closing := c.Close()
-	if err == nil {
-		err = closing
+	if _, err := backtest.Run(t.Context(), twoMarkets(), c); err != nil {
+		c.Kill()
+		return nil, err
 	}
-	return result, warnings, err
+	return c.Close()
 }
 
 const idle = `while read -r line; do echo '{"bids": []}'; done`
 
 func TestAProgramIsSentEachPriceOnceItIsPublished(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if _, warnings, err := runCommand(t, "tee lines | "+idle, time.Minute); err != nil || warnings != nil {
+	if warnings, err := runCommand(t, "tee lines | "+idle, time.Minute); err != nil || warnings != nil {
 		t.Fatal(warnings, err)
 	}
 	text, err := os.ReadFile("lines")
@@ -196,14 +195,14 @@ func TestAProgramsFaultEndsTheRunWithItsDayAndCause(t *testing.T) {
 		if strings.Contains(want, "within") {
 			timeout = 300 * time.Millisecond
 		}
-		if _, _, err := runCommand(t, line, timeout); err == nil || !strings.Contains(err.Error(), "command on 2023-11-04: ") || !strings.Contains(err.Error(), want) {
+		if _, err := runCommand(t, line, timeout); err == nil || !strings.Contains(err.Error(), "command on 2023-11-04: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", line, err, want)
 		}
 	}
-	if _, _, err := runCommand(t, `echo '{"bids": []}'; `+idle, time.Minute); err == nil || !strings.Contains(err.Error(), "more lines") {
+	if _, err := runCommand(t, `echo '{"bids": []}'; `+idle, time.Minute); err == nil || !strings.Contains(err.Error(), "more lines") {
 		t.Errorf("an answer too many gives %v", err)
 	}
-	if _, warnings, err := runCommand(t, idle+"; exit 1", time.Minute); err != nil || len(warnings) != 1 {
+	if warnings, err := runCommand(t, idle+"; exit 1", time.Minute); err != nil || len(warnings) != 1 {
 		t.Errorf("a failure after the last answer gives %q, %v", warnings, err)
 	}
 }

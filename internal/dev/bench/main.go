@@ -16,12 +16,12 @@ import (
 )
 
 var (
-	only         = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, reserves, predictors, hard, backtest, forecasts, methods (default all)")
+	only         = flag.String("only", "", "comma-separated parts to run: ratios, command, scaling, million, sweep, ingest, reserves, audit, predictors, hard, backtest, forecasts, warranty, methods (default all)")
 	pricesFlag   = flag.String("prices", os.Getenv("PRICES"), "hourly prices of two or more years for the hard cases, as a file, glob or folder (default: made up)")
 	nodeFlag     = flag.String("node", os.Getenv("NODE"), "the node to read from -prices")
 	yearFlag     = flag.Int("year", 2024, "the year of the spring days and the backtest")
 	plotFlag     = flag.String("plot", "out/scaling.svg", "where to write the plot of time against scenarios")
-	dataFlag     = flag.String("data", "../shared/data", "the folder of reference data, for the parts reserves, predictors and forecasts")
+	dataFlag     = flag.String("data", "../shared/data", "the folder of reference data, for the parts reserves, predictors, forecasts and warranty")
 	baselineFlag = flag.String("baseline", "", "the program of release "+baseline+" (default: built from git)")
 	partFlag     = flag.String("part", "", "print one part's rows alone; each part is run this way")
 	peakFlag     = flag.Int("peak", 0, "solve once with this many scenarios and exit; scaling uses it to measure memory")
@@ -55,6 +55,7 @@ func run(w io.Writer) error {
 		{"predictors", targets, predictorCases},
 		{"hard", searches, hardCases}, {"backtest", "| Case | Time |\n|---|---|", backtestCase},
 		{"forecasts", forecastHeader, forecastCases},
+		{"warranty", warrantyHeader, warrantyCases},
 		{"methods", "| Method | Scenarios | Time | Status |\n|---|---|---|---|", methodCases},
 	}
 	if i := slices.IndexFunc(parts, func(p part) bool { return p.name == *partFlag }); i >= 0 {

@@ -86,7 +86,7 @@ func narrowed(then, now map[string]key) (faults []string) {
 		switch gone := lost(old.Takes, k.Takes); {
 		case !found:
 			faults = append(faults, name+" has gone")
-		case len(gone) > 0 && !takesAnyText(k):
+		case len(gone) > 0 && (!takesAnyText(k) || slices.ContainsFunc(gone, isType)):
 			faults = append(faults, fmt.Sprint(name, " no longer takes ", gone))
 		case k.Min != nil && (old.Min == nil || *k.Min > *old.Min), k.Max != nil && (old.Max == nil || *k.Max < *old.Max):
 			faults = append(faults, name+" has a narrower range")
@@ -97,8 +97,14 @@ func narrowed(then, now map[string]key) (faults []string) {
 	return faults
 }
 
+func isType(name string) bool {
+	return slices.Contains([]string{"null", "string", "number", "integer", "boolean", "array", "object"}, name)
+}
+
 // takesAnyText reports whether a key is text that no list of choices limits.
-func takesAnyText(k key) bool { return slices.Equal(k.Takes, []string{"string"}) }
+func takesAnyText(k key) bool {
+	return slices.Contains(k.Takes, "string") && !slices.ContainsFunc(k.Takes, func(name string) bool { return !isType(name) })
+}
 
 func (r release) keys(t *testing.T) (keys map[string]key) {
 	must(t, json.Unmarshal([]byte(r.recorded(t, "keys.json")), &keys))
