@@ -4,6 +4,7 @@ package planted
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -20,7 +21,7 @@ type Battery struct {
 	Taker, Twist string
 	// Withholds says that the twist is meant to give up revenue.
 	Withholds bool
-	// Loss is the share of the honest bids' revenue that the twist gives up.
+	// Loss is the share of the honest bids' revenue that the twist gives up. It is NaN if they earn none.
 	Loss float64
 }
 
@@ -53,6 +54,9 @@ func Plant(ctx context.Context, p Period, withholders int, random *rand.Rand) ([
 		}
 		all = append(all, Battery{Resource: bidfile.Resource{Rows: rows}, Taker: taker.name})
 
+		if revenue <= 0 {
+			revenue = math.NaN()
+		}
 		twists := []twist{harmless}
 		for _, i := range random.Perm(len(withholdings))[:withholders] {
 			twists = append(twists, withholdings[i])

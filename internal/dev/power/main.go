@@ -28,15 +28,17 @@ type window struct{ node, from string }
 
 const windowDays, withholdersEach = 60, 4
 
-// The audit's constants were chosen on the first windows, and its power is reported on the second.
+// The audit's constants were chosen on the first windows, and its power is reported on the second. No two share a day.
 var (
 	choosing = []window{
 		{"SP-15", "2020-08-01"}, {"NP-15", "2021-02-01"}, {"SP-15", "2021-05-01"}, {"NP-15", "2021-10-01"},
 		{"SP-15", "2022-03-01"}, {"ZP-26", "2022-08-01"}, {"SP-15", "2023-04-01"}, {"NP-15", "2023-10-15"},
-	}
-	reporting = []window{
 		{"SP-15", "2024-03-01"}, {"NP-15", "2024-05-01"}, {"ZP-26", "2024-07-01"}, {"SP-15", "2024-09-01"},
 		{"NP-15", "2024-11-01"}, {"ZP-26", "2025-01-01"}, {"NP-15", "2025-03-01"}, {"SP-15", "2025-04-25"},
+	}
+	reporting = []window{
+		{"NP-15", "2020-03-01"}, {"ZP-26", "2020-05-15"}, {"SP-15", "2020-10-15"}, {"ZP-26", "2021-07-15"},
+		{"SP-15", "2021-12-15"}, {"NP-15", "2022-05-01"}, {"ZP-26", "2022-10-15"}, {"SP-15", "2023-01-15"},
 	}
 	clearings = []bidding.Clearing{bidding.ClearStorage, bidding.ClearInterval}
 )

@@ -235,7 +235,7 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 	if a.shared != nil && a.shared.desk != nil {
 		report.Warnings = append(report.Warnings, a.shared.desk.FlatDays(a.period())...)
 	}
-	var absent, idle, cut, breaching []string
+	var absent, idle, cut, breaching, thin []string
 	var unpriced, unforecast, uninformed int
 	for _, r := range results {
 		unpriced += r.unpricedDays
@@ -251,6 +251,9 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 		}
 		if r.Breaches > 0 {
 			breaching = append(breaching, fmt.Sprintf("%s (%d)", r.Name, r.Breaches))
+		}
+		if r.thin {
+			thin = append(thin, r.Name)
 		}
 		if r.awardsWereCut {
 			cut = append(cut, r.Name)
@@ -273,6 +276,8 @@ func (a *auditor) report(results []*Result) (*Report, error) {
 		"makes them an outage: %s", tablefile.List(idle))
 	warn(len(breaching), "some batteries (%d) have intervals in which their trades miss a hold or the final charge, or "+
 		"leave too little for their reserves; the price taker may do the same there: %s", tablefile.List(breaching))
+	warn(len(thin), "some batteries (%d) had little to earn, so that small errors make a large share; "+
+		"judge their regret in money too: %s", tablefile.List(thin))
 	warn(len(cut), "some batteries (%d) could not deliver much of their published awards at the size that was "+
 		"assumed; raise --duration-hours if it is too low: %s", tablefile.List(cut))
 	return report, nil

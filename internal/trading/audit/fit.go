@@ -19,6 +19,8 @@ type taker struct {
 	kind                    Kind
 	days                    []*day
 	cycleCost, theta, kappa float64
+	// corner is the nearest of the band's, for the kind Curves.
+	corner int
 	// premium is the part of the cycle cost that only a warranty explains.
 	premium float64
 	// wear is the range that the cycle cost was sought in.

@@ -41,7 +41,7 @@ func (a *auditor) fit(ctx context.Context, days []*day) (*taker, error) {
 		return a.fitValues(ctx, days, BreakEven)
 	case !steps, fixesTiming(foreseen):
 		return a.fitSchedule(ctx, foreseen)
-	case byStorage && !(followsBand(foreseen, bidding.Sell) && followsBand(foreseen, bidding.Buy)):
+	case byStorage && !followsBand(foreseen):
 		return a.fitValues(ctx, days, BreakEven)
 	}
 	f := a.nearestCurves(foreseen)
@@ -103,15 +103,16 @@ func (d *day) admitted(side bidding.Side) (intervals []int, prices []float64) {
 // leastCorrelation is that of prices which follow the band.
 const leastCorrelation = 0.25
 
-// followsBand reports whether a side's prices rise and fall within the day as the paper's do. Break-even prices are flat.
-func followsBand(days []*day, side bidding.Side) bool {
+// followsBand reports whether the bids to buy rise and fall within the day as the paper's do. Break-even ones are flat.
+// The offers are no guide, since those of a withholder rise in the evening too.
+func followsBand(days []*day) bool {
 	var own, papers []float64
 	for _, d := range days {
-		intervals, prices := d.admitted(side)
+		intervals, prices := d.admitted(bidding.Buy)
 		asked := make([]float64, len(intervals))
 		for i, t := range intervals {
 			for _, taker := range d.band.takers {
-				asked[i] += taker.of(side)[t]
+				asked[i] += taker.buy[t]
 			}
 		}
 		floats.AddConst(-stat.Mean(prices, nil), prices)
@@ -150,7 +151,8 @@ func (a *auditor) nearestCurves(days []*day) *taker {
 		}
 		f.terminal = append(f.terminal, worth)
 	}
-	s := a.settingsAt(corners[floats.MinIdx(distances)], days[0])
+	f.corner = floats.MinIdx(distances)
+	s := a.settingsAt(corners[f.corner], days[0])
 	f.cycleCost, f.theta, f.kappa = s.cycleCost, s.theta, s.kappa
 	if slices.Sort(wears); wears != nil {
 		f.cycleCost = a.Ranges.CycleCost.nearest(wears[len(wears)/2])
@@ -162,8 +164,9 @@ func (a *auditor) nearestCurves(days []*day) *taker {
 func (a *auditor) tradeWithinBand(f *taker) error {
 	for _, d := range f.days {
 		curves := slices.Clone(d.curves)
+		bids, offers := d.usualPrices(bidding.Buy, f.corner), d.usualPrices(bidding.Sell, f.corner)
 		for t := range curves {
-			curves[t].Segments = append(d.withinBand(t, bidding.Buy), d.withinBand(t, bidding.Sell)...)
+			curves[t].Segments = append(d.withinBand(t, bidding.Buy, bids[t]), d.withinBand(t, bidding.Sell, offers[t])...)
 		}
 		award, err := d.clear(curves, a.Clearing)
 		if err != nil {
@@ -179,15 +182,31 @@ func (a *auditor) tradeWithinBand(f *taker) error {
 	return nil
 }
 
+// usualPrices returns what the battery would ask on a side in an interval where it asks nothing within the band:
+// the further of its prices in the nearest intervals before and after, or without any, that of a corner.
+func (d *day) usualPrices(side bidding.Side, corner int) []float64 {
+	intervals, own := d.admitted(side)
+	if intervals == nil {
+		return d.band.takers[corner].of(side)
+	}
+	prices := make([]float64, len(d.curves))
+	for t := range prices {
+		next, _ := slices.BinarySearch(intervals, t)
+		before, after := own[max(next-1, 0)], own[min(next, len(own)-1)]
+		prices[t] = sign(side) * max(sign(side)*before, sign(side)*after)
+	}
+	return prices
+}
+
 // withinBand returns the segments of a side that the band admits. All other power joins the furthest of them,
-// or if there is none, stands at the band's edge.
-func (d *day) withinBand(t int, side bidding.Side) (segments []bidrecord.Segment) {
+// or if there is none, stands at a usual price.
+func (d *day) withinBand(t int, side bidding.Side, usual float64) (segments []bidrecord.Segment) {
 	power := d.corridor[t].DischargeMW
 	if side == bidding.Buy {
 		power = d.corridor[t].ChargeMW
 	}
 	rest := bidrecord.Segment{Side: side, MW: power - max(sign(side)*d.curves[t].SelfScheduleMW, 0)}
-	rest.Low = d.band.furthest(t, side)
+	rest.Low = usual
 	for _, s := range d.curves[t].Segments {
 		if s.Side != side || !d.band.admits(t, s) {
 			continue

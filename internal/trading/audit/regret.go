@@ -11,14 +11,18 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/serial"
 )
 
+// A day's best revenue is thin below this share of what a full battery's energy costs at the day's mean price.
+const thinShare = 0.25
+
 // judge fills in what the bids cost against a fitted price taker, and the verdict.
 func (a *auditor) judge(r *Result, f *taker) {
 	days := f.days
 	regrets := make([]float64, len(days))
-	var outputGap, output float64
+	var outputGap, output, stored float64
 	for i, d := range days {
 		regrets[i] = d.worth(f.sold[i], d.Prices, f.values(i)) - d.worth(d.sold, d.Prices, f.values(i))
 		r.Daily = append(r.Daily, Daily{d.Date.Format(time.DateOnly), regrets[i], f.perfect[i]})
+		stored += d.battery.UsableMWh() * floats.Norm(d.Prices, 1) / float64(len(d.Prices))
 		output += soldMWh(f.sold[i])
 		for t, mwh := range f.sold[i] {
 			outputGap += max(mwh-max(d.sold[t], 0), 0)
@@ -27,6 +31,7 @@ func (a *auditor) judge(r *Result, f *taker) {
 	r.RegretDays, r.Fitted = len(days), a.fitted(f)
 	r.Regret, r.PerfectRevenue = new(floats.Sum(regrets)), new(floats.Sum(f.perfect))
 	r.RegretShare, r.RegretShareLow, r.RegretShareHigh = shareOf(regrets, f.perfect)
+	r.thin = r.RegretShare != nil && *r.PerfectRevenue < thinShare*stored
 	r.SellSplit, r.BuySplit = split(days, f.sold, bidding.Sell), split(days, f.sold, bidding.Buy)
 	if r.OutputGapMWh = &outputGap; output > 0 {
 		r.OutputGapShare = new(outputGap / output)

@@ -84,9 +84,9 @@ type Result struct {
 	Hours []Hour  `json:"hours"`
 	Daily []Daily `json:"daily"`
 
-	uninformedDays int
-	unpricedDays   int
-	awardsWereCut  bool
+	uninformedDays      int
+	unpricedDays        int
+	thin, awardsWereCut bool
 }
 
 // Fitted is the price taker that fits the bids best.

@@ -3,6 +3,8 @@ package audit
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bidcurve/bidcurve/internal/storage"
 	"github.com/bidcurve/bidcurve/internal/storage/piecewise"
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
@@ -134,16 +136,20 @@ func (f *taker) foresight() []float64 {
 	return revenues
 }
 
+// roughError is the error of a rough forecast, as a share of the day's mean price.
+const roughError = 0.2
+
 // generous returns the belief that is kindest to the battery's own trades. Each price may be as expected or as it
 // came, whichever makes a change from those trades earn less.
 //
 // A wrong forecast moves trades between hours, and seldom leaves a battery unused. So a trade that the battery made
-// also gets the benefit of the doubt: its price may have looked better by a usual error of the forecast.
+// also gets the benefit of the doubt: its price may have looked better by a usual error of our forecast, or of a rough one.
 func (d *day) generous(expected []float64) belief {
+	rough := roughError * floats.Norm(expected, 1) / float64(len(expected))
 	return func(t int, from, to float64) float64 {
 		own, middle, doubt := d.sold[t], (from+to)/2, 0.0
 		if min(own, 0) < middle && middle < max(own, 0) {
-			doubt = d.outlook.doubt[t]
+			doubt = max(d.outlook.doubt[t], rough)
 		}
 		if middle > own {
 			return min(expected[t], d.Prices[t]) - doubt
