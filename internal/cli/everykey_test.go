@@ -141,7 +141,8 @@ var trials = []trial{
 	{"history.source", "days", ""},
 	{"history.window_days", "7", ""},
 	{"history.forecast", "other.csv", ""},
-	{"history.forecast_column", "double", "history.forecast=columns.csv history.forecast_column=price prices.time_column=time"},
+	{"history.forecast_column", "double",
+		"history.forecast=columns.csv history.forecast_column=price prices.time_column=time"},
 	{"history.predictors", "other.csv", ""},
 	{"history.predictor", "OAK", "prices.files=rt.csv history.predictors=nodes.csv"},
 	{"history.look_ahead_hours", "12", "solve.modes=both"},
@@ -154,8 +155,10 @@ var trials = []trial{
 	{"backtest.imbalance_penalty", "50", "backtest.strategies=bids,sdp"},
 	{"backtest.imbalance_penalty", "50", "solve.soc=expected"},
 	{"backtest.real_time_prices", "other.csv", "solve.soc=expected"},
-	{"backtest.real_time_market", "RTM", "backtest.real_time_prices=markets.csv backtest.real_time_market=RTPD solve.soc=expected"},
-	{"backtest.real_time_node", "OAK", "backtest.real_time_prices=nodes.csv backtest.real_time_node=ELM solve.soc=expected"},
+	{"backtest.real_time_market", "RTM",
+		"backtest.real_time_prices=markets.csv backtest.real_time_market=RTPD solve.soc=expected"},
+	{"backtest.real_time_node", "OAK",
+		"backtest.real_time_prices=nodes.csv backtest.real_time_node=ELM solve.soc=expected"},
 	{"backtest.receding_hours", "1", ""},
 	{"backtest.plot_day", "2023-01-01", ""},
 
@@ -232,7 +235,8 @@ func newKeyDesk(t *testing.T) keyDesk {
 	d.must(book.SetSheetRow("Sheet1", "A1", &[]any{"time", "price"}))
 	d.must(book.SaveAs("book.xlsx"))
 	for name, text := range map[string]string{
-		"nodes.csv": nodes, "markets.csv": markets, "columns.csv": columns, "dated.csv": dated, "c.yaml": everyKeyConfig,
+		"nodes.csv": nodes, "markets.csv": markets, "columns.csv": columns, "dated.csv": dated,
+		"c.yaml":     everyKeyConfig,
 		"derate.csv": "from,to,charge_mw,discharge_mw\n2023-06-01,2023-07-01,2,2\n",
 		"mine.csv":   "interval_start,side,price,quantity_mwh\n2023-06-09T19:00-07:00,sell,0,2\n",
 		"bids.csv":   "interval,side,price,quantity_mwh\n11,buy,10,8\n12,sell,30,4\n",
@@ -284,7 +288,8 @@ func (d keyDesk) try(command string, settings ...string) outcome {
 		var out, errs strings.Builder
 		status := Main(args, &out, &errs)
 		written, _ := os.ReadFile("out.parquet") // by a few of the commands
-		d.results[line] = outcome{unsteady.ReplaceAllString(out.String(), "") + string(written), errs.String(), status != 0}
+		result := unsteady.ReplaceAllString(out.String(), "") + string(written)
+		d.results[line] = outcome{result, errs.String(), status != 0}
 		d.must(errors.Join(os.RemoveAll("out.parquet"), os.RemoveAll(config.DefaultCache)))
 	}
 	return d.results[line]
@@ -357,7 +362,8 @@ func TestEveryKeyActsOrIsNamed(t *testing.T) {
 	}
 }
 
-// onlyInTasks are the keys that change no result of these commands: they are for captions, experiments or hard problems.
+// onlyInTasks are the keys that change no result of these commands.
+// They are for captions, experiments or hard problems.
 var onlyInTasks = []string{
 	"validation.seeds", "solve.gap", "calibration.mean_source", "calibration.sigma_source", "calibration.beta_source",
 }
@@ -393,7 +399,8 @@ func TestEveryKeyReachesATaskOrIsNamed(t *testing.T) {
 				}
 				own, warnings, err := d.planSecond(text, tr.with+" experiments.b.set."+tr.key+"="+tr.value)
 				if named := strings.Contains(warnings, "warning: b: "+tr.key); err == nil && named == own {
-					t.Errorf("%s=%s with %q: being named and reaching a task are both %v", tr.key, tr.value, tr.with, own)
+					t.Errorf("%s=%s with %q: being named and reaching a task are both %v",
+						tr.key, tr.value, tr.with, own)
 				}
 			}
 		})
@@ -411,6 +418,6 @@ func (d keyDesk) planSecond(text, settings string) (own bool, warnings string, e
 	if err != nil {
 		return false, "", err
 	}
-	own = slices.ContainsFunc(plan.Graph.Nodes(), func(n *pipeline.Node) bool { return workOfSecond.MatchString(n.String()) })
-	return own, log.String(), nil
+	isOwn := func(n *pipeline.Node) bool { return workOfSecond.MatchString(n.String()) }
+	return slices.ContainsFunc(plan.Graph.Nodes(), isOwn), log.String(), nil
 }

@@ -61,7 +61,8 @@ func TestWarningsAboutGapsAreFolded(t *testing.T) {
 	d.writePrices("da.csv", ft.Without(ft.Prices("2023-06-01", 14, time.Hour, 1), "2023-06-10"))
 	d.writePrices("rt.csv", ft.Without(ft.Prices("2023-06-01", 14, time.Hour, 2), "2023-06-12"))
 	for _, trade := range []string{"day-ahead", "both"} {
-		_, warnings := d.run(0, "backtest da.csv --real-time-prices rt.csv --strategies schedule --report r.html --trade "+trade+pacific)
+		const line = "backtest da.csv --real-time-prices rt.csv --strategies schedule --report r.html --trade "
+		_, warnings := d.run(0, line+trade+pacific)
 		shown, folded, _ := strings.Cut(d.file("r.html"), "<details><summary>Some prices")
 		count := strings.Count(warnings, "warning: ")
 		if strings.Contains(shown, `class="callout warning"`) || count < 4 || strings.Count(folded, "<li>") != count {

@@ -144,7 +144,8 @@ func (s *Settings) obstacle(strategy string) string {
 // runs reports whether a backtest has a strategy that runs unless others are named.
 func (s *Settings) runs(strategy string) bool {
 	named := s.Backtest.Strategies
-	return s.mode.In(ModeBacktest) && (len(named) == 0 || slices.Contains(named, strategy)) && s.obstacle(strategy) == ""
+	chosen := len(named) == 0 || slices.Contains(named, strategy)
+	return s.mode.In(ModeBacktest) && chosen && s.obstacle(strategy) == ""
 }
 
 // Strategies returns those that a backtest runs, and warns of any that a limit on the battery rules out.

@@ -123,7 +123,8 @@ func (d *decoder) checkPoints(e *Experiment, top tally) {
 // checkNode keeps a whole study from being taken for that of a node whose prices it never read.
 func checkNode(s *Settings) error {
 	if s.Prices.Node != "" && s.Calibration.Given() && !s.readsScenarios() && !s.onHistory() {
-		return s.Errorf("prices.node", "has no effect on the given calibration; add --prices FILE to estimate from that node")
+		return s.Errorf("prices.node",
+			"has no effect on the given calibration; add --prices FILE to estimate from that node")
 	}
 	return nil
 }

@@ -63,7 +63,8 @@ var needs = map[string]need{
 		return unless(valueOr(s.Market.AdvisoryIntervals, 0) > 0, "without advisory_intervals")
 	},
 	"interval-clearing": func(s *Settings) string {
-		return unless(s.Market.Clearing != "storage", "under storage clearing, which keeps the bounds in every scenario")
+		return unless(s.Market.Clearing != "storage",
+			"under storage clearing, which keeps the bounds in every scenario")
 	},
 	"real-time-prices": func(s *Settings) string {
 		displaced := s.Prices.Given() && s.Market.Trade == "day-ahead" && s.Backtest.RecedingHours > 0
@@ -145,7 +146,8 @@ func needSeed(s *Settings) string {
 }
 
 func needSpread(s *Settings) string {
-	return unless(!s.readsScenarios() || s.Scenarios.ScalesFile(), "on a scenario file, unless scenarios.scale_file is true")
+	scaled := !s.readsScenarios() || s.Scenarios.ScalesFile()
+	return unless(scaled, "on a scenario file, unless scenarios.scale_file is true")
 }
 
 // needDailySolve is met where a bidding problem is solved. In real time alone, only the paper strategy solves one.
@@ -156,7 +158,8 @@ func needDailySolve(s *Settings) string {
 // needAwards is met where some strategy must deliver what it was awarded, and has no curve to trade out of it.
 func needAwards(s *Settings) string {
 	bound := s.mode == ModeDayAhead || s.runs("paper") || s.mode == ModeBoth && (s.runs("schedule") || s.runs("sdp"))
-	return unless(bound || len(s.Backtest.Bids) > 0, "on real-time curves, whose dispatch the market cuts to what the charge allows")
+	return unless(bound || len(s.Backtest.Bids) > 0,
+		"on real-time curves, whose dispatch the market cuts to what the charge allows")
 }
 
 func needForecast(s *Settings) string {

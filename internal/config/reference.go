@@ -12,8 +12,9 @@ func Reference() []byte {
 	page.WriteString("# Config reference\n\n" +
 		"Every key of a config. [Configs](config.md) shows how they combine. `make generate` writes this page and\n" +
 		"[config.schema.json](config.schema.json) from the types in `internal/config`.\n")
-	page.WriteString("\n## Modes\n\nA setting acts only in the modes that its row names, and some only beside another " +
-		"setting.\nOne that is given in vain is named in a warning.\n\n| Mode | What it is |\n|---|---|\n")
+	page.WriteString("\n## Modes\n\nA setting acts only in the modes that its row names, and some only " +
+		"beside another setting.\nOne that is given in vain is named in a warning.\n\n" +
+		"| Mode | What it is |\n|---|---|\n")
 	for _, w := range modeTable {
 		fmt.Fprintf(&page, "| %s | %s |\n", w.name, w.is)
 	}

@@ -19,7 +19,8 @@ func Schema() ([]byte, error) {
 	span["required"] = []string{"from", "to"}
 	definitions["range"] = span
 	label := object{"type": []string{"string", "number"}, "minLength": 1, "maxLength": maxLabelLength}
-	labelled := closed(object{labelKey: label, valueKey: object{}}, "A value, and its name in legends, tables and file names.")
+	labelled := closed(object{labelKey: label, valueKey: object{}},
+		"A value, and its name in legends, tables and file names.")
 	labelled["required"] = []string{labelKey, valueKey}
 	definitions["labelled"] = labelled
 	definitions["set"] = closed(settingProperties(func(k *key) any { return reference(k.path) }), setDoc)

@@ -11,7 +11,9 @@ import (
 )
 
 func TestEveryKeyDeclaresItsUse(t *testing.T) {
-	stages := []Stage{StageIngest, StageEstimate, StageSample, StageSolve, StageValidate, StageBacktest, StageAudit, "none"}
+	stages := []Stage{
+		StageIngest, StageEstimate, StageSample, StageSolve, StageValidate, StageBacktest, StageAudit, "none",
+	}
 	for _, k := range settingKeys.leaves {
 		if k.modes == 0 || len(k.stages) == 0 {
 			t.Errorf("%s lacks the tag modes or stage", k.path)

@@ -17,7 +17,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/oasis/oasistest"
 )
 
-var releaseDir = flag.String("source", "", "rewrite a release's testdata from this folder, with its source and bin/bidcurve")
+var releaseDir = flag.String("source", "", "record a release from this folder, with its source and bin/bidcurve")
 
 // TestRecord makes a release's folder in testdata. testdata/record.sh runs it for one of them.
 func TestRecord(t *testing.T) {

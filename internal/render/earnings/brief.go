@@ -40,11 +40,13 @@ func brief(figureStem, tableStem string, c Case) report.Brief {
 		{Heading: "Month by month", Figures: figures("-per-day"), Tables: table("-months")},
 		{Heading: "Cycles", Paragraphs: []string{s.cycles()}},
 		{Heading: "The worst and the best days", Paragraphs: []string{s.concentration()}, Tables: table("-days")},
-		{Heading: "All strategies compared", Folded: true, Figures: figures("-cumulative", "-monthly"), Tables: table("")},
+		{Heading: "All strategies compared", Folded: true,
+			Figures: figures("-cumulative", "-monthly"), Tables: table("")},
 		{Heading: "How good the forecast was", Folded: true, Tables: table("-calibration")},
 	}
 	if r.Shown != nil {
-		b.Outline = append(b.Outline, report.Topic{Heading: "One day in detail", Folded: true, Figures: figures("-day")})
+		detail := report.Topic{Heading: "One day in detail", Folded: true, Figures: figures("-day")}
+		b.Outline = append(b.Outline, detail)
 	}
 	return b
 }

@@ -32,8 +32,11 @@ func handMade(scale float64, currency string) *Report {
 		})
 	}
 	r := NewReport(&backtest.Result{
-		Trade: mine.Markets, Products: []string{"spin"}, CycleBudget: new(15.0), Accounts: []backtest.Account{perfect, mine},
-		Battery: bidding.Battery{CapacityMWh: 10, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1, CycleCost: 2},
+		Trade: mine.Markets, Products: []string{"spin"}, CycleBudget: new(15.0),
+		Accounts: []backtest.Account{perfect, mine},
+		Battery: bidding.Battery{
+			CapacityMWh: 10, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1, CycleCost: 2,
+		},
 	}, "perfect", 0.9)
 	r.Focus, r.Currency = "mine", currency
 	r.Summaries[1].CycleValue = new(1234.0)
@@ -122,8 +125,9 @@ func TestASweepIsComparedInOneChartAndOneTable(t *testing.T) {
 			"or 146.00 to 292.00 EUR per kW-year: 80% of what",
 		"The case “Capacity (MWh) = 2” earned most, and “Capacity (MWh) = 8” least.",
 	)
-	wantTable(t, b, "e-comparison", "battery.capacity_mwh,revenue,revenue_per_kw_year,percent_of_foresight,traded_days,"+
-		`cycles,cycle_budget,cycle_value,wear,worst_day,best_five_days_percent
+	wantTable(t, b, "e-comparison",
+		"battery.capacity_mwh,revenue,revenue_per_kw_year,percent_of_foresight,traded_days,"+
+			`cycles,cycle_budget,cycle_value,wear,worst_day,best_five_days_percent
 2,8000.00,292.00,80,10,15.0,15.0,1234.00,-600.00,-100.00,81
 4,,,,,,,,,,
 8,4000.00,146.00,80,10,15.0,15.0,1234.00,-300.00,-50.00,81`)

@@ -154,8 +154,9 @@ func (c comparison) answer() string {
 			low += "% to " + high
 		}
 		text += ": " + low + "% of what perfect foresight earns"
-		if places := distinct(c, func(s subject) string { return s.yardsticks()[0].where }); len(places) == 1 {
-			text += " " + places[0]
+		places := distinct(c, func(s subject) string { return s.yardsticks()[0].where })
+		if len(places) == 1 || len(places) == 2 && places[1] == places[0]+alone {
+			text += " " + places[len(places)-1]
 		} else {
 			text += " in one market"
 		}
@@ -217,8 +218,9 @@ func isEmpty(text string) bool { return text == "" }
 func (c comparison) table() tabulate.Table {
 	t := tabulate.Table{
 		Title: "The cases compared",
-		Caption: "Revenue is after wear. A kW-year is one kW of discharge power for 365 traded days. Foresight is the " +
-			"same battery, told the prices in advance; it is day-ahead if the battery trades there. " +
+		Caption: "Revenue is after wear. A kW-year is one kW of discharge power for 365 traded days. " +
+			"Foresight is the same battery, told the prices in advance; it is day-ahead if the battery trades there. " +
+			"A battery that also trades in real time can earn more than that. " +
 			"The best five days are given as a share of the revenue.",
 		Columns: c.AxisColumns(),
 	}
@@ -245,7 +247,8 @@ func (c comparison) table() tabulate.Table {
 		t.Caption += " Next cycle is what one more cycle than the warranty allows would have earned."
 		allowed := func(s subject) float64 { return tabulate.OrNaN(s.report.CycleBudget) }
 		number(tabulate.Number("cycle_budget", "Cycles allowed"), 1, allowed)
-		number(tabulate.Money("cycle_value", "Next cycle"), 2, func(s subject) float64 { return tabulate.OrNaN(s.CycleValue) })
+		worth := func(s subject) float64 { return tabulate.OrNaN(s.CycleValue) }
+		number(tabulate.Money("cycle_value", "Next cycle"), 2, worth)
 	}
 	if c.split.Wear {
 		number(tabulate.Money("wear", "Wear"), 2, func(s subject) float64 { return -s.Wear })

@@ -10,7 +10,8 @@ import (
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
-// addRevenues adds a panel with each strategy's revenue and, where the focus has several sources, panels with its revenue from each.
+// addRevenues adds a panel with each strategy's revenue and, where the focus has several sources,
+// panels with its revenue from each.
 func addRevenues(chart *figure.Chart, r *Report, series func(name string, daily func(day int) float64) figure.Series) {
 	all := figure.Panel{YLabel: tabulate.Titled("Revenue", r.Currency)}
 	for _, a := range plotted(r) {
@@ -35,10 +36,12 @@ func addRevenues(chart *figure.Chart, r *Report, series func(name string, daily 
 		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled(label, r.Currency), Series: parts})
 	}
 	if focus.Markets.Has(backtest.DayAhead | backtest.RealTime) {
-		addPanel("By market", part("day-ahead", func(e backtest.Entry) float64 { return e.DayAhead }), part("real time", backtest.Entry.RealTime))
+		dayAhead := func(e backtest.Entry) float64 { return e.DayAhead }
+		addPanel("By market", part("day-ahead", dayAhead), part("real time", backtest.Entry.RealTime))
 	}
 	if r.Products != nil {
-		products := []figure.Series{part("energy", func(e backtest.Entry) float64 { return e.Revenue() + e.Wear - e.Reserve() })}
+		energy := func(e backtest.Entry) float64 { return e.Revenue() + e.Wear - e.Reserve() }
+		products := []figure.Series{part("energy", energy)}
 		for j, name := range r.Products {
 			products = append(products, part(name, func(e backtest.Entry) float64 { return e.Reserves[j] }))
 		}

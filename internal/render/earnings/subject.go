@@ -82,11 +82,14 @@ type yardstick struct {
 	where   string
 }
 
+// alone ends a yardstick's market where the subject trades in two.
+const alone = " alone"
+
 // yardsticks returns foresight in each of the subject's markets where it ran and earned something.
 func (s subject) yardsticks() (all []yardstick) {
-	alone := ""
+	suffix := ""
 	if s.Markets.Has(backtest.DayAhead | backtest.RealTime) {
-		alone = " alone"
+		suffix = alone
 	}
 	add := func(market backtest.Markets, where string, preferred ...backtest.Foresight) {
 		for _, foresight := range preferred {
@@ -95,7 +98,7 @@ func (s subject) yardsticks() (all []yardstick) {
 				continue
 			}
 			if earned := sum(a.Ledger, backtest.Entry.Revenue); earned > 0 {
-				all = append(all, yardstick{a, earned, where + alone})
+				all = append(all, yardstick{a, earned, where + suffix})
 			}
 			return
 		}

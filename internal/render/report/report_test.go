@@ -45,7 +45,8 @@ func samplePage(t *testing.T) []byte {
 		Warnings: append(make([]string, maxListed), markup),
 		Sections: []Section{{
 			Title: markup, Conclusion: markup, Failed: true, Notes: []string{markup},
-			Figures: []Figure{{File: markup, Shows: markup, SVG: svg}}, Tables: []Table{{Table: wide}, {File: "tables/long.csv", Table: long}},
+			Figures: []Figure{{File: markup, Shows: markup, SVG: svg}},
+			Tables:  []Table{{Table: wide}, {File: "tables/long.csv", Table: long}},
 		}},
 	}.HTML()
 	if err != nil {
