@@ -7,8 +7,10 @@ import (
 	"maps"
 	"os"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -271,33 +273,68 @@ func (d desk) must(err error) {
 // outcome is what a command printed.
 type outcome struct {
 	result, messages string
-	refused          bool
+	// unused says that a warning named the last setting, and the command was ended.
+	refused, unused bool
 }
 
 // unsteady matches the parts of a result that would differ without any effect on it.
 var unsteady = regexp.MustCompile(`(?s)"(seconds|solve_seconds)": [^,\n]*|"warnings": \[(\]|.*?\n *\])`)
 
 // try runs a command with some settings, unless it has done so before.
+// Once a warning names the key of the last setting as unused, there is nothing more to learn, and the command is ended.
 func (d keyDesk) try(command string, settings ...string) outcome {
-	args := strings.Fields(d.fill.Replace(command))
+	args, errs := strings.Fields(d.fill.Replace(command)), &listener{}
 	for setting := range strings.FieldsSeq(d.fill.Replace(strings.Join(settings, " "))) {
 		args = append(args, "--set", setting)
 	}
-	line := strings.Join(args, " ")
-	if _, ok := d.results[line]; !ok {
-		var out, errs strings.Builder
-		status := Main(args, &out, &errs)
-		written, _ := os.ReadFile("out.parquet") // by a few of the commands
-		result := unsteady.ReplaceAllString(out.String(), "") + string(written)
-		d.results[line] = outcome{result, errs.String(), status != 0}
-		d.must(errors.Join(os.RemoveAll("out.parquet"), os.RemoveAll(config.DefaultCache)))
+	if len(settings) > 1 {
+		errs.key, _, _ = strings.Cut(settings[len(settings)-1], "=")
 	}
+	line := strings.Join(args, " ")
+	if known, ok := d.results[line]; ok {
+		return known
+	}
+	var out strings.Builder
+	var status int
+	var run sync.WaitGroup
+	run.Go(func() { status = Main(args, &out, errs) })
+	run.Wait()
+	if errs.named {
+		return outcome{unused: true}
+	}
+	written, _ := os.ReadFile("out.parquet") // by a few of the commands
+	result := unsteady.ReplaceAllString(out.String(), "") + string(written)
+	d.results[line] = outcome{result: result, messages: errs.text.String(), refused: status != 0}
+	d.must(errors.Join(os.RemoveAll("out.parquet"), os.RemoveAll(config.DefaultCache)))
 	return d.results[line]
+}
+
+// A listener is a command's standard error. It ends the command's goroutine when its key, if any, is said to have
+// no effect, which happens before any work starts.
+type listener struct {
+	key   string
+	text  strings.Builder
+	named bool
+}
+
+func (l *listener) Write(line []byte) (int, error) {
+	if l.key != "" && (outcome{messages: string(line)}).warnsOf(l.key) {
+		l.named = true
+		runtime.Goexit()
+	}
+	return l.text.Write(line)
 }
 
 // warnsOf reports whether a warning says that a key has no effect.
 func (o outcome) warnsOf(key string) bool {
-	return regexp.MustCompile(`warning: .*` + regexp.QuoteMeta(key) + `\b.* no effect`).MatchString(o.messages)
+	for line := range strings.Lines(o.messages) {
+		subjects, _, idle := strings.Cut(line, " no effect")
+		words := strings.FieldsFunc(subjects, func(r rune) bool { return r == ' ' || r == ',' })
+		if idle && slices.Contains(words, "warning:") && slices.Contains(words, key) {
+			return true
+		}
+	}
+	return false
 }
 
 // names reports whether a warning or a refusal names a trial's key, its flag or its value.
@@ -340,7 +377,7 @@ func TestEveryKeyActsOrIsNamed(t *testing.T) {
 				t.Run(tr.key, func(t *testing.T) {
 					tried[tr.key]++
 					after := d.try(command, tr.with, tr.key+"="+tr.value)
-					if after.warnsOf(tr.key) {
+					if after.unused || after.warnsOf(tr.key) {
 						return
 					}
 					switch before := d.try(command, tr.with); {
