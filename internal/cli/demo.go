@@ -33,13 +33,18 @@ the commands work, and nothing about what a battery earns.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	seed := cmd.Flags().Uint64("seed", 1, "seed of the prices")
+	const fewestMonths, mostMonths = 4, 120
+	months := cmd.Flags().Int("months", fewestMonths, "how many months of prices to write, from January 2024")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *months < fewestMonths || *months > mostMonths {
+			return usagef("--months is %d; it must be between %d and %d", *months, fewestMonths, mostMonths)
+		}
 		clock, err := market.ParseClock("America/Los_Angeles")
 		if err != nil {
 			return err
 		}
 		start := time.Date(2024, time.January, 1, 0, 0, 0, 0, clock)
-		h, dir := madeup.New(start, start.AddDate(0, 4, 0), *seed), append(args, "made-up")[0]
+		h, dir := madeup.New(start, start.AddDate(0, *months, 0), *seed), append(args, "made-up")[0]
 		for i, series := range [][]*pricefile.Series{{h.DayAhead}, {h.RealTime}, h.Reserves} {
 			path := filepath.Join(dir, []string{"day-ahead.csv", "real-time.csv", "reserves.csv"}[i])
 			if err := writeMadeUp(path, series); err != nil {

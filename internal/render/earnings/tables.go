@@ -103,10 +103,14 @@ func summaryColumns(split Split) (columns []summaryColumn) {
 
 // SummaryTable has a row for each strategy.
 func SummaryTable(r *Report, split Split) tabulate.Table {
+	baseline := r.Baseline
+	if r.Account(baseline) == nil {
+		baseline += ", which did not run; --baseline chooses another"
+	}
 	t := tabulate.Table{
 		Title: "Backtest",
 		Caption: fmt.Sprintf("%s. %s Here α is %s and the baseline is %s.",
-			tabulate.Titled(r.Scope(), r.Currency), SummaryNote(split), tabulate.Short(r.Alpha), r.Baseline),
+			tabulate.Titled(r.Scope(), r.Currency), SummaryNote(split), tabulate.Short(r.Alpha), baseline),
 		Columns: []tabulate.Column{tabulate.Label("strategy", "Strategy")},
 	}
 	if r.CycleBudget != nil {
