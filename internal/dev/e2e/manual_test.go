@@ -57,7 +57,7 @@ func TestReadmeCommands(t *testing.T) {
 }
 
 // TestManualTranscripts runs each page's console blocks in order, and compares what they print.
-// An ellipsis stands for any output. A YAML block that starts with a comment of a file's name is that file.
+// An ellipsis stands for any output. A YAML or CSV block that starts with a comment of a file's name is that file.
 func TestManualTranscripts(t *testing.T) {
 	root, command := folder{t, testenv.Root(t), ""}, regexp.MustCompile(`(?m)^\$ ((?:.*\\\n)*.*)\n`)
 	for _, path := range root.glob("docs/*.md") {
@@ -69,8 +69,8 @@ func TestManualTranscripts(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			shell := newShell(t)
-			for _, block := range blocks(page, "yaml") {
-				if name := regexp.MustCompile(`^# (\S+\.yaml)\n`).FindStringSubmatch(block); name != nil {
+			for _, block := range blocks(page, "(?:yaml|csv)") {
+				if name := regexp.MustCompile(`^# (\S+\.(?:yaml|csv))\n`).FindStringSubmatch(block); name != nil {
 					shell.write(name[1], block)
 				}
 			}
