@@ -153,3 +153,23 @@ func TestAWarrantyByHand(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryStrategyReturnsFromBelowItsMinimumAtOnce(t *testing.T) {
+	setup := setupOf(ft.Prices("2023-05-01", 8, time.Hour, 1))
+	setup.Battery.MinSoCMWh, setup.Battery.InitialSoCMWh, setup.Battery.ChargeMW = 8, 3, 32
+	setup.Market.Rules.MaxSegments = 2
+	for _, s := range []Strategy{Schedule(usual), Bids(usual), SDP(usual)} {
+		stored := 0.0
+		mustRun(t, setup, watched{s, func(d Decision, o Offer) {
+			point, _, _ := d.Forecast() // the strategy has just used it
+			for _, b := range o.Bids {
+				if b.Interval == 0 && b.Side == bidding.Buy && b.Clears(point[0]) {
+					stored += b.QuantityMWh * setup.Battery.ChargeEfficiency
+				}
+			}
+		}})
+		if stored < 5-1e-6 {
+			t.Errorf("%s stores %v MWh in the first hour, and lacks 5", s.Name(), stored)
+		}
+	}
+}

@@ -68,12 +68,15 @@ func drawSetup(t *rapid.T) Setup {
 	if s.Trade.Has(RealTime) {
 		m.RealTime = prices(oneOf(t, "interval", time.Hour, 30*time.Minute), seed+1)
 		m.Gate, m.Period = oneOf(t, "gate", 0, 75*time.Minute), oneOf(t, "period", 0, 2*time.Hour)
+		if sometimes(t, "advisory") {
+			m.AdvisoryIntervals, m.ActualAdvisoryPrices = 3, sometimes(t, "actual")
+		}
 	} else if sometimes(t, "daily limits") {
 		s.Battery.MaxCycles = oneOf(t, "max cycles", new(0.5), nil)
 		s.Battery.FinalSoCMWh = s.Battery.CapacityMWh * oneOf(t, "final", 0, 0.6)
 	}
 	if s.Trade == RealTime && sometimes(t, "blind") {
-		m.DayAhead = nil
+		m.DayAhead, m.ActualAdvisoryPrices = nil, m.AdvisoryIntervals > 0
 	}
 	if s.Trade.Has(DayAhead) && oneOf(t, "reserves", false, false, false, true) {
 		s = withReserves(s, from, days)
@@ -145,9 +148,9 @@ func TestFeaturesCombine(t *testing.T) {
 				rt.Errorf("%s makes %v cycles of %v", a.Strategy, summaries[i].Cycles, *budget)
 			}
 		}
-		// Below its minimum the battery buys whenever it may, but the solver counts on reserves to fill it in the other hours.
+		// Out of bounds the battery trades whenever its mode allows, but the solver also counts on what reserves deploy in other hours.
 		b := setup.Battery
-		disagree := b.InitialSoCMWh < b.MinSoCMWh && b.Modes != nil && setup.Market.Reserves != nil
+		disagree := (b.InitialSoCMWh < b.MinSoCMWh || b.Availability != nil) && b.Modes != nil && setup.Market.Reserves != nil
 		if perfect := summaries[2]; perfect.UndeliveredMWh > 1e-5*b.CapacityMWh && !disagree {
 			rt.Errorf("perfect does not deliver: %+v", r.Accounts[2].Ledger)
 		}

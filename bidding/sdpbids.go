@@ -28,7 +28,17 @@ func (m *model) solveSDP(ctx context.Context) (*Result, error) {
 			lambda = 0 // the charge cannot vary at all
 		}
 		m.setOpportunity(&duals.Intervals[t], lambda)
-		own := m.fewerSteps(m.thresholds(t, &values[t+1], soc))
+		own := m.thresholds(t, &values[t+1], soc)
+		// A step that brings the charge back within its bounds must keep its price, so its neighbours go instead.
+		switch extra := len(own) - m.Rules.MaxSegments; {
+		case m.Rules.MaxSegments == 0 || extra <= 0:
+		case soc < values[t+1].edges[0]-negligible*m.energyUnit:
+			own = own[extra:]
+		case soc > values[t+1].highest()+negligible*m.energyUnit:
+			own = own[:m.Rules.MaxSegments]
+		default:
+			own = m.fewerSteps(own)
+		}
 		if !m.boundsMean() {
 			own = m.deliverable(t, own, l.soc, &values[t+1])
 		}

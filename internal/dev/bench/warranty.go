@@ -27,16 +27,16 @@ func warrantyCases(w io.Writer) error {
 		_, err = fmt.Fprintf(w, "| The warranty | not run: %v; see -data |\n", err)
 		return err
 	}
+	for _, hub := range hubs {
+		if err := usedInTwoMarkets(w, hub, 2024); err != nil {
+			return err
+		}
+	}
 	for year := 2021; year <= 2024; year++ {
 		for _, hub := range hubs {
 			if err := againstHindsight(w, hub, year); err != nil {
 				return err
 			}
-		}
-	}
-	for _, hub := range hubs {
-		if err := usedInTwoMarkets(w, hub, 2024); err != nil {
-			return err
 		}
 	}
 	return nil
@@ -113,7 +113,7 @@ func usedInTwoMarkets(w io.Writer, hub string, year int) error {
 	if err != nil {
 		return err
 	}
-	files := filepath.Join(*dataFlag, "*", fmt.Sprintf("caiso_lmp_rt_15min_zones_202[%d%d]Q*", (year-1)%10, year%10))
+	files := filepath.Join(*dataFlag, "two-markets", "caiso", fmt.Sprintf("caiso_lmp_rt_15min_zones_202[%d%d]Q*", (year-1)%10, year%10))
 	if s.Market.RealTime, err = market.Read(context.Background(), []string{files}, market.ReadOptions{Node: hub}); err != nil {
 		return err
 	}
