@@ -143,7 +143,8 @@ func rangeOf(ends []float64) *audit.Range {
 
 // AuditTask is the task of [Audit]. It reads the IngestTask of each of the [config.Settings.Series] that has files.
 func AuditTask(name string, s *config.Settings, sources []*pipeline.Node) pipeline.Task {
-	params := s.Params(config.StageEstimate, config.StageSample, config.StageSolve, config.StageBacktest, config.StageAudit)
+	params := s.Params(config.StageEstimate, config.StageSample, config.StageSolve, config.StageBacktest,
+		config.StageAudit)
 	params["reading"] = s.Prices.Options()
 	files, listing := AuditFiles(s)
 	var names []string // which name resources, and date pages

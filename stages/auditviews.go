@@ -54,7 +54,8 @@ const mostSentences = 12
 
 // AuditTablesTask joins the points' tables, and says what they assumed.
 func (e Experiment) AuditTablesTask() pipeline.Task {
-	return e.auditsTask("table", e.Name, e.allPoints(), func(job *pipeline.Job, reports map[int]*audit.Report) (err error) {
+	return e.auditsTask("table", e.Name, e.allPoints(), func(job *pipeline.Job, reports map[int]*audit.Report) error {
+		var err error
 		var notes Notes
 		var caveat string
 		joined := map[string]*tabulate.Table{}
@@ -92,7 +93,8 @@ func (e Experiment) PlotAuditTask(g Group) pipeline.Task {
 			f.Title = tabulate.Titled(f.Title, g.label)
 			return PutFigure(job, g.name+"-"+name, f, e.Formats)
 		}
-		return errors.Join(put("hours", auditreport.Hours), put("split", auditreport.Split), put("regret", auditreport.Regret))
+		return errors.Join(put("hours", auditreport.Hours), put("split", auditreport.Split),
+			put("regret", auditreport.Regret))
 	})
 }
 
@@ -136,6 +138,7 @@ func (e Experiment) FleetTask(groups []Group) pipeline.Task {
 			return errors.New("no day has both bids and a forecast; give prices that start a week or more before the bids end")
 		}
 		return errors.Join(
-			PutTable(job, e.Name, table), PutFigure(job, e.Name, auditreport.FleetFigure(fleets), e.Formats), PutNotes(job, notes))
+			PutTable(job, e.Name, table), PutFigure(job, e.Name, auditreport.FleetFigure(fleets), e.Formats),
+			PutNotes(job, notes))
 	})
 }

@@ -52,7 +52,8 @@ the bids serve as history.`,
 	flags.StringArrayVar(&f.prices, "prices", nil, "a `FILE`, glob pattern or folder of day-ahead prices (repeatable)")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "most batteries or days to work on at once")
-	flags.StringVar(&f.plot, "plot", "", "plot offers against the band and the price, by hour, in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.plot, "plot", "",
+		"plot offers against the band and the price, by hour, in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.splitPlot, "split-plot", "", "plot the split of the gap in such a `FILE`")
 	flags.StringVar(&f.regretPlot, "regret-plot", "", "plot regret over time in such a `FILE`")
 	f.session = bindSession(cmd, config.ModeAudit)

@@ -19,8 +19,10 @@ func (d desk) audited(line string) (report audit.Report) {
 func TestAuditOfTheDemo(t *testing.T) {
 	d := newDesk(t)
 	d.run(0, "demo")
-	text, _ := d.run(0, demoAudit+" --real-time-prices made-up/real-time.csv --plot a.svg --split-plot b.svg --regret-plot c.svg")
-	d.holds(strings.Join(strings.Fields(text), " "), "consistent with a price taker. Cedar offered", "only financial", "An outage")
+	text, _ := d.run(0, demoAudit+" --real-time-prices made-up/real-time.csv"+
+		" --plot a.svg --split-plot b.svg --regret-plot c.svg")
+	d.holds(strings.Join(strings.Fields(text), " "), "consistent with a price taker. Cedar offered",
+		"only financial", "An outage")
 	if !strings.HasPrefix(text, "Aspen offered") || strings.Contains(strings.ToLower(text), "market power") {
 		t.Error(text)
 	}
@@ -31,10 +33,12 @@ func TestAuditOfTheDemo(t *testing.T) {
 	const cedar = demoAudit + " --resource Cedar --theta 1 --kappa 1"
 	plain := d.audited(cedar).Resources[0]
 	d.write("derate.csv", "from,to,discharge_mw\n2024-03-01,2024-04-01,5.6\n")
-	if derated := d.audited(cedar + " --availability derate.csv").Resources[0]; *derated.RegretShare > *plain.RegretShare/10 {
+	derated := d.audited(cedar + " --availability derate.csv").Resources[0]
+	if *derated.RegretShare > *plain.RegretShare/10 {
 		t.Errorf("a derate leaves a regret of %v, of %v", *derated.RegretShare, *plain.RegretShare)
 	}
-	if informed := d.audited(cedar + " --predictors made-up/predictors.csv").Resources[0]; *informed.TakerSellGap == *plain.TakerSellGap {
+	informed := d.audited(cedar + " --predictors made-up/predictors.csv").Resources[0]
+	if *informed.TakerSellGap == *plain.TakerSellGap {
 		t.Error("predictors do not move the band")
 	}
 	if got := d.audited(cedar + " --cycle-cost 7").Ranges.CycleCost; got != (audit.Range{Low: 7, High: 7}) {
@@ -64,7 +68,7 @@ func TestAuditRefusals(t *testing.T) {
 	d.run(0, "demo")
 	d.write("awards.csv", "interval_start,side,price,power_mw,reserve,reserve_mw\n2024-03-01 05:00,reserve,,,mine,2\n")
 	for line, want := range map[string]string{
-		"audit made-up/bids.csv":                           "disclosure does; give those of the day-ahead market with --prices",
+		"audit made-up/bids.csv":                           "give those of the day-ahead market with --prices",
 		demoAudit + " --resource Ceder":                    "did you mean Cedar",
 		demoAudit + " --theta-range 1,0.5":                 "the lowest and then the highest",
 		demoAudit + " --capacity-mwh 9 --duration-hours 2": "give one of them",

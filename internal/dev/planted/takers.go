@@ -22,7 +22,9 @@ var takers = []struct {
 	draw func(p Period, random *rand.Rand) bid
 }{
 	{"our bids", "", func(Period, *rand.Rand) bid { return ours(1) }},
-	{"our bids, risk averse", bidding.ClearInterval, func(_ Period, r *rand.Rand) bid { return ours(between(r, 0.5, 0.9)) }},
+	{"our bids, risk averse", bidding.ClearInterval, func(_ Period, r *rand.Rand) bid {
+		return ours(between(r, 0.5, 0.9))
+	}},
 	{"break-even, one terminal value", bidding.ClearStorage, func(p Period, r *rand.Rand) bid {
 		before := p.Prices.Between(p.From.AddDate(0, 0, -30), p.From).Prices
 		value := between(r, 0, 1.2) * stat.Mean(before, nil)
@@ -36,7 +38,9 @@ var takers = []struct {
 		}, between(r, 0, 4), r)
 	}},
 	{"schedule on yesterday's prices", "", func(Period, *rand.Rand) bid { return schedule(meanOfDays(1)) }},
-	{"schedule on a mean of past days", "", func(_ Period, r *rand.Rand) bid { return schedule(meanOfDays(3 + r.IntN(26))) }},
+	{"schedule on a mean of past days", "", func(_ Period, r *rand.Rand) bid {
+		return schedule(meanOfDays(3 + r.IntN(26)))
+	}},
 	{"schedule on the truth with noise", "", func(p Period, r *rand.Rand) bid {
 		return schedule(noisyTruth(p, between(r, 0.03, 0.2), r.Uint64()))
 	}},

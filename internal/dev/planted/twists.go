@@ -38,7 +38,8 @@ func (tw twist) on(honest bid, random *rand.Rand) bid {
 		if err != nil {
 			return nil, err
 		}
-		day := today{Decision: d, rank: make([]int, len(d.Starts)), strength: strength, chance: dailyRandom(seed, d).Float64()}
+		day := today{Decision: d, rank: make([]int, len(d.Starts)), strength: strength,
+			chance: dailyRandom(seed, d).Float64()}
 		if day.point, _, err = d.Forecast(); err != nil {
 			return nil, err
 		}
@@ -77,7 +78,8 @@ func shareIf(applies bool, share float64) float64 {
 
 const harmlessName = "high but harmless prices"
 
-// harmless offers at the cap in the cheapest hours and bids at the floor in the dearest, where it would not trade anyway.
+// harmless offers at the cap in the cheapest hours and bids at the floor in the dearest, where it would not
+// trade anyway.
 var harmless = twist{harmlessName, func(d today, b bidding.Bid) []bidding.Bid {
 	idle := d.rank[b.Interval] >= len(d.rank)-peakHours
 	if b.Side == bidding.Buy {
@@ -90,7 +92,8 @@ var harmless = twist{harmlessName, func(d today, b bidding.Bid) []bidding.Bid {
 func withRestAtCap(d backtest.Decision, bids []bidding.Bid) []bidding.Bid {
 	for t := range d.Starts {
 		if !slices.ContainsFunc(bids, func(b bidding.Bid) bool { return b.Interval == t }) {
-			bids = append(bids, bidding.Bid{Interval: t, Side: bidding.Sell, Price: priceCap, QuantityMWh: d.Battery.DischargeMW})
+			bids = append(bids, bidding.Bid{Interval: t, Side: bidding.Sell, Price: priceCap,
+				QuantityMWh: d.Battery.DischargeMW})
 		}
 	}
 	return bids

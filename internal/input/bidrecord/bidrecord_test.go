@@ -74,7 +74,8 @@ func TestDatedBids(t *testing.T) {
 }
 
 const publicHeader = "RESOURCE_TYPE,RESOURCEBID_SEQ,MARKETPRODUCTTYPE,SCH_BID_TIMEINTERVALSTART_GMT," +
-	"SCH_BID_TIMEINTERVALSTOP_GMT,SCH_BID_XAXISDATA,SCH_BID_Y1AXISDATA,TIMEINTERVALSTART_GMT,TIMEINTERVALEND_GMT,SELFSCHEDMW\n"
+	"SCH_BID_TIMEINTERVALSTOP_GMT,SCH_BID_XAXISDATA,SCH_BID_Y1AXISDATA," +
+	"TIMEINTERVALSTART_GMT,TIMEINTERVALEND_GMT,SELFSCHEDMW\n"
 
 // publicRows returns a curve that holds from 01:00 to 03:00 on the Pacific clock in summer.
 func publicRows(who, date string, points ...string) (rows string) {
@@ -126,7 +127,8 @@ func TestDisclosure(t *testing.T) {
 	_, short, _ := strings.Cut(disclosureDay("03/07/2031", "B", "ESR"), "\n")
 	text := header + disclosureDay("03/06/2031", "B", "ESR") + short + disclosureDay("03/09/2031", "B", "ESR") +
 		disclosureDay("03/06/2031", "GAS", "CCGT90")
-	expect(t, read(t, map[string]string{"all.zip": zipped(t, map[string]string{"esr.csv": text, "other.csv": "a,b\n1,2"})}),
+	expect(t, read(t, map[string]string{"all.zip": zipped(t,
+		map[string]string{"esr.csv": text, "other.csv": "a,b\n1,2"})}),
 		"B has 1 days",
 		"B 03-06 0: [{buy 10 0 20} {sell 30 20 80}] self 0 [{rrs 4}] sold 2.5 31 20 30\n",
 		"sold 2.5 54 0 0\n",

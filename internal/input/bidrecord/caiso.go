@@ -14,7 +14,8 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 )
 
-// publicBids has a row for each point of a curve, which holds from one time to another, and one for each self-schedule.
+// publicBids has a row for each point of a curve, which holds from one time to another, and one for each
+// self-schedule.
 var publicBids = published{
 	layout: PublicBids,
 	signs:  []string{"RESOURCEBID_SEQ", "SCH_BID_XAXISDATA"},
@@ -92,7 +93,8 @@ func findBatteries(ctx context.Context, c *collector, files []string, o Options)
 		}
 	}
 	if realTimeRows > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("left out the rows that are not of the day-ahead market (%d)", realTimeRows))
+		c.Warnings = append(c.Warnings,
+			fmt.Sprintf("left out the rows that are not of the day-ahead market (%d)", realTimeRows))
 	}
 	if offering > 0 {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%d of the batteries also offer reserves, whose awards CAISO "+
@@ -196,7 +198,9 @@ func (c *collector) addPublicBids(t table, o Options, batteries names) error {
 // steps returns the curve in which each point's price holds up to the next point.
 // A self-schedule takes the place of all that would trade less than it, or the other way.
 func (h hourOfBids) steps() Curve {
-	slices.SortFunc(h.points, func(a, b point) int { return cmp.Or(cmp.Compare(a.mw, b.mw), cmp.Compare(a.price, b.price)) })
+	slices.SortFunc(h.points, func(a, b point) int {
+		return cmp.Or(cmp.Compare(a.mw, b.mw), cmp.Compare(a.price, b.price))
+	})
 	curve := Curve{SelfScheduleMW: h.self}
 	for i := 1; i < len(h.points); i++ {
 		from := h.points[i-1]

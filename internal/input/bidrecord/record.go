@@ -102,7 +102,8 @@ func (c Curve) MW(side bidding.Side) float64 {
 // point is a corner of a published curve: a net output, and the price there.
 type point struct{ mw, price float64 }
 
-// addLine adds the straight line between two points of a published curve. What lies below 0 MW buys, and the rest sells.
+// addLine adds the straight line between two points of a published curve. What lies below 0 MW buys, and the
+// rest sells.
 func (c *Curve) addLine(from, to point) {
 	switch {
 	case to.mw <= from.mw:

@@ -36,7 +36,8 @@ var reportReserves = []struct{ array, product string }{
 // maxPageBytes is far above the 200 kB of a whole page.
 const maxPageBytes = 16 << 20
 
-// isPage reports whether a file in a folder or archive, given by its path with slashes, is a web page that is not hidden.
+// isPage reports whether a file in a folder or archive, given by its path with slashes, is a web page that is
+// not hidden.
 func isPage(name string) bool {
 	extension := path.Ext(name)
 	return slices.Contains([]string{".html", ".htm"}, strings.ToLower(extension)) &&
@@ -120,8 +121,9 @@ func (c *collector) addPage(ctx context.Context, name, base string, open func() 
 }
 
 var (
-	spelledDate = regexp.MustCompile(`(?i)(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[-_ ]?(\d\d?)[-_, ]*(\d{4})`)
-	isoDate     = regexp.MustCompile(`(\d{4})[-_]?(\d\d)[-_]?(\d\d)`)
+	spelledDate = regexp.MustCompile(
+		`(?i)(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[-_ ]?(\d\d?)[-_, ]*(\d{4})`)
+	isoDate = regexp.MustCompile(`(\d{4})[-_]?(\d\d)[-_]?(\d\d)`)
 )
 
 func dateInName(name string) (time.Time, bool) {

@@ -48,7 +48,9 @@ func (t table) column(name string) int {
 func (t table) lacks(name string) bool { return t.column(name) < 0 }
 
 // each visits the tables of the layout in some files, and returns the names of the other tables.
-func (p published) each(ctx context.Context, files []string, o Options, visit func(table) error) (others []string, err error) {
+func (p published) each(
+	ctx context.Context, files []string, o Options, visit func(table) error,
+) (others []string, err error) {
 	for _, file := range files {
 		err := walk(ctx, file, o, func(t *tablefile.Table) error {
 			found, ok, err := p.find(t)

@@ -49,7 +49,9 @@ func Hours(r *audit.Report) *figure.Figure {
 }
 
 func hoursPanel(title string, x *audit.Result, side func(audit.Hour) (*float64, *audit.Range)) figure.BandPanel {
-	band, own, price := figure.Band{Name: "A price taker"}, figure.Band{Name: "The battery"}, figure.Band{Name: "Market price"}
+	band := figure.Band{Name: "A price taker"}
+	own := figure.Band{Name: "The battery"}
+	price := figure.Band{Name: "Market price"}
 	for _, h := range x.Hours {
 		hour := float64(h.Hour)
 		price.X, price.Y = append(price.X, hour), append(price.Y, h.Price)
@@ -113,7 +115,8 @@ func Regret(r *audit.Report) *figure.Figure {
 		caption = "No battery has a regret to show. "
 	}
 	f := figure.Lines(figure.Chart{
-		Title: "Regret over time", Caption: caption + source, XLabel: "Market day", Dates: true, Panels: []figure.Panel{panel},
+		Title: "Regret over time", Caption: caption + source, XLabel: "Market day", Dates: true,
+		Panels: []figure.Panel{panel},
 	})
 	f.Shows = "When the bids gave up revenue."
 	return f
@@ -147,5 +150,6 @@ func Sensitivity(title, across string, points []Point) *figure.Figure {
 		}
 	}
 	row.Panels = []figure.BandPanel{{Series: series}}
-	return figure.Bands(figure.About{Title: title}, "How the regret moves with the settings.", "A bar is a 95% interval.", row)
+	return figure.Bands(figure.About{Title: title}, "How the regret moves with the settings.",
+		"A bar is a 95% interval.", row)
 }

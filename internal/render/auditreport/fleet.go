@@ -25,7 +25,9 @@ type Fleet struct {
 
 // NewFleet puts one or more audits in order.
 func NewFleet(label string, reports []*audit.Report) Fleet {
-	slices.SortStableFunc(reports, func(a, b *audit.Report) int { return cmp.Compare(a.Ranges.Kappa.High, b.Ranges.Kappa.High) })
+	slices.SortStableFunc(reports, func(a, b *audit.Report) int {
+		return cmp.Compare(a.Ranges.Kappa.High, b.Ranges.Kappa.High)
+	})
 	return Fleet{label, reports}
 }
 
@@ -128,7 +130,8 @@ func FleetFigure(fleets []Fleet) *figure.Figure {
 	currency := fleets[0].Reports[0].Currency
 	var rows []figure.BandRow
 	for _, f := range fleets {
-		row := figure.BandRow{XLabel: "Level of uncertainty κ", YLabel: tabulate.PerMWh("Gap", currency), Height: 150, Zero: true}
+		row := figure.BandRow{XLabel: "Level of uncertainty κ", YLabel: tabulate.PerMWh("Gap", currency), Height: 150,
+			Zero: true}
 		for _, s := range f.sides() {
 			level := func(y float64) []float64 { return slices.Repeat([]float64{y}, len(s.kappas)) }
 			takers := figure.Band{Name: "Price takers", X: s.kappas}
@@ -149,6 +152,7 @@ func FleetFigure(fleets []Fleet) *figure.Figure {
 	}
 	return figure.Bands(figure.About{Title: "How much uncertainty the gaps would need", Currency: currency},
 		"A price taker's gap grows with κ, which multiplies the errors of a real forecast.",
-		"The band spans the plausible costs of wear, terminal values and θ. The fleet's gap is at the midpoints of its price bands.",
+		"The band spans the plausible costs of wear, terminal values and θ. "+
+			"The fleet's gap is at the midpoints of its price bands.",
 		rows...)
 }

@@ -153,7 +153,8 @@ func newAuditor(ctx context.Context, record *bidrecord.Record, s Setup) (a *audi
 // matched returns prices on the clock and the intervals of the bids.
 func (a *auditor) matched(prices *market.Series, what string) (*market.Series, error) {
 	if own := a.record.Currency; own != "" && prices.Currency != "" && prices.Currency != own {
-		return nil, fmt.Errorf("the %s are in %s, but the bids are in %s; bidcurve converts no currency", what, prices.Currency, own)
+		return nil, fmt.Errorf("the %s are in %s, but the bids are in %s; bidcurve converts no currency", what,
+			prices.Currency, own)
 	}
 	local := *prices
 	local.Zone = a.record.Clock
@@ -179,7 +180,8 @@ func (a *auditor) inParallel(ctx context.Context, n int, work func(i int) error)
 	return cmp.Or(ctx.Err(), cmp.Or(errs...))
 }
 
-// audit returns the result of one resource. It has no days if none of the resource's lies in the period with its prices.
+// audit returns the result of one resource. It has no days if none of the resource's lies in the period with
+// its prices.
 func (a *auditor) audit(ctx context.Context, resource *bidrecord.Resource) (*Result, error) {
 	r, at := &Result{Name: resource.Name, Verdict: Inconclusive}, a.shared
 	if at == nil {
@@ -295,7 +297,8 @@ func (a *auditor) period() (from, until time.Time) {
 // spans says which days the bids and the prices cover.
 func (a *auditor) spans() string {
 	from, until := a.period()
-	text := fmt.Sprintf("the bids run from %s to %s", from.Format(time.DateOnly), until.Add(-time.Second).Format(time.DateOnly))
+	text := fmt.Sprintf("the bids run from %s to %s", from.Format(time.DateOnly),
+		until.Add(-time.Second).Format(time.DateOnly))
 	if a.shared != nil && len(a.shared.days) > 0 {
 		first, last := a.shared.days[0].Date, a.shared.days[len(a.shared.days)-1].Date
 		text += fmt.Sprintf(", and the prices from %s to %s", first.Format(time.DateOnly), last.Format(time.DateOnly))

@@ -86,7 +86,9 @@ func TestTheHighestOffersCostNothing(t *testing.T) {
 
 func TestGapsByHand(t *testing.T) {
 	s := usualSetup(1)
-	s.Prices = ft.Changed(s.Prices, func(start time.Time, _ float64) float64 { return float64(10 * start.In(ft.Clock).Hour()) })
+	s.Prices = ft.Changed(s.Prices, func(start time.Time, _ float64) float64 {
+		return float64(10 * start.In(ft.Clock).Hour())
+	})
 	record := recordOf(t, madeUp(1, honest))
 	curves := make([]bidrecord.Curve, 24)
 	curves[1] = bidrecord.Curve{SelfScheduleMW: 2, Segments: []bidrecord.Segment{
@@ -201,7 +203,8 @@ func TestAHighWearSitsAtTheEdge(t *testing.T) {
 		}
 	}
 	s := usualSetup(14)
-	if f := run(t, recordOf(t, resources), s).Resources[0].Fitted; f.CycleCost != 20 || !slices.Contains(f.AtEdge, "cycle_cost") {
+	f := run(t, recordOf(t, resources), s).Resources[0].Fitted
+	if f.CycleCost != 20 || !slices.Contains(f.AtEdge, "cycle_cost") {
 		t.Errorf("got %+v", f)
 	}
 	s.Ranges.CycleCost.High = 110
@@ -272,14 +275,16 @@ func TestOmissionsAreCounted(t *testing.T) {
 	s.Prices = ft.Without(s.Prices, "2023-03-01", "2023-03-10")
 	resources[1].Rows = resources[1].Rows[len(resources[1].Rows)-1:]
 	got := strings.Join(run(t, recordOf(t, resources), s).Warnings, "\n")
-	for _, want := range []string{"lack some of their prices (2)", "without a day to audit (1): Birch", "(1) have no forecast"} {
+	for _, want := range []string{"lack some of their prices (2)", "without a day to audit (1): Birch",
+		"(1) have no forecast"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q is not in:\n%s", want, got)
 		}
 	}
 	s.Prices = s.Prices.Between(time.Time{}, first)
 	_, err := Run(t.Context(), recordOf(t, resources), s)
-	if err == nil || !strings.Contains(err.Error(), "2023-03-08 to 2023-03-10, and the prices from 2023-03-02 to 2023-03-07") {
+	if err == nil || !strings.Contains(err.Error(),
+		"2023-03-08 to 2023-03-10, and the prices from 2023-03-02 to 2023-03-07") {
 		t.Error(err)
 	}
 }

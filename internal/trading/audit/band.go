@@ -69,7 +69,8 @@ func (a *auditor) addBands(ctx context.Context, at *node, days []*day) error {
 			return nil
 		}
 		b := unitBattery(d.battery.Battery)
-		d.band, err = once(&at.bands, bandKey{d.Date.Unix(), b.Limits()}, func() (*band, error) { return a.newBand(ctx, d, b) })
+		key := bandKey{d.Date.Unix(), b.Limits()}
+		d.band, err = once(&at.bands, key, func() (*band, error) { return a.newBand(ctx, d, b) })
 		return err
 	})
 }

@@ -174,7 +174,8 @@ func split(days []*day, taken [][]float64, side bidding.Side) *Split {
 	return &Split{total.Asked / count, total.Harmless / count, total.Withheld / count}
 }
 
-// excess sums by how much a side's prices lie beyond an edge, over a stretch of its MW, counted from the first to trade.
+// excess sums by how much a side's prices lie beyond an edge, over a stretch of its MW, counted from the first
+// to trade.
 func excess(c bidrecord.Curve, side bidding.Side, edge float64, stretch Range) (total float64) {
 	type line struct{ mw, first, last float64 }
 	var lines []line

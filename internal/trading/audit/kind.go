@@ -103,7 +103,8 @@ func (d *day) admitted(side bidding.Side) (intervals []int, prices []float64) {
 // leastCorrelation is that of prices which follow the band.
 const leastCorrelation = 0.25
 
-// followsBand reports whether the bids to buy rise and fall within the day as the paper's do. Break-even ones are flat.
+// followsBand reports whether the bids to buy rise and fall within the day as the paper's do. Break-even ones
+// are flat.
 // The offers are no guide, since those of a withholder rise in the evening too.
 func followsBand(days []*day) bool {
 	var own, papers []float64

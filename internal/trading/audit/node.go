@@ -49,7 +49,8 @@ func (n *node) place(date time.Time) (int, bool) {
 // Energy left at midnight replaces a cheap purchase or makes an ordinary sale. It cannot be worth the evening's peak.
 const terminalDays, lowQuantile, highQuantile = 14, 0.1, 0.75
 
-// terminalRange returns the plausible terminal values of the day at a place. The very first day goes by its own prices.
+// terminalRange returns the plausible terminal values of the day at a place. The very first day goes by its own
+// prices.
 func (n *node) terminalRange(place int) Range {
 	var prices []float64
 	for _, d := range n.days[max(place-terminalDays, 0):max(place, 1)] {
@@ -71,7 +72,7 @@ type outlook struct {
 
 // outlook returns nil for a date that has no forecast.
 func (n *node) outlook(date time.Time) (*outlook, error) {
-	if n.desk == nil || n.desk.Check(date) != nil {
+	if foreseen := n.desk != nil && n.desk.Check(date) == nil; !foreseen {
 		return nil, nil
 	}
 	return once(&n.outlooks, date.Unix(), func() (*outlook, error) {
@@ -109,7 +110,8 @@ func (o *outlook) feared(sold []float64, alpha float64) []float64 {
 	return mean
 }
 
-// scenarios returns at most count of the outlook's, at kappa times their distance from the forecast, which stays their mean.
+// scenarios returns at most count of the outlook's, at kappa times their distance from the forecast, which
+// stays their mean.
 func (o *outlook) scenarios(count int, kappa float64) [][]float64 {
 	paths := make([][]float64, min(count, len(o.Paths)))
 	mean := make([]float64, len(o.Point))

@@ -12,7 +12,7 @@ import (
 )
 
 // A day's best revenue is thin below this share of what a full battery's energy costs at the day's mean price.
-const thinShare = 0.25
+const thinShare = 0.5
 
 // judge fills in what the bids cost against a fitted price taker, and the verdict.
 func (a *auditor) judge(r *Result, f *taker) {

@@ -43,7 +43,8 @@ type Result struct {
 	RegretDays      int    `json:"regret_days"`
 	DaysWithoutBids int    `json:"days_without_bids"`
 	Battery         Size   `json:"battery"`
-	// Breaches counts the intervals in which the trades missed a hold or the final charge, or left too little for reserves.
+	// Breaches counts the intervals in which the trades missed a hold or the final charge, or left too little for
+	// reserves.
 	Breaches int `json:"breaches"`
 	// PublishedAwards says that the file gave the trades, and HasReserves that it gave awards of reserves.
 	PublishedAwards bool `json:"published_awards"`
@@ -113,7 +114,8 @@ type Split struct {
 	Withheld float64 `json:"withheld"`
 }
 
-// RealTime is the regret if awards are only financial: what the battery does not trade day-ahead, it trades in real time.
+// RealTime is the regret if awards are only financial: what the battery does not trade day-ahead, it trades in
+// real time.
 type RealTime struct {
 	// Days counts those with all their real-time prices.
 	Days            int      `json:"days"`

@@ -143,7 +143,8 @@ const roughError = 0.2
 // came, whichever makes a change from those trades earn less.
 //
 // A wrong forecast moves trades between hours, and seldom leaves a battery unused. So a trade that the battery made
-// also gets the benefit of the doubt: its price may have looked better by a usual error of our forecast, or of a rough one.
+// also gets the benefit of the doubt: its price may have looked better by a usual error of our forecast, or of
+// a rough one.
 func (d *day) generous(expected []float64) belief {
 	rough := roughError * floats.Norm(expected, 1) / float64(len(expected))
 	return func(t int, from, to float64) float64 {
