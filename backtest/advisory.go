@@ -130,7 +130,8 @@ func (r *run) dayAheadPrice(at time.Time) (price float64, ok bool) {
 func (r *run) surplus(c *realtime.Curve, price float64, l plant.Leeway) piecewise.Function {
 	steps := map[bidding.Side][]storage.Step{}
 	for _, s := range c.Steps {
-		steps[s.Side] = append(steps[s.Side], storage.Step{Price: s.Price, MWh: s.MW * r.desk.RealTime.Interval.Hours()})
+		steps[s.Side] = append(steps[s.Side],
+			storage.Step{Price: s.Price, MWh: s.MW * r.desk.RealTime.Interval.Hours()})
 	}
 	buys, sells := steps[bidding.Buy], steps[bidding.Sell]
 	slices.SortFunc(buys, func(a, b storage.Step) int { return cmp.Compare(b.Price, a.Price) })

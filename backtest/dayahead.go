@@ -89,10 +89,12 @@ func (r *run) clearDay(s *session, o Offer, soc float64) (plant.Schedule, error)
 	auction := plant.Auction{
 		First: s.Date, Length: s.Interval, Prices: s.Prices, Reserves: s.Reserves, Clearing: r.Market.Clearing,
 	}
-	return r.battery.Clear(auction, plant.Offer{Bids: o.Bids, Reserves: o.Reserves, TerminalValue: o.TerminalValue}, soc)
+	return r.battery.Clear(auction, plant.Offer{Bids: o.Bids, Reserves: o.Reserves, TerminalValue: o.TerminalValue},
+		soc)
 }
 
-// awardAt returns the order that a trader was awarded for the day-ahead interval that holds a time. It is empty if there is none yet.
+// awardAt returns the order that a trader was awarded for the day-ahead interval that holds a time.
+// It is empty if there is none yet.
 func (r *run) awardAt(tr *trader, at time.Time) plant.Order {
 	i, ok := r.dayOf(at)
 	if !ok || i >= len(tr.awards) {

@@ -29,7 +29,9 @@ type session struct {
 }
 
 func (r *run) newSession(d foresight.Day, dayAhead bool) session {
-	return session{Day: d, dayAhead: dayAhead, own: r.battery.Own(d.Date, len(d.Prices), d.Interval), imbalance: d.Prices}
+	return session{
+		Day: d, dayAhead: dayAhead, own: r.battery.Own(d.Date, len(d.Prices), d.Interval), imbalance: d.Prices,
+	}
 }
 
 // start returns that of interval t, on the market's clock.
@@ -100,7 +102,8 @@ func (r *run) chooseDays() error {
 		priced, lacking := r.desk.Priced(d)
 		if lacking != "" {
 			unpriced[lacking] = append(unpriced[lacking], d.Date)
-			reason = cmp.Or(reason, fmt.Errorf("the prices of %s lack some or all of %s, and no day has all that it needs; "+
+			reason = cmp.Or(reason, fmt.Errorf("the prices of %s lack some or all of %s, "+
+				"and no day has all that it needs; "+
 				"give reserve prices for the days of the others", lacking, dateOf(d.Date)))
 			continue
 		}
@@ -159,7 +162,8 @@ func (r *run) uncovered(first, last time.Time) error {
 		return nil
 	}
 	starts, clock := r.desk.RealTime.Starts, first.Location()
-	return fmt.Errorf("the real-time prices run from %s to %s, and cover none of the period from %s to %s; give a file for those days",
+	return fmt.Errorf("the real-time prices run from %s to %s, and cover none of the period from %s to %s; "+
+		"give a file for those days",
 		dateOf(starts[0].In(clock)), dateOf(starts[len(starts)-1].In(clock)), dateOf(first), dateOf(last))
 }
 
@@ -189,7 +193,8 @@ func (r *run) priceImbalances() error {
 		return r.uncovered(r.days[0].daily.Date, r.days[len(r.days)-1].daily.Date)
 	}
 	if lacking > 0 {
-		r.warnf("%d of %d intervals have no real-time price; energy not delivered in them is settled at the price that cleared it",
+		r.warnf("%d of %d intervals have no real-time price; "+
+			"energy not delivered in them is settled at the price that cleared it",
 			lacking, total)
 	}
 	return nil

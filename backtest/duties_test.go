@@ -19,7 +19,8 @@ func TestRealTimeKeepsAwardsBackedAndHoldsHeld(t *testing.T) {
 	const tolerance, heldMWh = 1e-4, 20
 	rapid.Check(t, func(rt *rapid.T) {
 		setup := withReserves(twoMarkets(30*time.Minute), "2023-10-27", 11)
-		setup.Market.Clearing = rapid.SampledFrom([]bidding.Clearing{bidding.ClearInterval, bidding.ClearStorage}).Draw(rt, "clearing")
+		setup.Market.Clearing = rapid.SampledFrom([]bidding.Clearing{bidding.ClearInterval,
+			bidding.ClearStorage}).Draw(rt, "clearing")
 		b, up, down := &setup.Battery, &setup.Market.Reserves[0], &setup.Market.Reserves[1]
 		b.MinSoCMWh, b.InitialSoCMWh = 2, rapid.Float64Range(20, 32).Draw(rt, "charge")
 		up.Hours = rapid.SampledFrom([]float64{0.5, 4}).Draw(rt, "hours")
@@ -44,11 +45,13 @@ func TestRealTimeKeepsAwardsBackedAndHoldsHeld(t *testing.T) {
 				rt.Fatalf("from %v MWh, %+v breaks a limit", soc, d)
 			}
 			for j, mw := range []float64{d.UpMW, d.DownMW} {
-				paid += mw / 2 * setup.Market.ReservePrices[j].Between(d.Start.Truncate(time.Hour), time.Time{}).Prices[0]
+				paid += mw / 2 * setup.Market.ReservePrices[j].Between(d.Start.Truncate(time.Hour),
+					time.Time{}).Prices[0]
 			}
 			soc = d.SoCMWh
 		}
-		if s := r.Summaries("", 0.95)[0]; math.Abs(*s.Reserve-paid) > 1e-6 || paid < 100 || *s.UnbackedMWh > tolerance || len(r.Warnings) > 0 {
+		if s := r.Summaries("", 0.95)[0]; math.Abs(*s.Reserve-paid) > 1e-6 || paid < 100 ||
+			*s.UnbackedMWh > tolerance || len(r.Warnings) > 0 {
 			rt.Errorf("reserves earn %v, but the summary is %+v with %q", paid, s, r.Warnings)
 		}
 	})
@@ -66,7 +69,9 @@ func TestAHoldOutOfReachIsMissedOnce(t *testing.T) {
 func TestAFlatReservePriceHoldsOnEveryDay(t *testing.T) {
 	setup := setupOf(ft.Prices("2023-10-27", 11, time.Hour, 1))
 	setup.Battery.InitialSoCMWh, setup.Battery.Modes = 16, []bidding.Mode{bidding.Idle}
-	setup.Market.Reserves = []bidding.Reserve{{Name: "up", Direction: bidding.Up, Hours: 1, MaxMW: new(3.0), Prices: []float64{5}}}
+	setup.Market.Reserves = []bidding.Reserve{
+		{Name: "up", Direction: bidding.Up, Hours: 1, MaxMW: new(3.0), Prices: []float64{5}},
+	}
 	for _, s := range summarize(t, setup, Perfect, Bids(usual)) {
 		if want := 3.0 * 5 * (4*24 + 1); !within3Places(*s.Reserve, want) {
 			t.Errorf("the reserve earns %v, want %v", *s.Reserve, want)
@@ -84,7 +89,8 @@ func TestReservePricesThatDoNotFit(t *testing.T) {
 	prices[1] = ft.Without(prices[1], "2023-11-04")
 	r := mustRun(t, setup, Schedule(usual))
 	if s := r.Summaries("", 0.95)[0]; s.ByProduct["up"] != 0 || s.ByProduct["down"] <= 0 ||
-		!slices.Contains(r.Warnings, "1 day, 2023-11-04: not traded, for lack of some or all prices of down; the battery keeps its charge") {
+		!slices.Contains(r.Warnings, "1 day, 2023-11-04: not traded, for lack of some or all prices of down; "+
+			"the battery keeps its charge") {
 		t.Errorf("got %+v, with %q", s, r.Warnings)
 	}
 	for want, vary := range map[string]func(own *market.Series){
@@ -105,7 +111,8 @@ func TestReservePricesThatDoNotFit(t *testing.T) {
 func TestAnOutageAndADerateByHand(t *testing.T) {
 	eta := math.Sqrt(0.85)
 	cycle := 32*eta*90 - 32/eta*10
-	derate := limited(ft.Date("2023-05-09"), ft.Date("2023-05-10"), bidding.Limits{ChargeMW: 8, DischargeMW: 8, CapacityMWh: 16})
+	derate := limited(ft.Date("2023-05-09"), ft.Date("2023-05-10"),
+		bidding.Limits{ChargeMW: 8, DischargeMW: 8, CapacityMWh: 16})
 	for _, clearing := range []bidding.Clearing{bidding.ClearInterval, bidding.ClearStorage} {
 		setup := setupOf(twoLevels(10, 16))
 		setup.Market.Clearing = clearing
@@ -119,7 +126,8 @@ func TestAnOutageAndADerateByHand(t *testing.T) {
 		plain.TerminalValue = new(0.0)
 		for i, s := range summarize(t, setup, Perfect, PerfectDayAhead, Schedule(plain), Bids(plain), Paper(plain)) {
 			if !within3Places(s.Revenue, 1.5*cycle) || s.UndeliveredMWh > 0 {
-				t.Errorf("%s clearing, strategy %d: %v earned and %v MWh undelivered, want %v", clearing, i, s.Revenue, s.UndeliveredMWh, 1.5*cycle)
+				t.Errorf("%s clearing, strategy %d: %v earned and %v MWh undelivered, want %v",
+					clearing, i, s.Revenue, s.UndeliveredMWh, 1.5*cycle)
 			}
 		}
 	}
@@ -131,13 +139,15 @@ func TestOnlyStorageClearingKnowsOfAnOutage(t *testing.T) {
 		setup := setupOf(twoLevels(8, 16))
 		setup.Market.Clearing, setup.Battery.InitialSoCMWh = clearing, 32
 		setup.Battery.Availability = limited(time.Time{}, never, bidding.Limits{DischargeMW: 3, CapacityMWh: 32})
-		if s := summarize(t, setup, seller)[0]; !within3Places(s.UndeliveredMWh, want) || !within3Places(s.Revenue, 3*90) {
+		if s := summarize(t, setup, seller)[0]; !within3Places(s.UndeliveredMWh, want) ||
+			!within3Places(s.Revenue, 3*90) {
 			t.Errorf("%s clearing leaves %v MWh undelivered, and pays %v", clearing, s.UndeliveredMWh, s.Revenue)
 		}
 	}
 }
 
-// Every cycle earns the same here, so a warranty of 20 days' half cycles earns ten of them, and one more would earn as much again.
+// Every cycle earns the same here, so a warranty of 20 days' half cycles earns ten
+// of them, and one more would earn as much again.
 func TestAWarrantyByHand(t *testing.T) {
 	eta := math.Sqrt(0.85)
 	cycle := 32*eta*90 - 32/eta*10
@@ -145,7 +155,8 @@ func TestAWarrantyByHand(t *testing.T) {
 	setup.MaxCyclesPerYear = new(365.0 / 2)
 	r := mustRun(t, setup, Perfect, PerfectDayAhead, Schedule(usual), Bids(usual))
 	for i, s := range r.Summaries("", 0.95) {
-		if *r.CycleBudget != 10 || !within3Places(s.Cycles, 10) || !within3Places(s.Revenue, 10*cycle) || s.UndeliveredMWh > 1e-6 {
+		if *r.CycleBudget != 10 || !within3Places(s.Cycles, 10) || !within3Places(s.Revenue, 10*cycle) ||
+			s.UndeliveredMWh > 1e-6 {
 			t.Errorf("%s earns %v by %v cycles, want %v", r.Accounts[i].Strategy, s.Revenue, s.Cycles, 10*cycle)
 		}
 		if i < 2 && !within3Places(*s.CycleValue, cycle) {

@@ -37,12 +37,14 @@ func Example() {
 	})
 
 	setup := backtest.NewSetup(bidding.PaperBattery(), month())
-	result, err := backtest.Run(context.Background(), setup, backtest.Perfect, backtest.Bids(backtest.DefaultSettings()), clockwork)
+	result, err := backtest.Run(context.Background(), setup, backtest.Perfect,
+		backtest.Bids(backtest.DefaultSettings()), clockwork)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for i, s := range result.Summaries("bids", 0.95) {
-		fmt.Printf("%-9s earns %.0f, %3.0f%% of perfect\n", result.Accounts[i].Strategy, s.Revenue, 100**s.ShareOfPerfect)
+		fmt.Printf("%-9s earns %.0f, %3.0f%% of perfect\n",
+			result.Accounts[i].Strategy, s.Revenue, 100**s.ShareOfPerfect)
 	}
 	// Output:
 	// perfect   earns 37265, 100% of perfect

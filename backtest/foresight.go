@@ -16,7 +16,8 @@ import (
 type Foresight string
 
 const (
-	// Perfect solves each day alone at its true day-ahead prices. A strategy that carries energy over midnight can beat it.
+	// Perfect solves each day alone at its true day-ahead prices.
+	// A strategy that carries energy over midnight can beat it.
 	// Without day-ahead prices, it is PerfectRealTime.
 	Perfect Foresight = "perfect"
 	// PerfectDayAhead solves the whole period at once. It takes no reserves and no daily limit on cycles.

@@ -37,7 +37,8 @@ func TestNoSettingOfABidderMovesForesight(t *testing.T) {
 	}
 }
 
-// The prices are dear in the morning and cheap in the evening, so only energy that is carried over midnight earns anything.
+// The prices are dear in the morning and cheap in the evening, so only energy
+// that is carried over midnight earns anything.
 func TestWhoCarriesEnergyOverMidnight(t *testing.T) {
 	valued := usual
 	valued.TerminalValue = new(50.0)
@@ -71,13 +72,16 @@ func TestStorageClearingDeliversAllAndBidsEarnForesight(t *testing.T) {
 	averse.Theta, averse.TerminalValue = 0.5, new(0.0)
 	for _, s := range []Strategy{Schedule(averse), Bids(averse), Paper(averse), SDP(averse)} {
 		own := summarize(t, setup, Perfect, s)[1]
-		if share := *own.ShareOfPerfect; own.UndeliveredMWh > 0 || own.ClearedMWh == 0 || share > 1+1e-6 || (share > 1-1e-6) != (s.Name() == "bids") {
-			t.Errorf("%s earns %v of perfect, and leaves %v of %v MWh undelivered", s.Name(), share, own.UndeliveredMWh, own.ClearedMWh)
+		if share := *own.ShareOfPerfect; own.UndeliveredMWh > 0 || own.ClearedMWh == 0 || share > 1+1e-6 ||
+			(share > 1-1e-6) != (s.Name() == "bids") {
+			t.Errorf("%s earns %v of perfect, and leaves %v of %v MWh undelivered",
+				s.Name(), share, own.UndeliveredMWh, own.ClearedMWh)
 		}
 	}
 
 	setup = withReserves(setup, "2023-10-25", 16)
-	if own := summarize(t, setup, Perfect, Bids(averse))[1]; math.Abs(*own.ShareOfPerfect-1) > 1e-4 || *own.Reserve <= 0 {
+	if own := summarize(t, setup, Perfect, Bids(averse))[1]; math.Abs(*own.ShareOfPerfect-1) > 1e-4 ||
+		*own.Reserve <= 0 {
 		t.Errorf("with reserves the bids earn %v of perfect", *own.ShareOfPerfect)
 	}
 }
@@ -98,7 +102,8 @@ func TestTheBidsCarryADailyLimitOnCycles(t *testing.T) {
 	var eager Offer
 	for hour := range 24 {
 		eager.Bids = append(eager.Bids,
-			bidding.Bid{Interval: hour, Side: bidding.Buy, QuantityMWh: 8}, bidding.Bid{Interval: hour, Side: bidding.Sell, QuantityMWh: 8})
+			bidding.Bid{Interval: hour, Side: bidding.Buy, QuantityMWh: 8}, bidding.Bid{Interval: hour,
+				Side: bidding.Sell, QuantityMWh: 8})
 	}
 	if s := summarize(t, setup, fixed(DayAhead, eager))[0]; s.Cycles < 23 {
 		t.Errorf("bids without the limit make %v cycles in 23 days", s.Cycles)
@@ -113,7 +118,8 @@ func TestOneScenarioBeyondTheCapDoesNotStopTrading(t *testing.T) {
 		return price
 	}))
 	setup.Forecast.Source, setup.Market.Rules = "days", bidding.Rules{PriceCap: new(150.3), PriceTick: 0.5}
-	if s := summarize(t, setup, Schedule(usual), Bids(usual)); s[1].Revenue < 0.97*s[0].Revenue || s[1].UndeliveredMWh > 0 {
+	if s := summarize(t, setup, Schedule(usual), Bids(usual)); s[1].Revenue < 0.97*s[0].Revenue ||
+		s[1].UndeliveredMWh > 0 {
 		t.Errorf("the schedule gives %+v, and the bids %+v", s[0], s[1])
 	}
 }
@@ -142,7 +148,8 @@ func TestZP26In2024(t *testing.T) {
 		t.Errorf("perfect earns %.2f over %d days, want %.2f over 347", s[0].Revenue, days, perfectRevenue)
 	}
 	if bids := s[1]; bids.Revenue < 0.97*perfectRevenue || bids.UndeliveredMWh >= 0.005*bids.ClearedMWh {
-		t.Errorf("bids earns %.2f, and leaves %.1f of %.1f MWh undelivered", bids.Revenue, bids.UndeliveredMWh, bids.ClearedMWh)
+		t.Errorf("bids earns %.2f, and leaves %.1f of %.1f MWh undelivered",
+			bids.Revenue, bids.UndeliveredMWh, bids.ClearedMWh)
 	}
 }
 
@@ -151,18 +158,22 @@ func TestForesightWithReservesOnRealPrices(t *testing.T) {
 	read := func(node string) *market.Series {
 		return readShared(t, market.ReadOptions{Node: node, Timezone: "UTC-08:00"}, "data/reserves/caiso_2020.csv")
 	}
-	b := bidding.Battery{CapacityMWh: 4, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 0.85, DischargeEfficiency: 1, CycleCost: 2}
+	b := bidding.Battery{
+		CapacityMWh: 4, ChargeMW: 1, DischargeMW: 1, ChargeEfficiency: 0.85, DischargeEfficiency: 1, CycleCost: 2,
+	}
 	setup := NewSetup(b, read("DA Price"))
 	setup.Market.ReservePrices = []*market.Series{read("regup"), read("regdown")}
 	setup.Market.Reserves = []bidding.Reserve{
-		{Name: "up", Direction: bidding.Up, Hours: 1, Deployed: 0.3}, {Name: "down", Direction: bidding.Down, Hours: 1, Deployed: 0.15},
+		{Name: "up", Direction: bidding.Up, Hours: 1, Deployed: 0.3},
+		{Name: "down", Direction: bidding.Down, Hours: 1, Deployed: 0.15},
 	}
 	if s := summarize(t, setup, Perfect)[0]; math.Abs(s.Revenue-perfectRevenue) > 1 || *s.UnbackedMWh > 1e-3 {
 		t.Errorf("perfect earns %.2f with %v MWh unbacked, want %d", s.Revenue, *s.UnbackedMWh, perfectRevenue)
 	}
 }
 
-// A battery can always leave a part of itself empty. What it has left at the end earns nothing, so the revenues may differ a little.
+// A battery can always leave a part of itself empty.
+// What it has left at the end earns nothing, so the revenues may differ a little.
 func TestALongerBatteryEarnsNoLessInRealTime(t *testing.T) {
 	history := madeup.New(ft.Date("2024-01-01"), ft.Date("2024-05-01"), 1)
 	revenue := func(capacity float64) float64 {

@@ -94,7 +94,9 @@ func TestNoCurveSeesADayAheadPriceOrAwardBeforeItsPublication(t *testing.T) {
 			}
 			return -price
 		}
-		s.Market.ReservePrices = []*market.Series{ft.Changed(s.Market.ReservePrices[0], unpaid), s.Market.ReservePrices[1]}
+		s.Market.ReservePrices = []*market.Series{
+			ft.Changed(s.Market.ReservePrices[0], unpaid), s.Market.ReservePrices[1],
+		}
 	}
 	for i, c := range []struct {
 		hour    time.Duration
@@ -127,10 +129,13 @@ func TestReserveOffersNeverSeeTheirOwnPricesOrLaterOnes(t *testing.T) {
 	for _, s := range []Strategy{Schedule(usual), Bids(usual)} {
 		with := func(from, to time.Time) []bidding.Award {
 			other := setup
-			other.Market.ReservePrices = []*market.Series{altered(setup.Market.ReservePrices[0], from, to), setup.Market.ReservePrices[1]}
+			other.Market.ReservePrices = []*market.Series{
+				altered(setup.Market.ReservePrices[0], from, to), setup.Market.ReservePrices[1],
+			}
 			return offerAt(t, other, s, DayAhead, at).Reserves
 		}
-		if want := with(at, at); want == nil || !slices.Equal(want, with(at, never)) || slices.Equal(want, with(at.AddDate(0, 0, -1), at)) {
+		if want := with(at, at); want == nil || !slices.Equal(want, with(at, never)) ||
+			slices.Equal(want, with(at.AddDate(0, 0, -1), at)) {
 			t.Errorf("%s: its %d awards depend on later prices, or not on earlier ones", s.Name(), len(want))
 		}
 	}
@@ -148,9 +153,11 @@ func TestDecisionsComeInOrderWithAllThatWasPublished(t *testing.T) {
 			published = published.AddDate(0, 0, 1)
 		}
 		if d.Gate.Before(last) || !end(d.RealTimePrices).Equal(d.Gate) || !end(d.DayAheadPrices).Equal(published) {
-			t.Errorf("after %v, the gate at %v shows prices until %v and %v", last, d.Gate, end(d.DayAheadPrices), end(d.RealTimePrices))
+			t.Errorf("after %v, the gate at %v shows prices until %v and %v",
+				last, d.Gate, end(d.DayAheadPrices), end(d.RealTimePrices))
 		}
-		if point, scenarios, err := d.Forecast(); err != nil || len(point) != len(d.Starts) || len(scenarios[0]) != len(d.Starts) {
+		if point, scenarios, err := d.Forecast(); err != nil || len(point) != len(d.Starts) ||
+			len(scenarios[0]) != len(d.Starts) {
 			t.Errorf("the forecast of %v is %v, %v", d.Starts, point, err)
 		}
 		last = d.Gate

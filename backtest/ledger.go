@@ -25,7 +25,8 @@ type Entry struct {
 	Imbalance float64
 	// Penalty is the charge on undelivered energy, and Wear the cycle cost of what was discharged.
 	Penalty, Wear float64
-	// Reserves is the part of Market that pays for each product's capacity. The energy that they deploy counts as any other.
+	// Reserves is the part of Market that pays for each product's capacity.
+	// The energy that they deploy counts as any other.
 	Reserves []float64
 	// UnbackedMWh is the MW times the hours of awards that lacked their power or charge, and were not paid.
 	// ShortMWh is the most by which the charge missed a hold.
@@ -81,7 +82,8 @@ type trade struct {
 	// position is the net sale in the first market, at price. That market may be the day-ahead one.
 	position, price float64
 	dayAhead        bool
-	// What the battery moves beyond the position trades at imbalancePrice. Each MWh that it misses of the order pays penalty.
+	// What the battery moves beyond the position trades at imbalancePrice.
+	// Each MWh that it misses of the order pays penalty.
 	imbalancePrice, penalty float64
 }
 

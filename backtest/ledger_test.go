@@ -47,8 +47,12 @@ func TestSettlementByHand(t *testing.T) {
 }
 
 func TestReservesAreSettledByHand(t *testing.T) {
-	b := bidding.Battery{CapacityMWh: 10, ChargeMW: 4, DischargeMW: 4, ChargeEfficiency: 0.8, DischargeEfficiency: 0.5, CycleCost: 1}
-	products := []bidding.Reserve{{Direction: bidding.Up, Hours: 1, Deployed: 0.25}, {Direction: bidding.Down, Hours: 1, Deployed: 0.5}}
+	b := bidding.Battery{
+		CapacityMWh: 10, ChargeMW: 4, DischargeMW: 4, ChargeEfficiency: 0.8, DischargeEfficiency: 0.5, CycleCost: 1,
+	}
+	products := []bidding.Reserve{
+		{Direction: bidding.Up, Hours: 1, Deployed: 0.25}, {Direction: bidding.Down, Hours: 1, Deployed: 0.5},
+	}
 	for name, c := range map[string]struct {
 		soc, mwh                     float64
 		mw, pay                      []float64
@@ -67,7 +71,8 @@ func TestReservesAreSettledByHand(t *testing.T) {
 		b.InitialSoCMWh = c.soc
 		order := plant.Order{SoldMWh: c.mwh, Products: products, ReserveMW: c.mw}
 		e := settled(b, trade{order: order, reservePrices: []float64{10, 3}, price: 20, imbalancePrice: 20})
-		got, want := append(e.Reserves, e.EndSoCMWh, e.Revenue(), e.UnbackedMWh), append(c.pay, c.endSoC, c.revenue, c.unbackedMWh)
+		got, want := append(e.Reserves, e.EndSoCMWh, e.Revenue(), e.UnbackedMWh), append(c.pay, c.endSoC, c.revenue,
+			c.unbackedMWh)
 		if !slices.EqualFunc(got, want, within3Places) {
 			t.Errorf("%s: got %v, want %v", name, got, want)
 		}
@@ -80,7 +85,9 @@ func TestRepeatingPricesAreForeseen(t *testing.T) {
 	earned := 32*eta*90 - 32/eta*10
 	strategies := []Strategy{Perfect, PerfectDayAhead, Schedule(usual), Bids(usual), Paper(usual)}
 	for i, s := range summarize(t, setupOf(twoLevels(20, 16)), strategies...) {
-		got := []float64{s.Revenue, *s.PerKWYear, *s.ShareOfPerfect, s.TailRevenue, s.Cycles, s.ClearedMWh, s.UndeliveredMWh}
+		got := []float64{
+			s.Revenue, *s.PerKWYear, *s.ShareOfPerfect, s.TailRevenue, s.Cycles, s.ClearedMWh, s.UndeliveredMWh,
+		}
 		if want := []float64{13 * earned, 365 * earned / 8000, 1, earned, 13, 13 * 32 * (eta + 1/eta), 0}; !slices.EqualFunc(got, want, within3Places) {
 			t.Errorf("%s: got %v, want %v", strategies[i].Name(), got, want)
 		}
@@ -103,15 +110,17 @@ func TestRealTimePricesSettleWhatIsNotDelivered(t *testing.T) {
 			t.Errorf("day %d: imbalance is %v, want %v", i, e.Imbalance, want)
 		}
 	}
-	if undelivered == 0 || !strings.Contains(strings.Join(r.Warnings, "\n"), "24 of 312 intervals have no real-time price") {
+	if undelivered == 0 ||
+		!strings.Contains(strings.Join(r.Warnings, "\n"), "24 of 312 intervals have no real-time price") {
 		t.Errorf("%v MWh undelivered, and warnings %q", undelivered, r.Warnings)
 	}
 
 	inEuros, elsewhere := *realTime, *realTime
 	inEuros.Currency, elsewhere.Node = "EUR", "OTHER"
 	for want, series := range map[string]*market.Series{
-		"cover none": ft.Prices("2022-05-01", 3, time.Hour, 1), "does not divide": ft.Prices("2023-05-01", 20, 2*time.Hour, 1),
-		"no currency": &inEuros, "node OTHER, but the others are of TEST": &elsewhere,
+		"cover none":      ft.Prices("2022-05-01", 3, time.Hour, 1),
+		"does not divide": ft.Prices("2023-05-01", 20, 2*time.Hour, 1),
+		"no currency":     &inEuros, "node OTHER, but the others are of TEST": &elsewhere,
 	} {
 		setup.Market.RealTime = series
 		for _, setup.Trade = range []Markets{DayAhead, both, RealTime} {
@@ -139,8 +148,10 @@ func TestTwoSettlementsAreIndependent(t *testing.T) {
 	}
 	// Wear is in neither market's figure, but in the one that has always borne it.
 	s := twice.Summaries("", 0.95)[0]
-	if s.Wear <= 0 || !within3Places(*s.DayAhead+*s.RealTime-s.Wear, s.Revenue) || !within3Places(*s.DayAhead+*s.RealTimeLessWear, s.Revenue) {
-		t.Errorf("the parts of %v are %v, %v or %v, and %v", s.Revenue, *s.DayAhead, *s.RealTime, *s.RealTimeLessWear, s.Wear)
+	if s.Wear <= 0 || !within3Places(*s.DayAhead+*s.RealTime-s.Wear, s.Revenue) ||
+		!within3Places(*s.DayAhead+*s.RealTimeLessWear, s.Revenue) {
+		t.Errorf("the parts of %v are %v, %v or %v, and %v",
+			s.Revenue, *s.DayAhead, *s.RealTime, *s.RealTimeLessWear, s.Wear)
 	}
 }
 

@@ -36,7 +36,10 @@ func Bids(s Settings) Strategy {
 
 // Schedule returns the strategy that offers the best quantities for our point forecast, at any price.
 func Schedule(s Settings) Strategy {
-	return &ours{name: "schedule", settings: s, trades: firstOpen, plan: (*desk.Desk).Schedule, curve: (*realtime.Bidder).Schedule}
+	return &ours{
+		name: "schedule", settings: s, trades: firstOpen, plan: (*desk.Desk).Schedule,
+		curve: (*realtime.Bidder).Schedule,
+	}
 }
 
 // Paper returns the paper's recipe, which bids once a day:

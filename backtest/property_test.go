@@ -30,10 +30,13 @@ func drawBattery(t *rapid.T) Battery {
 	b := Battery{Battery: bidding.Battery{
 		CapacityMWh: size, MinSoCMWh: size * share("least") / 2, InitialSoCMWh: size * share("start"),
 		ChargeMW: size * (0.1 + share("in")), DischargeMW: size * (0.1 + share("out")),
-		ChargeEfficiency: 1 - share("loss in")/3, DischargeEfficiency: 1 - share("loss out")/3, CycleCost: 20 * share("wear"),
+		ChargeEfficiency: 1 - share("loss in")/3, DischargeEfficiency: 1 - share("loss out")/3,
+		CycleCost: 20 * share("wear"),
 	}}
 	if sometimes(t, "modes") {
-		b.Modes = []bidding.Mode{bidding.Both, bidding.Idle, bidding.Charge, bidding.Both, bidding.Discharge, bidding.Both}
+		b.Modes = []bidding.Mode{
+			bidding.Both, bidding.Idle, bidding.Charge, bidding.Both, bidding.Discharge, bidding.Both,
+		}
 	}
 	if sometimes(t, "hold") {
 		b.Holds = map[time.Duration]float64{oneOf[time.Duration](t, "held at", 0, 2, 19) * time.Hour: size * 0.7}
@@ -42,7 +45,8 @@ func drawBattery(t *rapid.T) Battery {
 		from := ft.Date("2023-11-04").Add(oneOf[time.Duration](t, "from", -5, 13, 24, 42) * time.Hour)
 		to := from.Add(oneOf[time.Duration](t, "for", 90, 600, 6000) * time.Minute)
 		b.Availability = limited(from, to, bidding.Limits{
-			ChargeMW: b.ChargeMW * share("left in"), DischargeMW: b.DischargeMW * share("left out"), CapacityMWh: size * share("left"),
+			ChargeMW: b.ChargeMW * share("left in"), DischargeMW: b.DischargeMW * share("left out"),
+			CapacityMWh: size * share("left"),
 		})
 	}
 	return b
@@ -56,7 +60,8 @@ func drawSetup(t *rapid.T) Setup {
 		return ft.Changed(ft.Prices(from, days, interval, seed), func(_ time.Time, p float64) float64 { return math.Round(p - lower) })
 	}
 	s := setupOf(prices(time.Hour, seed))
-	s.Battery, s.Trade, s.Penalty = drawBattery(t), oneOf(t, "trade", DayAhead, both, RealTime), oneOf(t, "penalty", 0.0, 15)
+	s.Battery, s.Trade, s.Penalty = drawBattery(t), oneOf(t, "trade",
+		DayAhead, both, RealTime), oneOf(t, "penalty", 0.0, 15)
 	s.Forecast.Source = oneOf(t, "source", "errors", "modelled-errors", "days", "gaussian")
 	m := &s.Market
 	m.Clearing = oneOf(t, "clearing", bidding.ClearInterval, bidding.ClearStorage)
@@ -99,10 +104,12 @@ func gambler(seed uint64) Strategy {
 			buy, _ := d.Rules.Admit(bidding.Buy, 60*random.Float64()-20)
 			sell, _ := d.Rules.Admit(bidding.Sell, buy+1+30*random.Float64())
 			hours := d.Interval.Hours() * random.Float64()
-			o.Bids = append(o.Bids, bidding.Bid{Interval: t, Side: bidding.Buy, Price: buy, QuantityMWh: d.Battery.ChargeMW * hours},
+			o.Bids = append(o.Bids, bidding.Bid{Interval: t, Side: bidding.Buy, Price: buy,
+				QuantityMWh: d.Battery.ChargeMW * hours},
 				bidding.Bid{Interval: t, Side: bidding.Sell, Price: sell, QuantityMWh: d.Battery.DischargeMW * hours})
 			for _, product := range d.Reserves {
-				o.Reserves = append(o.Reserves, bidding.Award{Interval: t, Name: product.Name, MW: d.Battery.ChargeMW * random.Float64() / 2})
+				o.Reserves = append(o.Reserves,
+					bidding.Award{Interval: t, Name: product.Name, MW: d.Battery.ChargeMW * random.Float64() / 2})
 			}
 		}
 		return o, nil
@@ -120,7 +127,9 @@ func drawStrategies(t *rapid.T, s Setup) []Strategy {
 	if plain && b.Holds == nil && b.FinalSoCMWh == 0 {
 		ours = append(ours, SDP(settings))
 	}
-	all := []Strategy{ours[rapid.IntRange(0, len(ours)-1).Draw(t, "strategy")], gambler(rapid.Uint64().Draw(t, "gambles")), Perfect}
+	all := []Strategy{
+		ours[rapid.IntRange(0, len(ours)-1).Draw(t, "strategy")], gambler(rapid.Uint64().Draw(t, "gambles")), Perfect,
+	}
 	if plain && s.Market.DayAhead != nil {
 		all = append(all, PerfectDayAhead)
 	}
@@ -143,12 +152,14 @@ func TestFeaturesCombine(t *testing.T) {
 			checkDispatch(rt, &setup, a, summaries[i].Revenue)
 			checkYardstick(rt, &setup, r, a, summaries[i].Revenue)
 			// A falling capacity can force out more than a tiny budget allows. The result must then say so.
-			forced := setup.Battery.Availability != nil && strings.Contains(strings.Join(r.Warnings, "\n"), a.Strategy+" passed its budget")
+			forced := setup.Battery.Availability != nil && strings.Contains(strings.Join(r.Warnings, "\n"),
+				a.Strategy+" passed its budget")
 			if budget := r.CycleBudget; budget != nil && summaries[i].Cycles > *budget+1e-6 && !forced {
 				rt.Errorf("%s makes %v cycles of %v", a.Strategy, summaries[i].Cycles, *budget)
 			}
 		}
-		// Out of bounds the battery trades whenever its mode allows, but the solver also counts on what reserves deploy in other hours.
+		// Out of bounds the battery trades whenever its mode allows, but the solver also
+		// counts on what reserves deploy in other hours.
 		b := setup.Battery
 		disagree := (b.InitialSoCMWh < b.MinSoCMWh || b.Availability != nil) && b.Modes != nil && setup.Market.Reserves != nil
 		if perfect := summaries[2]; perfect.UndeliveredMWh > 1e-5*b.CapacityMWh && !disagree {
@@ -183,7 +194,8 @@ func checkDispatch(t *rapid.T, s *Setup, a Account, revenue float64) {
 		limits := b.Limits()
 		if b.Availability != nil {
 			left := b.Availability(d.Start, d.Start.Add(length))
-			limits.ChargeMW, limits.DischargeMW = min(limits.ChargeMW, left.ChargeMW), min(limits.DischargeMW, left.DischargeMW)
+			limits.ChargeMW, limits.DischargeMW = min(limits.ChargeMW, left.ChargeMW), min(limits.DischargeMW,
+				left.DischargeMW)
 		}
 		if mw := own / length.Hours(); max(mw+d.UpMW-limits.DischargeMW, -mw+d.DownMW-limits.ChargeMW) > 1e-5*b.CapacityMWh {
 			t.Fatalf("%s: %+v passes %+v", a.Strategy, d, limits)
@@ -194,8 +206,10 @@ func checkDispatch(t *rapid.T, s *Setup, a Account, revenue float64) {
 	}
 }
 
-// checkYardstick holds a strategy in one market to that market's foresight, unless it gained by a way that foresight has not:
-// by missing a duty or its budget, by holding too much after a day that was not traded, or by trading its undelivered energy at another market's price.
+// checkYardstick holds a strategy in one market to that market's foresight,
+// unless it gained by a way that foresight has not:
+// by missing a duty or its budget, by holding too much after a day that was not traded, or
+// by trading its undelivered energy at another market's price.
 func checkYardstick(t *rapid.T, s *Setup, r *Result, a Account, revenue float64) {
 	yardstick := map[Markets]Foresight{DayAhead: PerfectDayAhead, RealTime: PerfectRealTime}[a.Markets]
 	best := r.Account(yardstick.Name())
@@ -226,7 +240,8 @@ func TestLedgerAgreesWithTheBids(t *testing.T) {
 		soc, money, missed := b.InitialSoCMWh, 0.0, 0.0
 		s := summarize(t, setup, watched{strategy, func(d Decision, o Offer) {
 			for t, start := range d.Starts {
-				price, spot := setup.Market.DayAhead.Between(start, never).Prices[0], setup.Market.RealTime.Between(start, never).Prices[0]
+				price, spot := setup.Market.DayAhead.Between(start,
+					never).Prices[0], setup.Market.RealTime.Between(start, never).Prices[0]
 				sold := 0.0
 				for _, bid := range o.Bids {
 					if bid.Interval == t && bid.Clears(price) {
@@ -235,13 +250,15 @@ func TestLedgerAgreesWithTheBids(t *testing.T) {
 				}
 				moved := min(max(sold, (soc-b.CapacityMWh)/b.ChargeEfficiency), (soc-b.MinSoCMWh)*b.DischargeEfficiency)
 				soc -= max(moved, 0)/b.DischargeEfficiency + min(moved, 0)*b.ChargeEfficiency
-				money += moved*price + (sold-moved)*(price-spot) - math.Abs(sold-moved)*setup.Penalty - max(moved, 0)*b.CycleCost
+				money += moved*price + (sold-moved)*(price-spot) - math.Abs(sold-moved)*setup.Penalty - max(moved,
+					0)*b.CycleCost
 				missed += math.Abs(sold - moved)
 			}
 		}})[0]
 		near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-6*b.CapacityMWh }
 		if !near(s.Revenue/100, money/100) || !near(s.UndeliveredMWh, missed) {
-			rt.Fatalf("the ledger has %v earned and %v undelivered; the bids give %v and %v", s.Revenue, s.UndeliveredMWh, money, missed)
+			rt.Fatalf("the ledger has %v earned and %v undelivered; the bids give %v and %v",
+				s.Revenue, s.UndeliveredMWh, money, missed)
 		}
 		if promised := strategy.Name() == "schedule" || strategy.Name() == "bids"; promised && !near(missed, 0) {
 			rt.Fatalf("%s left %v MWh undelivered", strategy.Name(), missed)

@@ -103,7 +103,8 @@ func (r *run) bidNextCurve(ctx context.Context, traders []*trader, next *gates) 
 		tr.fixed = append(tr.fixed, realtime.CurveOf(o.Start, o.End, offer.Bids))
 	}
 	point := o.Means()
-	r.result.score(&forecast.Scenarios{Paths: o.Quantiles(forecastQuantiles), Point: point}, s.Prices[next.t:next.t+len(point)])
+	r.result.score(&forecast.Scenarios{Paths: o.Quantiles(forecastQuantiles), Point: point},
+		s.Prices[next.t:next.t+len(point)])
 	if next.t += len(point); next.t == len(s.Starts) {
 		next.curveDay, next.t = next.curveDay+1, 0
 	}
@@ -145,7 +146,8 @@ func within(o plant.Order, start time.Time, length time.Duration) plant.Order {
 	return o
 }
 
-// dutiesOf returns the function that gives the duty of a trader's reserves in each real-time interval, or nil if there are none.
+// dutiesOf returns the function that gives the duty of a trader's reserves in
+// each real-time interval, or nil if there are none.
 func (r *run) dutiesOf(tr *trader) func(start time.Time) plant.Duty {
 	if len(r.Market.Reserves) == 0 {
 		return nil
@@ -172,7 +174,8 @@ func (r *run) tradeInterval(ctx context.Context, tr *trader, i, t int) error {
 	}
 
 	x := trade{order: award, reservePrices: daily.reservePrices(hour), price: s.Prices[t], imbalancePrice: s.Prices[t]}
-	x.order.SoldMWh = r.withinBudget(tr, i, plant.Order{SoldMWh: sold}).SoldMWh // the market knows the warranty, like any other limit
+	// The real-time market knows the warranty, like any other limit.
+	x.order.SoldMWh = r.withinBudget(tr, i, plant.Order{SoldMWh: sold}).SoldMWh
 	if x.position = x.order.SoldMWh; tr.Markets.Has(DayAhead) {
 		x.position, x.price, x.dayAhead = r.withDeployed(award), daily.Prices[hour], daily.dayAhead
 		row.DayAheadMWh = x.position

@@ -22,7 +22,8 @@ func (e *RuleError) Error() string { return e.Reason }
 const powerSlack = 1e-3
 
 // Check returns a *RuleError if the market would refuse an offer. [Run] checks every offer so.
-// Steps may ask for more than the battery's limits of the moment or its charge allow, but not for more than its full power.
+// Steps may ask for more than the battery's limits of the moment or its charge
+// allow, but not for more than its full power.
 func (d Decision) Check(o Offer) error {
 	places := make([][]int, len(d.Starts))
 	for i, b := range o.Bids {
@@ -69,9 +70,11 @@ func (d Decision) faultOfStep(b bidding.Bid) string {
 	case b.Side != bidding.Buy && b.Side != bidding.Sell:
 		return fmt.Sprintf("a step of %s has the side %q; it must be buy or sell", d.nameOf(b.Interval), b.Side)
 	case !(math.Abs(b.Price) <= mostPrice):
-		return fmt.Sprintf("a step of %s has the price %v; it must lie within ±%g", d.nameOf(b.Interval), b.Price, mostPrice)
+		return fmt.Sprintf("a step of %s has the price %v; it must lie within ±%g",
+			d.nameOf(b.Interval), b.Price, mostPrice)
 	case !isAmount(b.QuantityMWh):
-		return fmt.Sprintf("a step of %s has the quantity %v; it must be 0 or more", d.nameOf(b.Interval), b.QuantityMWh)
+		return fmt.Sprintf("a step of %s has the quantity %v; it must be 0 or more",
+			d.nameOf(b.Interval), b.QuantityMWh)
 	}
 	return ""
 }
@@ -85,7 +88,8 @@ func (d Decision) beyondPower(curve []bidding.Bid) []bidding.Breach {
 			total, most, key = &sellMW, d.Battery.DischargeMW, "discharge_mw"
 		}
 		if *total += b.QuantityMWh / d.Interval.Hours(); *total > most*(1+powerSlack) {
-			reason := fmt.Sprintf("would %s %.6g MW, above %s (%v); give each step its own quantity and not a running total, "+
+			reason := fmt.Sprintf("would %s %.6g MW, above %s (%v); "+
+				"give each step its own quantity and not a running total, "+
 				"or describe the battery that made these bids", b.Side, *total, key, most)
 			return []bidding.Breach{{Step: k, Reason: reason}}
 		}

@@ -91,7 +91,8 @@ func newRun(ctx context.Context, setup Setup) (*run, error) {
 	return r, r.priceImbalances()
 }
 
-// trade fills in the accounts. Those with real-time curves go through the days together, since they share the engine's work.
+// trade fills in the accounts.
+// Those with real-time curves go through the days together, since they share the engine's work.
 func (r *run) trade(ctx context.Context, strategies []Strategy) error {
 	traders, err := r.newTraders(ctx, strategies)
 	if err != nil {
@@ -145,7 +146,8 @@ func (r *run) newTraders(ctx context.Context, strategies []Strategy) ([]*trader,
 		}
 		names = append(names, s.Name())
 		if r.After == nil {
-			r.result.Accounts = append(r.result.Accounts, Account{Strategy: s.Name(), awardSoC: r.Battery.InitialSoCMWh})
+			r.result.Accounts = append(r.result.Accounts,
+				Account{Strategy: s.Name(), awardSoC: r.Battery.InitialSoCMWh})
 		}
 	}
 	if !slices.EqualFunc(r.result.Accounts, names, func(a Account, name string) bool { return a.Strategy == name }) {

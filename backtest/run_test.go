@@ -29,7 +29,8 @@ func TestDaysLeftOutAreReported(t *testing.T) {
 		t.Errorf("a strict start without history gave %v", err)
 	}
 	setup.Includes = func(time.Time) bool { return false }
-	if _, err := Run(t.Context(), setup, Perfect); err == nil || !strings.Contains(err.Error(), "from 2023-05-01 to 2023-05-15") {
+	if _, err := Run(t.Context(), setup, Perfect); err == nil ||
+		!strings.Contains(err.Error(), "from 2023-05-01 to 2023-05-15") {
 		t.Errorf("an empty period gave %v", err)
 	}
 }
@@ -45,7 +46,8 @@ func TestDaysWithoutRealTimePricesAreNotTraded(t *testing.T) {
 	r := mustRun(t, setup, Bids(usual))
 	a := r.Accounts[0]
 	if len(a.Ledger) != 3 || a.Ledger[1].StartSoCMWh != a.Ledger[0].EndSoCMWh || len(a.Dispatch) != 4*(24+25+24) ||
-		!slices.Contains(r.Warnings, "1 day, 2023-11-04: not traded, for lack of some or all real-time prices; the battery keeps its charge") {
+		!slices.Contains(r.Warnings, "1 day, 2023-11-04: not traded, for lack of some or all real-time prices; "+
+			"the battery keeps its charge") {
 		t.Errorf("the ledger is %+v, and the warnings %q", a.Ledger, r.Warnings)
 	}
 }
@@ -81,7 +83,8 @@ func TestARunGoesOnFromAnother(t *testing.T) {
 	setup.Includes = split.After
 	first := mustRun(t, setup, Perfect, Bids(usual))
 	setup.After, setup.Includes = first, func(date time.Time) bool { return !date.Before(split) }
-	if joined := mustRun(t, setup, Perfect, Bids(usual)); !reflect.DeepEqual(joined.Accounts, whole.Accounts) || len(first.Accounts[0].Ledger) != 2 {
+	if joined := mustRun(t, setup, Perfect, Bids(usual)); !reflect.DeepEqual(joined.Accounts, whole.Accounts) ||
+		len(first.Accounts[0].Ledger) != 2 {
 		t.Errorf("in two parts the accounts are %+v, and in one %+v", joined.Accounts, whole.Accounts)
 	}
 	if _, err := Run(t.Context(), setup, Bids(usual), Perfect); err == nil {
@@ -112,10 +115,13 @@ func TestBadSetupsAreRefused(t *testing.T) {
 		}
 	}
 	for want, strategies := range map[string][]Strategy{
-		"at least one strategy": nil, "empty or taken": {Perfect, Perfect}, "no kind of foresight": {Foresight("psychic")},
-		"bids in no market that is open": {fixed(RealTime, Offer{})}, "perfect-real-time bids in no market": {PerfectRealTime},
+		"at least one strategy": nil, "empty or taken": {Perfect, Perfect},
+		"no kind of foresight":                {Foresight("psychic")},
+		"bids in no market that is open":      {fixed(RealTime, Offer{})},
+		"perfect-real-time bids in no market": {PerfectRealTime},
 	} {
-		if _, err := Run(t.Context(), setupOf(twoLevels(9, 16)), strategies...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Run(t.Context(), setupOf(twoLevels(9, 16)), strategies...); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -132,18 +138,22 @@ func TestOffersThatBreakARuleAreRefused(t *testing.T) {
 	}
 	fine := step(bidding.Sell, 50, 5)
 	for want, second := range map[string]bidding.Bid{
-		"intervals are 0 to 23": {Interval: 24}, "must be buy or sell": step("hold", 1, 1), "price NaN": step(bidding.Buy, math.NaN(), 1),
+		"intervals are 0 to 23": {Interval: 24}, "must be buy or sell": step("hold", 1, 1),
+		"price NaN":   step(bidding.Buy, math.NaN(), 1),
 		"quantity -1": step(bidding.Buy, 1, -1), "cap": step(bidding.Sell, 101, 1), "tick": step(bidding.Sell, 50.2, 1),
-		"would sell 9 MW, above discharge_mw (8)": step(bidding.Sell, 60, 4), "2023-05-08 03:00 PDT": step(bidding.Buy, 70, 1),
+		"would sell 9 MW, above discharge_mw (8)": step(bidding.Sell, 60, 4),
+		"2023-05-08 03:00 PDT":                    step(bidding.Buy, 70, 1),
 	} {
 		_, err := Run(t.Context(), setup, fixed(DayAhead, Offer{Bids: []bidding.Bid{fine, second}}))
-		if breach, ok := errors.AsType[*RuleError](err); !ok || breach.Bid != 1 || !strings.Contains(err.Error(), want) {
+		if breach, ok := errors.AsType[*RuleError](err); !ok || breach.Bid != 1 ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q of the second step", err, want)
 		}
 	}
 	for want, award := range map[string]bidding.Award{"unknown product": {Name: "sideways"}, "above its max_mw": {Name: "down", MW: 4}} {
 		_, err := Run(t.Context(), setup, fixed(DayAhead, Offer{Reserves: []bidding.Award{award}}))
-		if breach, ok := errors.AsType[*RuleError](err); !ok || breach.Reserve != 0 || !strings.Contains(err.Error(), want) {
+		if breach, ok := errors.AsType[*RuleError](err); !ok || breach.Reserve != 0 ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -33,7 +33,8 @@ func (m Markets) String() string {
 // Market is the true prices and the rules by which bids clear.
 type Market struct {
 	// DayAhead and RealTime are the prices of one node. Either may be nil.
-	// The real-time prices also settle the day-ahead awards that are not delivered; without them, the day-ahead prices do.
+	// The real-time prices also settle the day-ahead awards that are not
+	// delivered; without them, the day-ahead prices do.
 	// Without day-ahead prices, bids made once a day close at midnight and clear at the real-time prices.
 	DayAhead, RealTime *market.Series
 	// Clearing is that of the bids made once a day. Empty means bidding.ClearInterval.
@@ -47,7 +48,8 @@ type Market struct {
 	// and that many more by storage, and dispatches the first. It looks only as far as curves are fixed,
 	// so a Gate of 0 then means that many intervals.
 	AdvisoryIntervals int
-	// It expects the current price plus the change in the day-ahead prices or, with ActualAdvisoryPrices, the true ones.
+	// It expects the current price plus the change in the day-ahead prices or,
+	// with ActualAdvisoryPrices, the true ones.
 	ActualAdvisoryPrices bool
 	// Reserves are sold day-ahead. ReservePrices is empty or has a series for each.
 	// A product without a series has its own Prices on every day, for equal parts of it; a single one is a flat price.
@@ -72,7 +74,8 @@ type Battery struct {
 type Forecast struct {
 	// Source is "errors", "modelled-errors", "days" or "gaussian", as in the config key history.source.
 	Source string
-	// Window is how many past days the source uses; 0 means its default. Count and Seed set the draws of one that samples.
+	// Window is how many past days the source uses; 0 means its default.
+	// Count and Seed set the draws of one that samples.
 	Window, Count int
 	Seed          uint64
 	// Kappa scales each scenario's distance from the point forecast.
@@ -97,14 +100,16 @@ type Setup struct {
 	// MaxCyclesPerYear, unless nil, is a warranty. Each strategy's battery stops discharging once it has made that
 	// many cycles, in proportion to the calendar days from the first traded day to the last.
 	MaxCyclesPerYear *float64
-	// Penalty is due on each MWh of a day-ahead award that is not delivered, by a strategy that does not trade in real time.
+	// Penalty is due on each MWh of a day-ahead award that is not delivered, by a
+	// strategy that does not trade in real time.
 	Penalty float64
 
 	// Includes selects market days by their first instant; nil selects all. Earlier days serve as history.
 	// Selected days with under a week before them are passed over, unless Strict makes that an error.
 	Includes func(date time.Time) bool
 	Strict   bool
-	// After, unless nil, is the result of the same strategies on earlier days. The batteries and the ledgers go on from it.
+	// After, unless nil, is the result of the same strategies on earlier days.
+	// The batteries and the ledgers go on from it.
 	After *Result
 
 	// Jobs is the most strategies that run at once. It has no effect on the result.
@@ -136,7 +141,8 @@ func (s *Setup) validate() error {
 	case min(s.Market.Gate, s.Market.Period, s.Forecast.LookAhead, s.Forecast.Horizon) < 0:
 		return errors.New("the gate, period, look-ahead and horizon must not be negative")
 	case s.Battery.Modes != nil && (len(s.Battery.Modes) == 0 || minutesPerDay%len(s.Battery.Modes) != 0):
-		return fmt.Errorf("the battery has %d modes; give a number that divides a day into whole minutes", len(s.Battery.Modes))
+		return fmt.Errorf("the battery has %d modes; give a number that divides a day into whole minutes",
+			len(s.Battery.Modes))
 	case !isAmount(s.Penalty):
 		return fmt.Errorf("the penalty is %v; it must be 0 or more", s.Penalty)
 	case s.MaxCyclesPerYear != nil && !isAmount(*s.MaxCyclesPerYear):

@@ -44,7 +44,8 @@ func (f function) Name() string                                       { return f
 func (f function) Trades(open Markets) Markets                        { return f.in & open }
 func (f function) Bid(ctx context.Context, d Decision) (Offer, error) { return f.bid(ctx, d) }
 
-// Decision is what a strategy knows at a gate. It is valid until Bid returns, and its slices and series must not be changed.
+// Decision is what a strategy knows at a gate.
+// It is valid until Bid returns, and its slices and series must not be changed.
 // A strategy that calls one of ours may first change its own copy's Battery and Rules.
 type Decision struct {
 	// Market is DayAhead or RealTime, and Gate the time at which its bids close.
@@ -67,11 +68,13 @@ type Decision struct {
 	Clearing bidding.Clearing
 	// Reserves are the products that can be offered, without their prices. In real time there are none.
 	Reserves []bidding.Reserve
-	// AwardMWh is, in real time, the net sale that the strategy was awarded day-ahead for the period, once that is published.
+	// AwardMWh is, in real time, the net sale that the strategy was awarded
+	// day-ahead for the period, once that is published.
 	AwardMWh float64
 
 	// DayAheadPrices and RealTimePrices are all that were published by the gate. Each is nil if the market has none.
-	// A day's day-ahead prices count as published at 14:00 on the day before, and a real-time price when its interval ends.
+	// A day's day-ahead prices count as published at 14:00 on the day before,
+	// and a real-time price when its interval ends.
 	DayAheadPrices, RealTimePrices *market.Series
 
 	// desk makes our daily bids. In real time, the bidder makes our curves from the outlook instead.

@@ -14,7 +14,8 @@ type Summary struct {
 	// Revenue is net of Wear, the cycle cost of all that was discharged.
 	Revenue float64 `json:"revenue"`
 	Wear    float64 `json:"wear"`
-	// Revenue is DayAhead + RealTime − Wear, and RealTimeLessWear its last two terms. They need the real-time market to be open.
+	// Revenue is DayAhead + RealTime − Wear, and RealTimeLessWear its last two terms.
+	// They need the real-time market to be open.
 	DayAhead         *float64 `json:"day_ahead_revenue,omitempty"`
 	RealTime         *float64 `json:"real_time_before_wear,omitempty"`
 	RealTimeLessWear *float64 `json:"real_time_revenue,omitempty"`
@@ -33,8 +34,10 @@ type Summary struct {
 	WorstDay    float64 `json:"worst_daily_revenue"`
 	// Cycles is the energy drawn from storage over the usable capacity.
 	Cycles float64 `json:"cycles"`
-	// CycleValue is what one more cycle of a warranty would have earned, net of wear: the mean premium on a cycle's energy.
-	// For foresight over the whole period that is exact. It is nil for a strategy that did not price the warranty as ours do.
+	// CycleValue is what one more cycle of a warranty would have earned, net of
+	// wear: the mean premium on a cycle's energy.
+	// For foresight over the whole period that is exact.
+	// It is nil for a strategy that did not price the warranty as ours do.
 	CycleValue     *float64 `json:"cycle_value,omitempty"`
 	ClearedMWh     float64  `json:"cleared_mwh"`
 	UndeliveredMWh float64  `json:"undelivered_mwh"`

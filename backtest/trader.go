@@ -52,7 +52,8 @@ func (r *run) newTrader(ctx context.Context, s Strategy, a *Account) (*trader, e
 
 	a.Markets = s.Trades(r.Trade)
 	if a.Markets == 0 || !(r.Trade | DayAhead).Has(a.Markets) {
-		return nil, errors.New("bids in no market that is open, or in one that is not; the open ones are " + r.Trade.String())
+		return nil, errors.New("bids in no market that is open, or in one that is not; " +
+			"the open ones are " + r.Trade.String())
 	}
 	if yardstick, ok := s.(seer); ok {
 		v, err := r.viewOf(yardstick.foresight())

@@ -33,7 +33,8 @@ func (r *run) warnOfPrices() {
 			realTime = append(realTime, d.daily.Date)
 		}
 	}
-	const fate = " price passed the floor or cap on bids, where no bid can be sure to clear or to stay out; foresight is not so bound"
+	const fate = " price passed the floor or cap on bids, where no bid can be sure to clear or to stay out; " +
+		"foresight is not so bound"
 	r.warnOfDays(dayAhead, "a day-ahead"+fate)
 	r.warnOfDays(realTime, "a real-time"+fate)
 }
@@ -52,7 +53,8 @@ func (r *run) warnOfAccounts() {
 	tolerance := plant.Tolerance * r.Battery.CapacityMWh
 	for _, a := range r.result.Accounts {
 		if a.Strategy == Perfect.Name() && a.Unproved > 0 {
-			r.warnf("%d of perfect's solves stopped before they were proved best, so it could earn a little more", a.Unproved)
+			r.warnf("%d of perfect's solves stopped before they were proved best, so it could earn a little more",
+				a.Unproved)
 		}
 		var unbacked, short []time.Time
 		for _, e := range a.Ledger[len(a.Ledger)-len(r.days):] {
@@ -66,7 +68,8 @@ func (r *run) warnOfAccounts() {
 		r.warnOfDays(unbacked, a.Strategy+" lacked the power or charge behind some reserves, and was not paid for them")
 		r.warnOfDays(short, a.Strategy+" missed a hold")
 		if budget := r.result.CycleBudget; budget != nil && r.result.cycles(&a) > *budget+plant.Tolerance {
-			r.warnf("%s passed its budget of %.2f cycles, since a falling capacity forced energy out", a.Strategy, *budget)
+			r.warnf("%s passed its budget of %.2f cycles, since a falling capacity forced energy out",
+				a.Strategy, *budget)
 		}
 	}
 }

@@ -60,7 +60,8 @@ func (r *run) standing(ctx context.Context, tr *trader, i int, known time.Time) 
 	return (*Warranty)(s), err
 }
 
-// withinBudget cuts an order on day i to the cycles that a trader may spend. Energy comes before the reserves that deploy some.
+// withinBudget cuts an order on day i to the cycles that a trader may spend.
+// Energy comes before the reserves that deploy some.
 func (r *run) withinBudget(tr *trader, i int, o plant.Order) plant.Order {
 	if r.budget == nil || tr.foresee != nil { // a yardstick's plan keeps the budget itself
 		return o

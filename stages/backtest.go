@@ -28,7 +28,9 @@ type BacktestOptions struct {
 
 // Backtest walks a lineup through the settings' days of the history.
 // Each day is bid in its own intervals, so where the market changed their length, one run goes on from another.
-func Backtest(ctx context.Context, s *config.Settings, h History, lineup *Lineup, o BacktestOptions) (*earnings.Report, error) {
+func Backtest(
+	ctx context.Context, s *config.Settings, h History, lineup *Lineup, o BacktestOptions,
+) (*earnings.Report, error) {
 	shown := &earnings.Shown{Date: string(s.Backtest.PlotDay)}
 	see := func(d backtest.Decision, offer backtest.Offer) {
 		shown.Add(d, offer)
@@ -50,7 +52,8 @@ func Backtest(ctx context.Context, s *config.Settings, h History, lineup *Lineup
 		if result == nil {
 			numbered = own.Prices.Interval
 		} else if s.NumbersIntervals() {
-			warnings = append(warnings, fmt.Sprintf("modes and holds number the %g-minute intervals of the first traded day, "+
+			warnings = append(warnings, fmt.Sprintf("modes and holds number the %g-minute intervals of the first "+
+				"traded day, "+
 				"and keep their times of day from %s on", numbered.Minutes(), days.from.Format(time.DateOnly)))
 		}
 		t, err := own.trading(s, numbered)
@@ -74,13 +77,15 @@ func Backtest(ctx context.Context, s *config.Settings, h History, lineup *Lineup
 	report := earnings.NewReport(result, s.Backtest.Baseline, s.Risk.Alpha)
 	report.Node, report.Currency = h.Prices.Node, h.Prices.Currency
 	if report.SetFocus(lineup.Focus, shown); s.Backtest.PlotDay != "" && report.Shown == nil {
-		warnings = append(warnings, fmt.Sprintf("there is no plot of %s, since no curves of the strategy in focus traded on it", s.Backtest.PlotDay))
+		warnings = append(warnings, fmt.Sprintf("there is no plot of %s, "+
+			"since no curves of the strategy in focus traded on it", s.Backtest.PlotDay))
 	}
 	report.Warnings = slices.Concat(warnings, result.Warnings, lineup.untraded(h.Prices.Zone))
 	return report, nil
 }
 
-// BacktestTask is the task of [Backtest]. It reads the IngestTask of each of the [config.Settings.Series], and keeps the daily ledger.
+// BacktestTask is the task of [Backtest].
+// It reads the IngestTask of each of the [config.Settings.Series], and keeps the daily ledger.
 func BacktestTask(name string, s *config.Settings, sources []*pipeline.Node) pipeline.Task {
 	params := s.Params(config.StageEstimate, config.StageSample, config.StageSolve, config.StageBacktest)
 	task := pipeline.Task{

@@ -34,7 +34,8 @@ type BacktestReport struct {
 	Source string
 }
 
-// putBacktest stores the ledgers and any dispatch of the focus as tables, and the rest of the report as the description of the first.
+// putBacktest stores the ledgers and any dispatch of the focus as tables, and the
+// rest of the report as the description of the first.
 func putBacktest(job *pipeline.Job, r BacktestReport) error {
 	var rows []ledgerRow
 	focused := r.Dispatch()

@@ -26,8 +26,11 @@ type History struct {
 	Availability availability.Spans
 }
 
-// readHistory gathers the settings' series, which read returns, and reads the predictors and the battery's availability.
-func readHistory(ctx context.Context, s *config.Settings, read func(i int, source config.Series) (Prices, error)) (h History, warnings []string, err error) {
+// readHistory gathers the settings' series, which read returns, and reads the
+// predictors and the battery's availability.
+func readHistory(
+	ctx context.Context, s *config.Settings, read func(i int, source config.Series) (Prices, error),
+) (h History, warnings []string, err error) {
 	for i, source := range s.Series() {
 		if s.Mode() == config.ModeAudit && !source.Settings.Prices.Given() {
 			h.Prices = pricesInBids()
@@ -61,8 +64,11 @@ func readHistory(ctx context.Context, s *config.Settings, read func(i int, sourc
 	return h, warnings, err
 }
 
-// until returns the history for trading some days, which have intervals of one length and learn from the days before end.
-func (h History) until(end time.Time, traded func(time.Time) bool, interval time.Duration) (_ History, warnings []string, err error) {
+// until returns the history for trading some days, which have intervals of
+// one length and learn from the days before end.
+func (h History) until(
+	end time.Time, traded func(time.Time) bool, interval time.Duration,
+) (_ History, warnings []string, err error) {
 	clock := h.Prices.Zone
 	before := func(t time.Time) bool { return t.Before(end) }
 	onTraded := func(t time.Time) bool { return traded(t.In(clock)) }
@@ -90,25 +96,30 @@ type trading struct {
 	settings backtest.Settings
 }
 
-// trading returns how the settings bid from the history. Modes and holds that number intervals count those of length numbered.
+// trading returns how the settings bid from the history.
+// Modes and holds that number intervals count those of length numbered.
 func (h History) trading(s *config.Settings, numbered time.Duration) (t trading, err error) {
 	prices, own := h.Prices.Series, h.Forecast.Series
 	if own != nil && own.Currency != "" && prices.Currency != "" && own.Currency != prices.Currency {
-		return t, s.Errorf("history.forecast", "is in %s, but the prices are in %s; bidcurve converts no currency", own.Currency, prices.Currency)
+		return t, s.Errorf("history.forecast",
+			"is in %s, but the prices are in %s; bidcurve converts no currency", own.Currency, prices.Currency)
 	}
 	if s.Solve.IntervalMinutes != nil { // which must then fit every day
 		numbered = prices.Interval
 	}
 	numbered = max(numbered, time.Minute)
-	daily, err := s.Problem([][]float64{make([]float64, day/numbered)}, nil, config.Horizon{IntervalMinutes: int(numbered.Minutes())})
+	daily, err := s.Problem([][]float64{make([]float64, day/numbered)}, nil,
+		config.Horizon{IntervalMinutes: int(numbered.Minutes())})
 	if err != nil {
 		return t, err
 	}
 	t.settings = backtest.Settings{
-		Theta: daily.Theta, Alpha: daily.Alpha, SoC: daily.SoC, TerminalValue: s.Market.TerminalValue, Options: s.Options(),
+		Theta: daily.Theta, Alpha: daily.Alpha, SoC: daily.SoC, TerminalValue: s.Market.TerminalValue,
+		Options: s.Options(),
 	}
 	t.Setup = backtest.Setup{
-		Market: h.market(s, daily), Trade: tradeOf(s), MaxCyclesPerYear: s.Battery.MaxCyclesPerYear, Penalty: s.Backtest.ImbalancePenalty,
+		Market: h.market(s, daily), Trade: tradeOf(s), MaxCyclesPerYear: s.Battery.MaxCyclesPerYear,
+		Penalty: s.Backtest.ImbalancePenalty,
 		Forecast: backtest.Forecast{
 			Source: s.History.Source, Window: *cmp.Or(s.History.WindowDays, new(0)), Own: own, Predictors: h.Predictors,
 			Count: s.Scenarios.Count, Seed: uint64(s.Scenarios.Seed), Kappa: s.Scenarios.Kappa,
@@ -172,8 +183,9 @@ func (h History) battery(s *config.Settings, daily bidding.Problem) (backtest.Ba
 	for _, hold := range daily.Holds {
 		at := time.Duration(hold.Interval*daily.IntervalMinutes) * time.Minute % day
 		if at%h.Prices.Interval != 0 {
-			return b, s.Errorf("reserves.hold", "falls %v after midnight, inside one of the %g-minute intervals of some days; "+
-				"name a time at which an interval ends on all of them", at, h.Prices.Interval.Minutes())
+			return b, s.Errorf("reserves.hold",
+				"falls %v after midnight, inside one of the %g-minute intervals of some days; "+
+					"name a time at which an interval ends on all of them", at, h.Prices.Interval.Minutes())
 		}
 		b.Holds[at] = max(b.Holds[at], hold.MWh)
 	}

@@ -13,7 +13,8 @@ import (
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 )
 
-// ourStrategies makes those of ours that do not see ahead, by their names in backtest.strategies. The others are foresight.
+// ourStrategies makes those of ours that do not see ahead, by their names in backtest.strategies.
+// The others are foresight.
 var ourStrategies = map[string]func(backtest.Settings) backtest.Strategy{
 	"schedule": backtest.Schedule, "bids": backtest.Bids, "paper": backtest.Paper, "sdp": backtest.SDP,
 }
@@ -23,7 +24,8 @@ const usualFocus = "bids"
 
 // Lineup is the strategies of a backtest: ours, and the guests after them.
 type Lineup struct {
-	// Focus names the one that is shown in detail, and FocusTrades are its markets. Both are empty if only foresight runs.
+	// Focus names the one that is shown in detail, and FocusTrades are its markets.
+	// Both are empty if only foresight runs.
 	Focus       string
 	FocusTrades backtest.Markets
 	Warnings    []string
@@ -66,7 +68,8 @@ func (l *Lineup) readFiles(ctx context.Context, s *config.Settings, h History, t
 				return err
 			}
 			if currency := h.Prices.Currency; dated.Currency != "" && currency != "" && dated.Currency != currency {
-				return fmt.Errorf("%s is in %s, but the prices are in %s; bidcurve converts no currency", dated.Name, dated.Currency, currency)
+				return fmt.Errorf("%s is in %s, but the prices are in %s; bidcurve converts no currency",
+					dated.Name, dated.Currency, currency)
 			}
 			l.Warnings = append(l.Warnings, dated.Warnings...)
 			tables = append(tables, &guest.Table{Dated: dated, Path: path, Market: given.market})
@@ -77,12 +80,15 @@ func (l *Lineup) readFiles(ctx context.Context, s *config.Settings, h History, t
 		return err
 	}
 	l.files, l.Warnings = files, append(l.Warnings, warnings...)
-	if len(s.Backtest.Bids) == 1 && len(s.Backtest.RealTimeBids) == 1 && len(files) == 2 && files[0].Trades(0) != files[1].Trades(0) {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("%s and %s are two batteries, each in one market; for one in both, "+
+	oneOfEach := len(s.Backtest.Bids) == 1 && len(s.Backtest.RealTimeBids) == 1
+	if oneOfEach && len(files) == 2 && files[0].Trades(0) != files[1].Trades(0) {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%s and %s are two batteries, each in one market; "+
+			"for one in both, "+
 			"name the files as in mine.csv and mine%s.csv", files[0].Name(), files[1].Name(), guest.CurveSuffix))
 	}
 
-	grids := map[backtest.Markets]guest.Grid{backtest.DayAhead: h.Prices.grid(h.Prices.Zone), backtest.RealTime: h.Prices.grid(h.Prices.Zone)}
+	daily := h.Prices.grid(h.Prices.Zone)
+	grids := map[backtest.Markets]guest.Grid{backtest.DayAhead: daily, backtest.RealTime: daily}
 	if !s.Blind() {
 		grids[backtest.RealTime] = h.RealTime.grid(h.Prices.Zone)
 	}
@@ -116,12 +122,14 @@ func (l *Lineup) choose(s *config.Settings) error {
 		}
 	}
 	const shown = 12
-	if baseline := s.Backtest.Baseline; s.Given("backtest.baseline") && len(l.guests) > 0 && !slices.Contains(names, baseline) {
-		return s.Errorf("backtest.baseline", "is %s, which is not among the strategies: %s", baseline, tabulate.Some(names, shown))
+	if baseline := s.Backtest.Baseline; s.ChoseBaseline() && !slices.Contains(names, baseline) {
+		return s.Errorf("backtest.baseline",
+			"is %s, which is not among the strategies: %s", baseline, tabulate.Some(names, shown))
 	}
 	switch l.Focus = s.Backtest.Focus; {
 	case l.Focus != "" && !slices.Contains(bidders, l.Focus):
-		return s.Errorf("backtest.focus", "is %s, which is not among the strategies that bid: %s", l.Focus, tabulate.Some(bidders, shown))
+		return s.Errorf("backtest.focus", "is %s, which is not among the strategies that bid: %s",
+			l.Focus, tabulate.Some(bidders, shown))
 	case l.Focus != "":
 	case slices.Contains(l.ours, usualFocus):
 		l.Focus = usualFocus
@@ -173,7 +181,8 @@ func (l *Lineup) untraded(clock *time.Location) (warnings []string) {
 	const shown = 3
 	if slices.Sort(dates); dates != nil {
 		dates = slices.Compact(dates)
-		warnings = append(warnings, fmt.Sprintf("the bids of %s for %s were left out, since those days are not traded: %s",
+		warnings = append(warnings, fmt.Sprintf("the bids of %s for %s were left out, "+
+			"since those days are not traded: %s",
 			tabulate.Some(names, shown), tabulate.Count(len(dates), "day"), tabulate.Some(dates, shown)))
 	}
 	if silent != nil {

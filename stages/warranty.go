@@ -21,8 +21,11 @@ type warrantyOn struct {
 	notes, warnings []string
 }
 
-// newWarrantyOn prices the cycles that are left in the warranty's year, on the days of some prices that start before known.
-func newWarrantyOn(ctx context.Context, s *config.Settings, b plant.Battery, prices *market.Series, date, known time.Time) (w warrantyOn, err error) {
+// newWarrantyOn prices the cycles that are left in the warranty's year, on the
+// days of some prices that start before known.
+func newWarrantyOn(
+	ctx context.Context, s *config.Settings, b plant.Battery, prices *market.Series, date, known time.Time,
+) (w warrantyOn, err error) {
 	budget := s.Battery.MaxCyclesPerYear
 	if budget == nil {
 		return w, nil
@@ -36,13 +39,15 @@ func newWarrantyOn(ctx context.Context, s *config.Settings, b plant.Battery, pri
 	if used := s.Battery.CyclesUsed; used != nil {
 		left = math.Max(*budget-*used, 0)
 	} else {
-		w.warnings = append(w.warnings, "without --cycles-used, the battery is taken to have used its warranty evenly so far")
+		w.warnings = append(w.warnings, "without --cycles-used, "+
+			"the battery is taken to have used its warranty evenly so far")
 	}
 	rest := warranty.Rests(&b, dates, prices.Interval)[0]
 	if w.Standing, err = warranty.NewPricer(b, prices).Standing(ctx, known, left-rest.ForcedCycles, rest.Days); err != nil {
 		return w, err
 	}
-	w.notes = []string{fmt.Sprintf("the warranty leaves %.1f cycles for %s, until %s; the bids add %s to the wear of each MWh sold, "+
+	w.notes = []string{fmt.Sprintf("the warranty leaves %.1f cycles for %s, until %s; "+
+		"the bids add %s to the wear of each MWh sold, "+
 		"which makes a cycle worth %s", w.CyclesLeft, tabulate.Count(w.DaysLeft, "day"), end.Format(time.DateOnly),
 		tabulate.Short(w.Premium), tabulate.Fixed(w.Premium*b.CycleMWh(), 0))}
 	if w.CyclesLeft == 0 {

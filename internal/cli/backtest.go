@@ -18,6 +18,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
+	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/stages"
 )
 
@@ -65,17 +66,23 @@ Days before --from serve as history. At least 7 are needed.`,
 	f, flags := &backtestFlags{rows: map[backtest.Markets][]bidfile.Row{}}, cmd.Flags()
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "most strategies to run at once")
-	flags.StringVar(&f.command, "strategy-command", "", "a shell `COMMAND` that bids as the strategy command: a line of JSON in and out for each decision")
-	flags.DurationVar(&f.timeout, "strategy-timeout", time.Minute, "most `TIME` that --strategy-command may take for one answer")
+	flags.StringVar(&f.command, "strategy-command",
+		"", "a shell `COMMAND` that bids as the strategy command: a line of JSON in and out for each decision")
+	flags.DurationVar(&f.timeout, "strategy-timeout",
+		time.Minute, "most `TIME` that --strategy-command may take for one answer")
 	flags.StringVar(&f.report, "report", "", "write a page for the battery's owner to an HTML `FILE`")
 	flags.StringVar(&f.ledger, "ledger", "", "write each day's energy and money to a CSV `FILE`")
 	flags.StringVar(&f.plot, "plot", "", "plot cumulative revenue in a .svg, .pdf or .png `FILE`")
 	flags.StringVar(&f.monthlyPlot, "monthly-plot", "", "plot monthly revenue in a .svg, .pdf or .png `FILE`")
-	flags.StringVar(&f.dispatch, "dispatch", "", "write each real-time interval of bids, or of --focus, to a CSV `FILE`")
-	flags.StringVar(&f.dayPlot, "day-plot", "", "plot the prices, curves, award, dispatch and charge of --plot-day in a .svg, .pdf or .png `FILE`")
+	flags.StringVar(&f.dispatch, "dispatch",
+		"", "write each real-time interval of bids, or of --focus, to a CSV `FILE`")
+	flags.StringVar(&f.dayPlot, "day-plot",
+		"", "plot the prices, curves, award, dispatch and charge of --plot-day in a .svg, .pdf or .png `FILE`")
 	f.saved = map[backtest.Markets]*string{
-		backtest.DayAhead: flags.String("save-bids", "", "write the day-ahead bids of bids, or of --focus, to a .csv or .parquet `FILE` for --bids"),
-		backtest.RealTime: flags.String("save-real-time-bids", "", "write its real-time curves to such a `FILE` for --real-time-bids"),
+		backtest.DayAhead: flags.String("save-bids",
+			"", "write the day-ahead bids of bids, or of --focus, to a .csv or .parquet `FILE` for --bids"),
+		backtest.RealTime: flags.String("save-real-time-bids",
+			"", "write its real-time curves to such a `FILE` for --real-time-bids"),
 	}
 	f.session = bindSession(cmd, config.ModeBacktest)
 	flags.Lookup("node-limit").DefValue = "" // its description gives the default
@@ -102,13 +109,14 @@ func (f *backtestFlags) run(cmd *cobra.Command, files []string) error {
 	}
 	printWarnings(cmd, report.Warnings...)
 	if f.dayPlot != "" && report.Shown == nil {
-		err, f.dayPlot = fmt.Errorf("--day-plot: %s was not traded; choose another --plot-day", f.settings.Backtest.PlotDay), ""
+		err = fmt.Errorf("--day-plot: %s was not traded; choose another --plot-day", f.settings.Backtest.PlotDay)
+		f.dayPlot = ""
 	}
 	return errors.Join(err,
 		f.print(cmd, report),
 		f.saveReport(report, history.Prices.Source),
-		saveFile(f.ledger, func(w io.Writer) error { _, err := w.Write(earnings.LedgerTable(report).CSV()); return err }),
-		saveFile(f.dispatch, func(w io.Writer) error { _, err := w.Write(earnings.DispatchTable(report).CSV()); return err }),
+		saveTable(f.ledger, earnings.LedgerTable, report),
+		saveTable(f.dispatch, earnings.DispatchTable, report),
 		f.saveBids(backtest.DayAhead, report.Currency),
 		f.saveBids(backtest.RealTime, report.Currency),
 		saveFigure(f.dayPlot, func() *figure.Figure { return earnings.Day(report) }),
@@ -136,17 +144,21 @@ func (f *backtestFlags) walkWithProgram(cmd *cobra.Command, history stages.Histo
 	return report, err
 }
 
-func (f *backtestFlags) walk(cmd *cobra.Command, history stages.History, program backtest.Strategy) (*earnings.Report, error) {
+func (f *backtestFlags) walk(
+	cmd *cobra.Command, history stages.History, program backtest.Strategy,
+) (*earnings.Report, error) {
 	lineup, err := stages.NewLineup(cmd.Context(), f.settings, history, program)
 	if err != nil {
 		return nil, err
 	}
 	if f.dispatch+f.dayPlot+*f.saved[backtest.RealTime] != "" && !lineup.FocusTrades.Has(backtest.RealTime) {
-		return nil, usagef("--dispatch, --day-plot and --save-real-time-bids show the strategy bids, or that of --focus, in real time; " +
+		return nil, usagef("--dispatch, --day-plot and --save-real-time-bids show the strategy bids, " +
+			"or that of --focus, in real time; " +
 			"run it, with --real-time-prices and a --design or --trade")
 	}
 	if *f.saved[backtest.DayAhead] != "" && !lineup.FocusTrades.Has(backtest.DayAhead) {
-		return nil, usagef("--save-bids writes the day-ahead bids of the strategy bids, or of --focus; run it, in the day-ahead market")
+		return nil, usagef("--save-bids writes the day-ahead bids of the strategy bids, or of --focus; " +
+			"run it, in the day-ahead market")
 	}
 	progress := newProgressLine(cmd.ErrOrStderr())
 	progress.log = cmd.ErrOrStderr()
@@ -175,6 +187,13 @@ func (f *backtestFlags) saveReport(r *earnings.Report, source string) error {
 	})
 }
 
+func saveTable(path string, table func(*earnings.Report) tabulate.Table, report *earnings.Report) error {
+	return saveFile(path, func(w io.Writer) error {
+		_, err := w.Write(table(report).CSV())
+		return err
+	})
+}
+
 func (f *backtestFlags) saveBids(in backtest.Markets, currency string) error {
 	bids := &bidfile.Dated{Resources: []bidfile.Resource{{Rows: f.rows[in]}}, Currency: currency}
 	return saveFile(*f.saved[in], func(w io.Writer) error { return bids.Write(w, *f.saved[in]) })
@@ -188,7 +207,8 @@ func (f *backtestFlags) check(cmd *cobra.Command) error {
 	case f.jobs < 1:
 		return usagef("--jobs is %d; it must be at least 1", f.jobs)
 	case f.command == "" && (cmd.Flags().Changed("strategy-command") || cmd.Flags().Changed("strategy-timeout")):
-		return usagef("give --strategy-command a command line, such as 'python3 mine.py', or leave it and --strategy-timeout out")
+		return usagef("give --strategy-command a command line, such as 'python3 mine.py', " +
+			"or leave it and --strategy-timeout out")
 	case f.timeout <= 0:
 		return usagef("--strategy-timeout is %v; it must be above 0, as in 90s", f.timeout)
 	}

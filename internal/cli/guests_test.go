@@ -23,11 +23,13 @@ func guestDesk(t *testing.T) (d desk, backtest string) {
 func TestSavedBidsAreReadBackByFlagsAndConfigs(t *testing.T) {
 	d, backtest := guestDesk(t)
 	d.run(0, backtest+" --save-bids mine.parquet --save-real-time-bids mine.real-time.csv --dispatch ours.csv")
-	d.write("other.csv", "resource,interval_start,side,price,power_mw\n=elm,2023-11-04 11:00,buy,900,8\n=elm,2023-11-04 19:00,sell,0,4\n")
+	d.write("other.csv", "resource,interval_start,side,price,power_mw\n=elm,2023-11-04 "+
+		"11:00,buy,900,8\n=elm,2023-11-04 19:00,sell,0,4\n")
 	var got deskBacktest
 	d.decode(backtest+" --bids mine.parquet --bids other.csv --real-time-bids mine.real-time.csv --baseline mine"+
 		" --focus mine --dispatch theirs.csv --ledger l.csv --plot c.svg --day-plot d.svg", &got)
-	if s := got.Strategies; s["mine"]["revenue"] != s["bids"]["revenue"] || s["=elm"]["cycles"] == 0 || d.file("ours.csv") != d.file("theirs.csv") {
+	if s := got.Strategies; s["mine"]["revenue"] != s["bids"]["revenue"] || s["=elm"]["cycles"] == 0 ||
+		d.file("ours.csv") != d.file("theirs.csv") {
 		t.Errorf("got %v", s)
 	}
 	d.holds(d.file("l.csv"), "2023-11-04,mine,", "2023-11-04,'=elm,")
@@ -62,7 +64,8 @@ func TestGuestsAreRefusedOrWarnedOfByName(t *testing.T) {
 		" --strategies perfect-day-ahead --reserve regup --flat-reserve-price 1": "sells no reserves",
 	} {
 		var errs strings.Builder
-		if status := Main(strings.Fields(backtest+flags), &errs, &errs); status == 0 || !strings.Contains(errs.String(), want) {
+		if status := Main(strings.Fields(backtest+flags), &errs, &errs); status == 0 ||
+			!strings.Contains(errs.String(), want) {
 			t.Errorf("%s gives %d and %s, want %q", flags, status, &errs, want)
 		}
 	}
@@ -77,7 +80,8 @@ func TestThePythonExampleBidsInEveryMode(t *testing.T) {
 	for _, line := range []string{backtest, backtest + " --trade real-time", "backtest rt.csv --trade real-time" + pacific, "backtest da.csv" + pacific} {
 		var out, errs strings.Builder
 		args := append(strings.Fields(line+" --strategies perfect --ledger l.csv"), "--strategy-command", "sh mine.sh")
-		if status := Main(args, &out, &errs); status != 0 || d.ledger("l.csv")["2023-11-06 command"]["charged_mwh"] == 0 {
+		if status := Main(args, &out, &errs); status != 0 ||
+			d.ledger("l.csv")["2023-11-06 command"]["charged_mwh"] == 0 {
 			t.Errorf("%s gives %d\n%s%s", line, status, &out, &errs)
 		}
 	}

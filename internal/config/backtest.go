@@ -47,6 +47,9 @@ func (s *Settings) usualBaseline() string {
 	return defaultBacktest.Baseline
 }
 
+// ChoseBaseline reports whether the baseline is not the usual one. It must then be among the strategies.
+func (s *Settings) ChoseBaseline() bool { return s.Backtest.Baseline != s.usualBaseline() }
+
 func checkBacktest(s *Settings) error {
 	h, b := s.History, s.Backtest
 	switch {
@@ -174,7 +177,7 @@ func (s *Settings) Strategies() (chosen, warnings []string, err error) {
 			warnings = append(warnings, "the strategy sdp is left out, since it "+obstacle)
 		}
 	}
-	if b.Baseline != s.usualBaseline() && !slices.Contains(chosen, b.Baseline) && !s.hasGuests() {
+	if s.ChoseBaseline() && !slices.Contains(chosen, b.Baseline) && !s.hasGuests() {
 		return nil, nil, s.Errorf("backtest.baseline", "is %s, which is not among the strategies (%s); choose one of them, or add it",
 			quote(b.Baseline), strings.Join(chosen, ", "))
 	}

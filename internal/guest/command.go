@@ -25,7 +25,8 @@ const (
 	CommandName = "command"
 )
 
-// Command is the strategy that asks a program. The program reads a line of JSON for each decision, and answers with one.
+// Command is the strategy that asks a program.
+// The program reads a line of JSON for each decision, and answers with one.
 type Command struct {
 	process *exec.Cmd
 	timeout time.Duration
@@ -42,7 +43,7 @@ type Command struct {
 // Start runs a command line in the shell. The program has timeout for each answer, and its standard error goes to log.
 // The caller must call [Command.Close], or after an error [Command.Kill].
 func Start(line string, timeout time.Duration, log io.Writer) (*Command, error) {
-	c := &Command{process: exec.Command("sh", "-c", line), timeout: timeout, exited: make(chan struct{})} //nolint:gosec // the user's own flag
+	c := &Command{process: exec.Command("sh", "-c", line), timeout: timeout, exited: make(chan struct{})}
 	output, programsEnd, err := os.Pipe()
 	if err != nil {
 		return nil, err
@@ -118,8 +119,8 @@ func (c *Command) exchange(ctx context.Context, line []byte) ([]byte, error) {
 		}
 		return nil, c.whyNoAnswer()
 	case <-time.After(c.timeout):
-		err = fmt.Errorf("the program gave no answer within %v; see that it ends each answer with a newline and flushes it, "+
-			"or raise --strategy-timeout", c.timeout)
+		err = fmt.Errorf("the program gave no answer within %v; "+
+			"see that it ends each answer with a newline and flushes it, or raise --strategy-timeout", c.timeout)
 	case <-ctx.Done():
 		err = ctx.Err()
 	}
@@ -135,7 +136,8 @@ func (c *Command) whyNoAnswer() error {
 	}
 	select {
 	case <-c.exited:
-		return fmt.Errorf("the program ended without an answer (%s); it must go on reading until its input ends", c.process.ProcessState)
+		return fmt.Errorf("the program ended without an answer (%s); it must go on reading until its input ends",
+			c.process.ProcessState)
 	case <-time.After(grace):
 		return errors.New("the program closed its output without an answer")
 	}
@@ -159,14 +161,16 @@ func (c *Command) Close() (warnings []string, err error) {
 	}
 	for c.lines.Scan() {
 		if line := bytes.TrimSpace(c.lines.Bytes()); len(line) > 0 {
-			return nil, fmt.Errorf("the program of --strategy-command wrote more lines than it was asked for, such as %s; "+
-				"answer each line with one, and print all else to standard error", excerpt(line))
+			return nil, fmt.Errorf("the program of --strategy-command wrote more lines than it was asked for, "+
+				"such as %s; answer each line with one, and print all else to standard error", excerpt(line))
 		}
 	}
 	select {
 	case <-c.exited:
 		if c.exit != nil {
-			warnings = []string{fmt.Sprintf("the program of --strategy-command gave all its answers, and then ended with %v", c.exit)}
+			warnings = []string{
+				fmt.Sprintf("the program of --strategy-command gave all its answers, and then ended with %v", c.exit),
+			}
 		}
 	case <-time.After(grace):
 		warnings = []string{"the program of --strategy-command did not end with its input, and was stopped"}

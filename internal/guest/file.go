@@ -81,7 +81,8 @@ func Files(tables []*Table, taken []string) (files []*File, warnings []string, e
 		}
 		if slices.Contains(taken, f.name) {
 			renamed := fmt.Sprintf("%s (%s)", f.name, filepath.Base(f.path))
-			warnings = append(warnings, fmt.Sprintf("another strategy is called %s, so that of the file is called %s", f.name, renamed))
+			warnings = append(warnings, fmt.Sprintf("another strategy is called %s, so that of the file is called %s",
+				f.name, renamed))
 			f.name = renamed
 		}
 	}
@@ -96,7 +97,8 @@ func (f *File) sort() error {
 		for i := 1; i < len(rows); i++ {
 			if a, b := &rows[i-1], &rows[i]; a.table != b.table && a.Start.Equal(b.Start) {
 				return fmt.Errorf("%s and %s both bid as %s for one interval; "+
-					"to compare them, give the files different names or a resource column", a.place(), b.place(), f.name)
+					"to compare them, give the files different names or a resource "+
+					"column", a.place(), b.place(), f.name)
 			}
 		}
 	}
@@ -130,12 +132,14 @@ func (f *File) Bid(_ context.Context, d backtest.Decision) (o backtest.Offer, er
 		r.taken = true
 		t := int(r.Start.Sub(first) / d.Interval)
 		if !d.Starts[t].Equal(r.Start) {
-			return o, fmt.Errorf("%s: nothing is bid for %s; the %s bids are for %g minutes each, as from %s", r.place(),
+			return o, fmt.Errorf("%s: nothing is bid for %s; the %s bids are for %g minutes each, as from %s",
+				r.place(),
 				r.Start.In(first.Location()).Format(timeLayout), d.Market, d.Interval.Minutes(), d.Starts[t].Format(timeLayout))
 		}
 		if r.TerminalValue != nil {
 			if valued != nil && *r.TerminalValue != o.TerminalValue {
-				return o, fmt.Errorf("%s: terminal_value differs from that of %s; give a day only one", r.place(), valued.place())
+				return o, fmt.Errorf("%s: terminal_value differs from that of %s; give a day only one",
+					r.place(), valued.place())
 			}
 			valued, o.TerminalValue = r, *r.TerminalValue
 		}
@@ -143,7 +147,8 @@ func (f *File) Bid(_ context.Context, d backtest.Decision) (o backtest.Offer, er
 			o.Reserves = append(o.Reserves, bidding.Award{Interval: t, Name: r.Product, MW: r.Size})
 			reserves = append(reserves, r)
 		} else {
-			o.Bids = append(o.Bids, bidding.Bid{Interval: t, Side: r.Side, Price: r.Price, QuantityMWh: r.MWh(d.Interval)})
+			o.Bids = append(o.Bids, bidding.Bid{Interval: t, Side: r.Side, Price: r.Price,
+				QuantityMWh: r.MWh(d.Interval)})
 			steps = append(steps, r)
 		}
 	}
@@ -174,10 +179,12 @@ func (f *File) CheckTimes(grids map[backtest.Markets]Grid) error {
 			at := r.Start.In(g.First.Location())
 			switch {
 			case at.Before(g.First) || !at.Before(g.End):
-				return fmt.Errorf("%s: %s falls on no interval, since the %s prices run from %s to %s; add prices, or leave the row out",
+				return fmt.Errorf("%s: %s falls on no interval, since the %s prices run from %s to %s; "+
+					"add prices, or leave the row out",
 					r.place(), at.Format(timeLayout), in, g.First.Format(timeLayout), g.End.Format(timeLayout))
 			case at.Sub(g.First)%g.Interval != 0:
-				return fmt.Errorf("%s: %s falls on no interval, since the %s prices come every %g minutes; give the start of one",
+				return fmt.Errorf("%s: %s falls on no interval, since the %s prices come every %g minutes; "+
+					"give the start of one",
 					r.place(), at.Format("2006-01-02 15:04:05 MST"), in, g.Interval.Minutes())
 			}
 		}

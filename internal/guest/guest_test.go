@@ -44,7 +44,9 @@ func TestSavedBidsEarnTheSame(t *testing.T) {
 	for _, clearing := range []bidding.Clearing{bidding.ClearInterval, bidding.ClearStorage} {
 		setup := twoMarkets()
 		setup.Market.Clearing, setup.Battery.CycleCost = clearing, 3
-		setup.Market.Reserves = []bidding.Reserve{{Name: "up", Direction: bidding.Up, Hours: 1, Deployed: 0.3, Prices: []float64{4, 9}}}
+		setup.Market.Reserves = []bidding.Reserve{
+			{Name: "up", Direction: bidding.Up, Hours: 1, Deployed: 0.3, Prices: []float64{4, 9}},
+		}
 		rows := map[backtest.Markets][]bidfile.Row{}
 		ours := Watch(backtest.Bids(backtest.DefaultSettings()), func(d backtest.Decision, o backtest.Offer) {
 			rows[d.Market] = append(rows[d.Market], Rows(d, o)...)
@@ -66,7 +68,8 @@ func TestSavedBidsEarnTheSame(t *testing.T) {
 			t.Fatal(files, err)
 		}
 		got, err := backtest.Run(t.Context(), setup, files[0])
-		if err != nil || !reflect.DeepEqual(got.Accounts[0].Ledger, want.Accounts[0].Ledger) || want.Accounts[0].Ledger[0].Reserve() == 0 {
+		if err != nil || !reflect.DeepEqual(got.Accounts[0].Ledger, want.Accounts[0].Ledger) ||
+			want.Accounts[0].Ledger[0].Reserve() == 0 {
 			t.Errorf("under %s clearing the files give %+v, %v, want %+v", clearing, got, err, want.Accounts[0].Ledger)
 		}
 	}
@@ -82,13 +85,16 @@ func TestFilesAreNamedAndJoined(t *testing.T) {
 		tableOf(t, "9.csv", header+"elm,2023-11-09 19:00,sell,0,1\n", backtest.DayAhead),
 		plain("bids.csv"),
 	}, []string{"bids"})
-	if err != nil || len(files) != 3 || files[0].Name() != "elm" || files[2].Name() != "bids (bids.csv)" || len(warnings) != 1 {
+	if err != nil || len(files) != 3 || files[0].Name() != "elm" || files[2].Name() != "bids (bids.csv)" ||
+		len(warnings) != 1 {
 		t.Fatal(files, warnings, err)
 	}
-	if _, err := backtest.Run(t.Context(), twoMarkets(), files[0]); err != nil || !slices.Equal(files[0].Untaken(ft.Clock), []string{"2023-11-09"}) {
+	if _, err := backtest.Run(t.Context(), twoMarkets(), files[0]); err != nil ||
+		!slices.Equal(files[0].Untaken(ft.Clock), []string{"2023-11-09"}) {
 		t.Errorf("%v, and the days left out are %v", err, files[0].Untaken(ft.Clock))
 	}
-	if _, _, err := Files([]*Table{plain("a.csv"), plain("a.csv")}, nil); err == nil || !strings.Contains(err.Error(), "both bid as a") {
+	if _, _, err := Files([]*Table{plain("a.csv"), plain("a.csv")}, nil); err == nil ||
+		!strings.Contains(err.Error(), "both bid as a") {
 		t.Errorf("two files of one name and interval gave %v", err)
 	}
 }
@@ -154,7 +160,8 @@ func TestAProgramIsSentEachPriceOnceItIsPublished(t *testing.T) {
 			Forecast []float64
 			Prices   map[string][]price
 		}
-		if err := json.Unmarshal(lines.Bytes(), &q); err != nil || len(q.Forecast) != len(q.Starts) || !q.Gate.Before(q.Starts[0]) {
+		if err := json.Unmarshal(lines.Bytes(), &q); err != nil || len(q.Forecast) != len(q.Starts) ||
+			!q.Gate.Before(q.Starts[0]) {
 			t.Fatalf("%v: %s", err, lines.Text())
 		}
 		for _, p := range q.Prices["real_time"] {
@@ -171,7 +178,8 @@ func TestAProgramIsSentEachPriceOnceItIsPublished(t *testing.T) {
 	}
 	m := twoMarkets().Market
 	// The last gate is at 21:45, nine intervals before the end.
-	if !slices.Equal(dayAhead, m.DayAhead.Prices) || !slices.Equal(realTime, m.RealTime.Prices[:len(m.RealTime.Prices)-9]) {
+	if !slices.Equal(dayAhead, m.DayAhead.Prices) ||
+		!slices.Equal(realTime, m.RealTime.Prices[:len(m.RealTime.Prices)-9]) {
 		t.Errorf("%d day-ahead and %d real-time prices were sent", len(dayAhead), len(realTime))
 	}
 }
@@ -195,11 +203,13 @@ func TestAProgramsFaultEndsTheRunWithItsDayAndCause(t *testing.T) {
 		if strings.Contains(want, "within") {
 			timeout = 300 * time.Millisecond
 		}
-		if _, err := runCommand(t, line, timeout); err == nil || !strings.Contains(err.Error(), "command on 2023-11-04: ") || !strings.Contains(err.Error(), want) {
+		if _, err := runCommand(t, line, timeout); err == nil ||
+			!strings.Contains(err.Error(), "command on 2023-11-04: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", line, err, want)
 		}
 	}
-	if _, err := runCommand(t, `echo '{"bids": []}'; `+idle, time.Minute); err == nil || !strings.Contains(err.Error(), "more lines") {
+	if _, err := runCommand(t, `echo '{"bids": []}'; `+idle, time.Minute); err == nil ||
+		!strings.Contains(err.Error(), "more lines") {
 		t.Errorf("an answer too many gives %v", err)
 	}
 	if warnings, err := runCommand(t, idle+"; exit 1", time.Minute); err != nil || len(warnings) != 1 {

@@ -12,7 +12,8 @@ import (
 	"github.com/bidcurve/bidcurve/market"
 )
 
-// This file has the lines of JSON that a [Command] reads and writes. Their keys are promised, and docs/strategies.md explains them.
+// This file has the lines of JSON that a [Command] reads and writes.
+// Their keys are promised, and docs/strategies.md explains them.
 
 // question is a decision.
 type question struct {
@@ -104,8 +105,9 @@ func newQuestion(d backtest.Decision) (q question, err error) {
 	q = question{
 		Market: d.Market.String(), Gate: d.Gate.Format(time.RFC3339), IntervalMinutes: d.Interval.Minutes(),
 		SoCMWh: b.InitialSoCMWh, AwardMWh: d.AwardMWh, Warranty: (*warranty)(d.Warranty), Reserves: []product{},
-		Battery: battery{limits(b.Limits()), b.MinSoCMWh, b.FinalSoCMWh, b.ChargeEfficiency, b.DischargeEfficiency, b.CycleCost, b.MaxCycles},
-		Rules:   rules{d.Clearing, d.Rules.PriceFloor, d.Rules.PriceCap, d.Rules.PriceTick, d.Rules.MaxSegments},
+		Battery: battery{limits(b.Limits()), b.MinSoCMWh, b.FinalSoCMWh, b.ChargeEfficiency, b.DischargeEfficiency,
+			b.CycleCost, b.MaxCycles},
+		Rules: rules{d.Clearing, d.Rules.PriceFloor, d.Rules.PriceCap, d.Rules.PriceTick, d.Rules.MaxSegments},
 	}
 	for t, start := range d.Starts {
 		q.Starts = append(q.Starts, start.Format(time.RFC3339))
@@ -155,7 +157,8 @@ func parseAnswer(line []byte) (o backtest.Offer, err error) {
 		if b.Interval == nil || b.Side == nil || b.Price == nil || b.QuantityMWh == nil {
 			return o, fmt.Errorf("bid %d lacks one of interval, side, price and quantity_mwh", i+1)
 		}
-		o.Bids = append(o.Bids, bidding.Bid{Interval: *b.Interval, Side: *b.Side, Price: *b.Price, QuantityMWh: *b.QuantityMWh})
+		o.Bids = append(o.Bids, bidding.Bid{Interval: *b.Interval, Side: *b.Side, Price: *b.Price,
+			QuantityMWh: *b.QuantityMWh})
 	}
 	for i, r := range a.Reserves {
 		if r.Interval == nil || r.Name == nil || r.MW == nil {

@@ -31,7 +31,8 @@ func (w watched) Bid(ctx context.Context, d backtest.Decision) (backtest.Offer, 
 func Rows(d backtest.Decision, o backtest.Offer) (rows []bidfile.Row) {
 	for _, b := range o.Bids {
 		if b.QuantityMWh > 0 {
-			rows = append(rows, bidfile.Row{Start: d.Starts[b.Interval], Side: b.Side, Price: b.Price, Size: b.QuantityMWh})
+			rows = append(rows, bidfile.Row{Start: d.Starts[b.Interval], Side: b.Side, Price: b.Price,
+				Size: b.QuantityMWh})
 		}
 	}
 	for i, a := range o.Reserves {

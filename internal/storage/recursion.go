@@ -153,7 +153,8 @@ func (r Recursion) Trades(ctx context.Context, soc float64) ([]Trade, error) {
 	return trades, nil
 }
 
-// values returns the value of the charge at the start and at the end of each interval of the stride that begins at first.
+// values returns the value of the charge at the start and at the end of each
+// interval of the stride that begins at first.
 func (r Recursion) values(first int, last piecewise.Function) (starts, ends []piecewise.Function) {
 	n := min(stride, len(r.stages)-first)
 	starts, ends = make([]piecewise.Function, n), make([]piecewise.Function, n)

@@ -42,9 +42,14 @@ func warrantyCases(w io.Writer) error {
 	return nil
 }
 
+func readHub(hub, folder, files string) (*market.Series, error) {
+	paths := []string{filepath.Join(*dataFlag, folder, files)}
+	return market.Read(context.Background(), paths, market.ReadOptions{Node: hub})
+}
+
 // hubSetup trades a year under storage clearing, with the two years before as history.
 func hubSetup(hub string, year int) (backtest.Setup, error) {
-	prices, err := market.Read(context.Background(), []string{filepath.Join(*dataFlag, "eia", "caiso_lmp_da_hr_zones_*.csv")}, market.ReadOptions{Node: hub})
+	prices, err := readHub(hub, "eia", "caiso_lmp_da_hr_zones_*.csv")
 	if err != nil {
 		return backtest.Setup{}, err
 	}
@@ -113,8 +118,8 @@ func usedInTwoMarkets(w io.Writer, hub string, year int) error {
 	if err != nil {
 		return err
 	}
-	files := filepath.Join(*dataFlag, "two-markets", "caiso", fmt.Sprintf("caiso_lmp_rt_15min_zones_202[%d%d]Q*", (year-1)%10, year%10))
-	if s.Market.RealTime, err = market.Read(context.Background(), []string{files}, market.ReadOptions{Node: hub}); err != nil {
+	files := fmt.Sprintf("caiso_lmp_rt_15min_zones_202[%d%d]Q*", (year-1)%10, year%10)
+	if s.Market.RealTime, err = readHub(hub, "two-markets/caiso", files); err != nil {
 		return err
 	}
 	s.Trade, s.Market.Gate, s.Market.Period = backtest.DayAhead|backtest.RealTime, 75*time.Minute, time.Hour

@@ -28,7 +28,8 @@ func (f Function) At(x float64) float64 {
 	return between(f[i-1], f[i], x)
 }
 
-// Slope returns the slope just above x or, from the last breakpoint on, just below that. A single point has the slope 0.
+// Slope returns the slope just above x or, from the last breakpoint on, just below that.
+// A single point has the slope 0.
 func (f Function) Slope(x float64, tol Tolerance) float64 {
 	for i := 1; i < len(f); i++ {
 		if width := f[i].X - f[i-1].X; width > tol.X && (f[i].X > x+tol.X || i == len(f)-1) {

@@ -41,7 +41,9 @@ func (d *Desk) Day(ctx context.Context, r Request) (*Day, error) {
 		return nil, err
 	}
 	s := plan.Scenarios
-	day := &Day{Scenarios: s.Head(s.InDay), Ahead: d.lookAhead(r.Battery, r.Settings), plan: plan, wear: r.Battery.CycleCost}
+	day := &Day{
+		Scenarios: s.Head(s.InDay), Ahead: d.lookAhead(r.Battery, r.Settings), plan: plan, wear: r.Battery.CycleCost,
+	}
 	day.ReservesUntil, _ = d.reservesUntil(r.Date) // Check has passed
 
 	var record forecast.Record

@@ -54,7 +54,8 @@ func New(ctx context.Context, m Market, b plant.Battery, f Forecast) (*Desk, err
 	const shortestDay = 23 * time.Hour
 	d := &Desk{Market: m, Calendar: m.Daily().Days(nil), battery: b, forecast: f}
 	options := forecast.Options{
-		Source: forecast.Source(f.Source), Window: f.Window, Count: f.Count, Seed: f.Seed, Kappa: f.Kappa, Forecast: f.Own,
+		Source: forecast.Source(f.Source), Window: f.Window, Count: f.Count, Seed: f.Seed, Kappa: f.Kappa,
+		Forecast:  f.Own,
 		DaysAhead: int((d.lookAhead(b.Battery, Settings{}) + shortestDay - 1) / shortestDay),
 	}
 	var err error
@@ -65,7 +66,9 @@ func New(ctx context.Context, m Market, b plant.Battery, f Forecast) (*Desk, err
 		return nil, err
 	}
 	d.paper = sync.OnceValues(func() (*forecast.Model, error) {
-		recipe := forecast.Options{Source: forecast.Gaussian, Count: paperScenarios, Kappa: 1, Seed: f.Seed, DaysAhead: options.DaysAhead}
+		recipe := forecast.Options{
+			Source: forecast.Gaussian, Count: paperScenarios, Kappa: 1, Seed: f.Seed, DaysAhead: options.DaysAhead,
+		}
 		return forecast.New(ctx, m.Daily(), recipe)
 	})
 	d.reserves, err = newReserveMarkets(&m, d.model)

@@ -23,7 +23,9 @@ func dayOf(t *testing.T, m Market, b plant.Battery, f Forecast, date string) (*D
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := Request{Date: ft.Date(date), Battery: b.Battery, Settings: Settings{Theta: 1, Alpha: 0.95, SoC: bidding.EveryScenario}}
+	r := Request{
+		Date: ft.Date(date), Battery: b.Battery, Settings: Settings{Theta: 1, Alpha: 0.95, SoC: bidding.EveryScenario},
+	}
 	day, err := d.Day(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
@@ -46,11 +48,14 @@ func TestADayIsScoredWithoutItsLookAhead(t *testing.T) {
 			}
 			plan, _ := d.Bids(t.Context(), request) // the day has just made it
 			offer, err := plan.Offer(t.Context())
-			if err != nil || len(offer.Bids) == 0 || !slices.Equal(result.Bids, offer.Bids) || !slices.Equal(result.Awards, offer.Awards) {
+			if err != nil || len(offer.Bids) == 0 || !slices.Equal(result.Bids, offer.Bids) ||
+				!slices.Equal(result.Awards, offer.Awards) {
 				t.Errorf("looking %v ahead: the day bids %v, and a backtest %+v, %v", ahead, result.Bids, offer, err)
 			}
-			if len(result.Intervals) != 23 || len(result.Duals.Steps) != len(result.Bids) || result.Violations != nil || p.Modes[18] != bidding.Idle {
-				t.Errorf("looking %v ahead: %d intervals, modes %v, violations %v", ahead, len(result.Intervals), p.Modes, result.Violations)
+			if len(result.Intervals) != 23 || len(result.Duals.Steps) != len(result.Bids) ||
+				result.Violations != nil || p.Modes[18] != bidding.Idle {
+				t.Errorf("looking %v ahead: %d intervals, modes %v, violations %v",
+					ahead, len(result.Intervals), p.Modes, result.Violations)
 			}
 			if day.RecentDays != 13 || ahead == 0 && (day.Ahead == reserveLookAhead) != (products != nil) {
 				t.Errorf("%d days are scored, and it looks %v ahead", day.RecentDays, day.Ahead)
@@ -75,7 +80,9 @@ func TestTerminalValueByHand(t *testing.T) {
 }
 
 func TestHoldsFollowTheWallClockAndReachBackPastMidnight(t *testing.T) {
-	b := plant.Battery{Battery: bidding.PaperBattery(), Holds: map[time.Duration]float64{time.Hour: 30, 20 * time.Hour: 24}}
+	b := plant.Battery{
+		Battery: bidding.PaperBattery(), Holds: map[time.Duration]float64{time.Hour: 30, 20 * time.Hour: 24},
+	}
 	day, _, _ := dayOf(t, Market{DayAhead: ft.Prices("2023-10-27", 9, time.Hour, 1)}, b, usual, "2023-11-05")
 	want := []bidding.Hold{
 		{Interval: 1, MWh: 30}, {Interval: 2, MWh: 30}, // 01:00 comes twice
@@ -96,8 +103,10 @@ func TestPlacedStepsKeepTheirWorthAndHoldAtAnyPrice(t *testing.T) {
 			return rapid.SliceOfN(rapid.Map(rapid.IntRange(-most, most), func(n int) float64 { return float64(n) / 2 }), 5, 5)
 		}
 		b := bidding.Battery{
-			CapacityMWh: 10, MinSoCMWh: of("least", 0, 3), InitialSoCMWh: of("start", 3, 6.5, 10), CycleCost: of("wear", 0, 2, 20),
-			ChargeMW: of("in", 1, 6, 11), DischargeMW: of("out", 1, 6, 11), ChargeEfficiency: of("η in", 0.7, 1), DischargeEfficiency: of("η out", 0.8, 1),
+			CapacityMWh: 10, MinSoCMWh: of("least", 0, 3), InitialSoCMWh: of("start", 3, 6.5, 10),
+			CycleCost: of("wear", 0, 2, 20),
+			ChargeMW:  of("in", 1, 6, 11), DischargeMW: of("out", 1, 6, 11), ChargeEfficiency: of("η in", 0.7, 1),
+			DischargeEfficiency: of("η out", 0.8, 1),
 		}
 		p := bidding.NewProblem(b, rapid.SliceOfN(path(60), 2, 6).Draw(rt, "prices"))
 		p.Theta = of("theta", 1, 0.3)
@@ -112,7 +121,8 @@ func TestPlacedStepsKeepTheirWorthAndHoldAtAnyPrice(t *testing.T) {
 		}
 		placed, err := bidding.Evaluate(p, result.Bids)
 		if err != nil || placed.Violations != nil || !floats.EqualApprox(placed.Revenues, result.Revenues, 1e-9) {
-			rt.Fatalf("the placed bids %v give %+v, %v; the solver's earn %v", result.Bids, placed, err, result.Revenues)
+			rt.Fatalf("the placed bids %v give %+v, %v; the solver's earn %v",
+				result.Bids, placed, err, result.Revenues)
 		}
 		p.Prices, p.Weights = rapid.SliceOfN(path(300), 20, 20).Draw(rt, "unseen"), nil
 		if unseen, err := bidding.Evaluate(p, result.Bids); err != nil || unseen.UndeliverableShare > 0 {

@@ -28,7 +28,8 @@ type Market struct {
 // gateHour is the hour of the day before at which day-ahead bids close, as at CAISO and ERCOT.
 const gateHour = 10
 
-// Daily returns the prices that clear the bids made once a day: the day-ahead ones, or the real-time ones if those stand alone.
+// Daily returns the prices that clear the bids made once a day: the day-ahead
+// ones, or the real-time ones if those stand alone.
 func (m *Market) Daily() *market.Series { return cmp.Or(m.DayAhead, m.RealTime) }
 
 // DailyGate returns when the bids for a market day close. Without a day-ahead market, that is as the day begins.
@@ -55,7 +56,8 @@ func (m Market) Matched() (Market, error) {
 		}
 		own := **series
 		if len(own.Starts) == 0 || len(own.Starts) != len(own.Prices) || own.Interval <= 0 {
-			return m, errors.New("a series of prices is empty or malformed; it needs an interval, and a price for each start")
+			return m, errors.New("a series of prices is empty or malformed; " +
+				"it needs an interval, and a price for each start")
 		}
 		own.Zone = clock
 		*series = &own
@@ -69,10 +71,12 @@ func (m Market) Matched() (Market, error) {
 		return m, fmt.Errorf("the real-time prices are in %s, but the others are in %s; bidcurve converts no currency",
 			other.Currency, own.Currency)
 	case differ(own.Node, other.Node):
-		return m, fmt.Errorf("the real-time prices are of the node %s, but the others are of %s; give files of one node, "+
+		return m, fmt.Errorf("the real-time prices are of the node %s, but the others are of %s; "+
+			"give files of one node, "+
 			"or if these are two names for it, say so with --real-time-node", other.Node, own.Node)
 	case own.Interval%other.Interval != 0:
-		return m, fmt.Errorf("the real-time prices come every %g minutes, which does not divide the %g minutes of the bids; "+
+		return m, fmt.Errorf("the real-time prices come every %g minutes, "+
+			"which does not divide the %g minutes of the bids; "+
 			"see that the files are not swapped, or average the other prices with --average-minutes",
 			other.Interval.Minutes(), own.Interval.Minutes())
 	}

@@ -88,7 +88,8 @@ func (d *Desk) Schedule(_ context.Context, r Request) (*Plan, error) {
 	return plan, nil
 }
 
-// Paper plans by the paper's recipe: its Gaussian process, its hours, bounds on the expected charge alone, and no reserves.
+// Paper plans by the paper's recipe: its Gaussian process, its hours, bounds
+// on the expected charge alone, and no reserves.
 func (d *Desk) Paper(_ context.Context, r Request) (*Plan, error) {
 	model, err := d.paper()
 	if err != nil {
@@ -129,8 +130,9 @@ func (d *Desk) SDP(_ context.Context, r Request) (*Plan, error) {
 		return nil, err
 	}
 	p := &plan.Problem
-	p.SoC, p.Theta, plan.Options.Method = bidding.Expected, 1, bidding.SDP // trimmed to every scenario, it would hardly sell
-	p.Battery.MaxCycles = r.Battery.MaxCycles                              // it can price a warranty, but keep no cap
+	p.Theta, plan.Options.Method = 1, bidding.SDP
+	p.SoC = bidding.Expected                  // trimmed to every scenario, it would hardly sell
+	p.Battery.MaxCycles = r.Battery.MaxCycles // it can price a warranty, but keep no cap
 	return plan, nil
 }
 

@@ -25,7 +25,8 @@ type reserveMarket struct {
 
 func newReserveMarkets(m *Market, energy *forecast.Model) ([]reserveMarket, error) {
 	if n := len(m.ReservePrices); n != 0 && n != len(m.Reserves) {
-		return nil, fmt.Errorf("there are %d series of reserve prices for %d products; give one for each, or none", n, len(m.Reserves))
+		return nil, fmt.Errorf("there are %d series of reserve prices for %d products; give one for each, or none",
+			n, len(m.Reserves))
 	}
 	markets := make([]reserveMarket, len(m.Reserves))
 	for j, product := range m.Reserves {
@@ -35,13 +36,15 @@ func newReserveMarkets(m *Market, energy *forecast.Model) ([]reserveMarket, erro
 		markets[j].Reserve = product
 		if len(m.ReservePrices) == 0 || m.ReservePrices[j] == nil {
 			if len(product.Prices) == 0 {
-				return nil, fmt.Errorf("the reserve %s has no prices; give it a series, or prices of its own", product.Name)
+				return nil, fmt.Errorf("the reserve %s has no prices; give it a series, or prices of its own",
+					product.Name)
 			}
 			continue
 		}
 		own := m.ReservePrices[j]
 		if differ(own.Currency, m.Daily().Currency) {
-			return nil, fmt.Errorf("the prices of %s are in %s, but those of energy are in %s; bidcurve converts no currency",
+			return nil, fmt.Errorf("the prices of %s are in %s, but those of energy are in %s; "+
+				"bidcurve converts no currency",
 				product.Name, own.Currency, m.Daily().Currency)
 		}
 		history, err := inIntervalsOf(m.Daily(), *own)

@@ -14,7 +14,8 @@ import (
 // This file says what the energy that is left at midnight is worth.
 
 // The terminal value prices every MWh alike. One that is too high makes the battery sit out an evening's peak,
-// which costs far more than one that is too low. So it is the worth of the last MWh to go in, on the worst of the recent days.
+// which costs far more than one that is too low.
+// So it is the worth of the last MWh to go in, on the worst of the recent days.
 // The days of a storm are never the worst, so they count for nothing once one calm day has come.
 const (
 	terminalDays = 14
@@ -80,7 +81,8 @@ const reserveLookAhead = 6 * time.Hour
 
 // lookAhead returns how far past midnight the problem of [Desk.Bids] reaches.
 //
-// An empty battery can sell no upward reserve, so with reserves the first MWh left at midnight are worth far more than the last.
+// An empty battery can sell no upward reserve, so with reserves the first MWh
+// left at midnight are worth far more than the last.
 // No one terminal value says that, so the problem looks ahead in its place.
 func (d *Desk) lookAhead(b bidding.Battery, s Settings) time.Duration {
 	chosen := d.forecast.LookAhead > 0 || s.TerminalValue != nil

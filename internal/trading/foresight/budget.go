@@ -44,7 +44,8 @@ func slope(less, more *Plan) float64 {
 	return max((more.revenue-less.revenue)/(more.soldMWh-less.soldMWh), 0)
 }
 
-// between returns a plan that sells an amount between those of two, and earns more than their mixture. It is nil if there is none.
+// between returns a plan that sells an amount between those of two, and earns more than their mixture.
+// It is nil if there is none.
 func (s *search) between(ctx context.Context, less, more *Plan) (*Plan, error) {
 	premium := slope(less, more)
 	plan, err := s.at(ctx, premium)
@@ -59,7 +60,8 @@ func (s *search) between(ctx context.Context, less, more *Plan) (*Plan, error) {
 	return plan, nil
 }
 
-// below raises the premium from a plan's own until at most soldMWh are sold, or the holds and limits let it fall no further.
+// below raises the premium from a plan's own until at most soldMWh are sold, or
+// the holds and limits let it fall no further.
 func (s *search) below(ctx context.Context, plan *Plan, soldMWh float64) (_ *Plan, err error) {
 	const factor, mostPremium = 4, 1e8
 	premium := max(math.Abs(plan.revenue)/plan.soldMWh, 1e-3)
@@ -71,7 +73,8 @@ func (s *search) below(ctx context.Context, plan *Plan, soldMWh float64) (_ *Pla
 	return plan, nil
 }
 
-// Within returns a planner's best plan that sells at most soldMWh in all, or as little as the battery's limits force it to.
+// Within returns a planner's best plan that sells at most soldMWh in all, or
+// as little as the battery's limits force it to.
 func Within(ctx context.Context, planner Planner, b plant.Battery, days []Day, soldMWh float64) (*Plan, error) {
 	s := search{planner, b, days}
 	more, err := s.at(ctx, 0)

@@ -20,7 +20,8 @@ func recursion(b *plant.Battery, intervals []storage.Interval, prices []float64)
 		}
 		points = append(points, piecewise.Point{})
 		if iv.Fall > 0 {
-			points = append(points, piecewise.Point{X: iv.Fall, Y: (prices[t] - b.CycleCost) * b.Efficiency().Sold(-iv.Fall)})
+			points = append(points, piecewise.Point{X: iv.Fall,
+				Y: (prices[t] - b.CycleCost) * b.Efficiency().Sold(-iv.Fall)})
 		}
 		stages[t] = storage.Stage{Gain: points[first:], Least: iv.Least, Most: iv.Most}
 	}
@@ -29,7 +30,9 @@ func recursion(b *plant.Battery, intervals []storage.Interval, prices []float64)
 
 // bestSales returns the best net sale in each interval, from the battery's initial charge.
 // It comes as near as it can to a bound that is out of reach.
-func bestSales(ctx context.Context, b *plant.Battery, intervals []storage.Interval, prices []float64) ([]float64, error) {
+func bestSales(
+	ctx context.Context, b *plant.Battery, intervals []storage.Interval, prices []float64,
+) ([]float64, error) {
 	storage.Relax(b.InitialSoCMWh, intervals)
 	trades, err := recursion(b, intervals, prices).Trades(ctx, b.InitialSoCMWh)
 	sales := make([]float64, len(trades))

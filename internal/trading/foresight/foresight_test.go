@@ -40,7 +40,8 @@ func drawCase(t *rapid.T, lowest int) (plant.Battery, []float64) {
 	b := plant.Battery{Battery: bidding.Battery{
 		CapacityMWh: 10, MinSoCMWh: of("least", 0, 3), InitialSoCMWh: of("start", 3, 4.4, 10),
 		ChargeMW: of("in", 1.3, 4, 30), DischargeMW: of("out", 0.7, 4, 30),
-		ChargeEfficiency: of("η in", 0.6, 0.9, 1), DischargeEfficiency: of("η out", 0.8, 1), CycleCost: of("wear", 0, 7),
+		ChargeEfficiency: of("η in", 0.6, 0.9, 1), DischargeEfficiency: of("η out", 0.8, 1),
+		CycleCost: of("wear", 0, 7),
 	}}
 	var prices []float64
 	for _, n := range rapid.SliceOfN(rapid.IntRange(lowest, 60), 1, 14).Draw(t, "prices") {
@@ -51,7 +52,8 @@ func drawCase(t *rapid.T, lowest int) (plant.Battery, []float64) {
 
 // solved returns the optimum by branch and bound.
 func solved(t *rapid.T, b bidding.Battery, prices []float64) float64 {
-	r, err := bidding.Solve(t.Context(), bidding.NewProblem(b, [][]float64{prices}), bidding.Options{Method: bidding.Schedule})
+	r, err := bidding.Solve(t.Context(), bidding.NewProblem(b, [][]float64{prices}),
+		bidding.Options{Method: bidding.Schedule})
 	if err != nil || r.Status != bidding.Optimal {
 		t.Fatal(r, err)
 	}
@@ -101,7 +103,10 @@ func TestABudgetEarnsWhatTheLPDoes(t *testing.T) {
 }
 
 func TestMarginsRankADaysSales(t *testing.T) {
-	b := plant.Battery{Battery: bidding.Battery{CapacityMWh: 2, ChargeMW: 2, DischargeMW: 1, ChargeEfficiency: 1, DischargeEfficiency: 1, CycleCost: 1}}
+	b := plant.Battery{
+		Battery: bidding.Battery{CapacityMWh: 2, ChargeMW: 2, DischargeMW: 1, ChargeEfficiency: 1,
+			DischargeEfficiency: 1, CycleCost: 1},
+	}
 	margins, err := Margins(t.Context(), b, dayOf([]float64{10, 50, 30, 15, 21}))
 	slices.SortFunc(margins, func(a, b Margin) int { return int(b.PerMWh - a.PerMWh) })
 	near := func(a, b Margin) bool { return math.Abs(a.SoldMWh-b.SoldMWh)+math.Abs(a.PerMWh-b.PerMWh) < 1e-9 }
@@ -111,7 +116,10 @@ func TestMarginsRankADaysSales(t *testing.T) {
 }
 
 func TestEnergyIsHeldForAsLongAsItPays(t *testing.T) {
-	b := plant.Battery{Battery: bidding.Battery{CapacityMWh: 2, ChargeMW: 4, DischargeMW: 2, ChargeEfficiency: 0.5, DischargeEfficiency: 1}}
+	b := plant.Battery{
+		Battery: bidding.Battery{CapacityMWh: 2, ChargeMW: 4, DischargeMW: 2, ChargeEfficiency: 0.5,
+			DischargeEfficiency: 1},
+	}
 	prices := slices.Repeat([]float64{30}, 5000)
 	prices[5], prices[4321] = 20, 100
 	plan, err := WholePeriod(t.Context(), b, []Day{dayOf(prices)})

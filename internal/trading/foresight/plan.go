@@ -42,7 +42,8 @@ func (d *Day) corridor(b *plant.Battery) []plant.Leeway {
 	return corridor
 }
 
-// WholePeriod is the [Planner] that solves all the days as one. It sells no reserves, and ignores the battery's MaxCycles.
+// WholePeriod is the [Planner] that solves all the days as one.
+// It sells no reserves, and ignores the battery's MaxCycles.
 func WholePeriod(ctx context.Context, b plant.Battery, days []Day) (*Plan, error) {
 	var intervals []storage.Interval
 	var prices []float64
@@ -131,7 +132,8 @@ func (p *Plan) add(b *plant.Battery, d *Day, s plant.Schedule, unproved bool) {
 	}
 }
 
-// mix returns the plan that goes a share of the way from p to another. It mixes their charges, so it keeps every bound that both keep.
+// mix returns the plan that goes a share of the way from p to another.
+// It mixes their charges, so it keeps every bound that both keep.
 func (p *Plan) mix(b *plant.Battery, other *Plan, share float64) *Plan {
 	between := func(x, y float64) float64 { return x + share*(y-x) }
 	mixed := &Plan{}

@@ -59,7 +59,10 @@ func (b *Battery) Corridor(first time.Time, n int, length time.Duration, duties 
 // leeway returns that of one interval alone, without its hold.
 func (b *Battery) leeway(start time.Time, length time.Duration, duty Duty) Leeway {
 	limits := b.LimitsIn(start, length)
-	l := Leeway{ChargeMW: limits.ChargeMW - duty.DownMW, DischargeMW: limits.DischargeMW - duty.UpMW, Deployed: b.deployed(duty)}
+	l := Leeway{
+		ChargeMW: limits.ChargeMW - duty.DownMW, DischargeMW: limits.DischargeMW - duty.UpMW,
+		Deployed: b.deployed(duty),
+	}
 	mode := b.ModeIn(start, length)
 	if mode == bidding.Discharge || mode == bidding.Idle {
 		l.ChargeMW = min(l.ChargeMW, 0)

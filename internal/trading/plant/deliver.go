@@ -36,7 +36,8 @@ type Delivery struct {
 	SoCMWh float64
 }
 
-// Own returns the corridor that the battery keeps whatever it is asked: that of its limits and modes, without duties or holds.
+// Own returns the corridor that the battery keeps whatever it is asked: that of
+// its limits and modes, without duties or holds.
 func (b Battery) Own(first time.Time, n int, length time.Duration) []Leeway {
 	b.Holds = nil
 	return b.Corridor(first, n, length, nil)
@@ -62,7 +63,8 @@ func (b *Battery) Deliver(own Leeway, soc float64, o Order) Delivery {
 	return d
 }
 
-// excess returns the share of the capacity by which an order passes the battery's power or charge. It is not positive if it fits.
+// excess returns the share of the capacity by which an order passes the battery's power or charge.
+// It is not positive if it fits.
 func (b *Battery) excess(own Leeway, soc float64, o Order) float64 {
 	hours := o.Length.Hours()
 	limits, duty := b.LimitsIn(o.Start, o.Length), b.Duty(o.Products, o.ReserveMW, hours)

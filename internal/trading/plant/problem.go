@@ -60,7 +60,8 @@ func (b *Battery) WithinReach(p *bidding.Problem, first time.Time, n int) {
 		intervals[h.Interval-1].Least = max(intervals[h.Interval-1].Least, h.MWh)
 	}
 	intervals[n-1].Least = max(intervals[n-1].Least, p.Battery.FinalSoCMWh)
-	if limit := p.Battery.MaxCycles; limit != nil { // what is held must not be more than may be drawn before the capacity falls
+	// No more can be held than a limit on cycles lets the battery draw before its capacity falls.
+	if limit := p.Battery.MaxCycles; limit != nil {
 		lowest := slices.MinFunc(intervals, func(x, y storage.Interval) int { return cmp.Compare(x.Most, y.Most) }).Most
 		spare := max(*limit*b.UsableMWh()-max(p.Battery.InitialSoCMWh-lowest, 0), 0)
 		later := math.Inf(1)
@@ -100,9 +101,11 @@ func (b *Battery) StartWarnings(first time.Time, length time.Duration) []string 
 	return StartWarnings(b.Battery, b.LimitsIn(first, length))
 }
 
-// StartWarnings says so if a battery's initial charge is below its minimum, or above the capacity of its first interval.
+// StartWarnings says so if a battery's initial charge is below its minimum,
+// or above the capacity of its first interval.
 func StartWarnings(b bidding.Battery, first bidding.Limits) []string {
-	const warning = "the battery starts at %v MWh, %s of %v; its bids take it no further out, and bring it back as soon as they can"
+	const warning = "the battery starts at %v MWh, %s of %v; " +
+		"its bids take it no further out, and bring it back as soon as they can"
 	switch {
 	case b.InitialSoCMWh < b.MinSoCMWh:
 		return []string{fmt.Sprintf(warning, b.InitialSoCMWh, "below its minimum", b.MinSoCMWh)}

@@ -14,7 +14,8 @@ type Schedule struct {
 	ReserveMW [][]float64
 }
 
-// NewSchedule returns a schedule of n intervals with some awards and no trades. Each award must name one of the products.
+// NewSchedule returns a schedule of n intervals with some awards and no trades.
+// Each award must name one of the products.
 func NewSchedule(n int, products []bidding.Reserve, awards []bidding.Award) Schedule {
 	s := Schedule{SoldMWh: make([]float64, n), ReserveMW: make([][]float64, n)}
 	for t := 0; t < n && len(products) > 0; t++ {
@@ -27,7 +28,8 @@ func NewSchedule(n int, products []bidding.Reserve, awards []bidding.Award) Sche
 	return s
 }
 
-// ScheduleOf returns the schedule that a problem of one scenario comes to, given its outcome and the awards that were taken.
+// ScheduleOf returns the schedule that a problem of one scenario comes to,
+// given its outcome and the awards that were taken.
 func (b *Battery) ScheduleOf(p *bidding.Problem, o *bidding.Outcome, awards []bidding.Award) Schedule {
 	s := NewSchedule(len(o.Intervals), p.Reserves, awards)
 	for t, flow := range o.Intervals {

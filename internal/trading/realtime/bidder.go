@@ -8,7 +8,8 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
-// Bidder makes one battery's curves from an engine's outlooks. Bidders with equal batteries and duties share their work.
+// Bidder makes one battery's curves from an engine's outlooks.
+// Bidders with equal batteries and duties share their work.
 type Bidder struct {
 	engine  *Engine
 	battery plant.Battery
@@ -36,7 +37,9 @@ func timeless(b bidding.Battery) bidding.Battery {
 
 // Corridor returns the leeways of at least n intervals from first on, as they are known at its start.
 // They reach to the end of the published days. The duties of later ones are not yet known.
-func Corridor(b *plant.Battery, first time.Time, n int, length time.Duration, duties func(start time.Time) plant.Duty) []plant.Leeway {
+func Corridor(
+	b *plant.Battery, first time.Time, n int, length time.Duration, duties func(start time.Time) plant.Duty,
+) []plant.Leeway {
 	unknown := Unpublished(first)
 	return b.Corridor(first, max(n, int(unknown.Sub(first)/length)), length, func(start time.Time) plant.Duty {
 		if duties == nil || !start.Before(unknown) {
@@ -112,7 +115,8 @@ func (e *Engine) valuation(b bidding.Battery, corridor []plant.Leeway) *valuatio
 	v := &valuation{battery: b, corridor: corridor, hours: e.interval.Hours(), cells: cellsOf(b)}
 	v.values, e.spare = e.spare, nil
 	if b.CapacityMWh > b.MinSoCMWh {
-		// Beyond the stages, stored energy is worth what it fetches at the mean price. At more, a long battery would hoard it.
+		// Beyond the stages, stored energy is worth what it fetches at the mean price.
+		// At more, a long battery would hoard it.
 		_, last := worth(&b, e.meanPrice)
 		v.solve(e.chain, e.stages, last)
 	}

@@ -22,7 +22,8 @@ type Curve struct {
 type Step struct {
 	Side      bidding.Side
 	Price, MW float64
-	// OpportunityCost is the worth of the stored energy that a MWh of the step uses or adds, if the market's price is the step's.
+	// OpportunityCost is the worth of the stored energy that a MWh of the step uses
+	// or adds, if the market's price is the step's.
 	// Unless the rules moved it, a buy step is priced at that, and a sell step at that plus the cycle cost.
 	OpportunityCost float64
 }
@@ -65,7 +66,8 @@ func sign(side bidding.Side) float64 {
 const (
 	// mostSteps is the most steps on one side.
 	mostSteps = 5
-	// doubtShare, of what full power moves between the gate and the period, is how far the charge may be from that expected.
+	// doubtShare, of what full power moves between the gate and the period, is
+	// how far the charge may be from that expected.
 	doubtShare = 0.7
 )
 
@@ -73,7 +75,8 @@ const (
 const anyPrice = 1e9
 
 // Curve returns the sloped curve of an outlook's period. The battery's initial charge is that expected at its start.
-// It offers full power even if that charge could not deliver it, since the real one may, and the market cuts the dispatch.
+// It offers full power even if that charge could not deliver it, since the
+// real one may, and the market cuts the dispatch.
 func (b *Bidder) Curve(o *Outlook, battery bidding.Battery, rules bidding.Rules) *Curve {
 	return b.curve(o, battery, rules, true)
 }
@@ -109,7 +112,9 @@ type trials struct {
 
 func (o *Outlook) trials(v *valuation) *trials {
 	stages := o.stages[o.waiting:]
-	tr := &trials{Outlook: o, valuation: v, totals: make([]row, len(stages)), places: make([][nKnots]place, len(stages))}
+	tr := &trials{
+		Outlook: o, valuation: v, totals: make([]row, len(stages)), places: make([][nKnots]place, len(stages)),
+	}
 	for k, x := range knots {
 		tr.prices[k] = stages[len(stages)/2].price(x)
 	}
@@ -123,10 +128,12 @@ func (o *Outlook) trials(v *valuation) *trials {
 	return tr
 }
 
-// value returns the marginal value of stored energy given each trial price, if the charge goes from soc by move in each interval.
+// value returns the marginal value of stored energy given each trial price, if
+// the charge goes from soc by move in each interval.
 func (tr *trials) value(soc, move float64) (value row) {
 	b, doubts := &tr.battery, []float64{0}
-	if doubt := min(doubtShare*max(b.ChargeMW, b.DischargeMW)*tr.engine.Gate.Hours(), (b.CapacityMWh-b.MinSoCMWh)/3); doubt > 0 {
+	untilPeriod := max(b.ChargeMW, b.DischargeMW) * tr.engine.Gate.Hours()
+	if doubt := min(doubtShare*untilPeriod, (b.CapacityMWh-b.MinSoCMWh)/3); doubt > 0 {
 		doubts = []float64{-doubt, 0, doubt}
 	}
 	for t := range tr.totals {
@@ -227,7 +234,8 @@ func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules,
 			buys = nil
 		}
 	}
-	// Where stored energy is worth less than nothing, losses make the best buy price exceed the best sell price. They meet half way.
+	// Where stored energy is worth less than nothing, losses make the best buy price exceed the best sell price.
+	// They meet half way.
 	highestBuy, lowestSell := math.Inf(1), math.Inf(-1)
 	if buys != nil && sells != nil && buys[0].Price >= sells[0].Price {
 		lowestSell = (buys[0].Price + sells[0].Price) / 2
@@ -241,7 +249,8 @@ func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules,
 	return c
 }
 
-// returning returns the net sale in MW that brings a battery back within its bounds by the end of a period, or 0 if it is within them.
+// returning returns the net sale in MW that brings a battery back within its bounds
+// by the end of a period, or 0 if it is within them.
 func (b *Bidder) returning(o *Outlook, battery bidding.Battery) float64 {
 	own := b.battery
 	own.Battery = battery

@@ -42,7 +42,8 @@ const (
 	mostStale = 366 * day
 )
 
-// Engine makes the outlooks of one history, from which a [Bidder] makes curves. It must be asked for them in time order, and by one goroutine.
+// Engine makes the outlooks of one history, from which a [Bidder] makes curves.
+// It must be asked for them in time order, and by one goroutine.
 type Engine struct {
 	Setup
 	history
@@ -72,9 +73,14 @@ func New(s Setup) (*Engine, error) {
 		return nil, err
 	}
 	if s.Period = cmp.Or(s.Period, interval); s.Period%interval != 0 || day%s.Period != 0 {
-		return nil, fmt.Errorf("curve_minutes is %g; it must divide a day, and be a multiple of the %g minutes of the real-time prices", s.Period.Minutes(), interval.Minutes())
+		return nil, fmt.Errorf("curve_minutes is %g; "+
+			"it must divide a day, and be a multiple of the %g minutes of the real-time "+
+			"prices", s.Period.Minutes(), interval.Minutes())
 	}
-	e := &Engine{Setup: s, history: history{realTime: s.RealTime, dayAhead: s.DayAhead, clock: cmp.Or(s.RealTime.Zone, time.UTC), interval: interval}}
+	e := &Engine{
+		Setup: s, history: history{realTime: s.RealTime, dayAhead: s.DayAhead, clock: cmp.Or(s.RealTime.Zone, time.UTC),
+			interval: interval},
+	}
 	if e.dayAhead != nil { // a flat day is no guide, and is most likely a placeholder
 		e.dayAhead = forecast.WithoutFlatDays(e.dayAhead)
 	}
@@ -89,7 +95,8 @@ func (e *Engine) Check(start time.Time) error {
 	name := start.In(e.clock).Format("2006-01-02 15:04")
 	// The gate counts, and an hour for a change of the clock, so that seven days of history let the eighth be traded.
 	if length := time.Duration(len(known)) * e.interval; length+e.Gate+time.Hour+e.interval < forecast.MinDays*day {
-		return fmt.Errorf("%w: %s has %.1f days of real-time prices before it, and needs %d; add earlier prices or choose a later time",
+		return fmt.Errorf("%w: %s has %.1f days of real-time prices before it, and needs %d; "+
+			"add earlier prices or choose a later time",
 			forecast.ErrShortHistory, name, length.Hours()/24, forecast.MinDays)
 	}
 	if last := known[len(known)-1]; gate.Sub(last) > mostStale {
@@ -97,7 +104,8 @@ func (e *Engine) Check(start time.Time) error {
 			forecast.ErrShortHistory, name, last.In(e.clock).Format(time.DateOnly))
 	}
 	if i := e.index(start); !e.start(i).Equal(start) || !e.opens(i) {
-		return fmt.Errorf("no curve starts at %s; they hold for %g minutes each, from midnight on the market's clock (%s)", name, e.Period.Minutes(), e.clock)
+		return fmt.Errorf("no curve starts at %s; they hold for %g minutes each, "+
+			"from midnight on the market's clock (%s)", name, e.Period.Minutes(), e.clock)
 	}
 	return nil
 }
@@ -202,6 +210,7 @@ func (e *Engine) Outlook(ctx context.Context, start time.Time) (*Outlook, error)
 		end++
 	}
 	stages := e.stages[e.now-e.fitted : end-e.fitted]
-	return &Outlook{Start: e.start(first), End: e.start(end), Known: e.start(e.now), engine: e, first: e.now - e.fitted, waiting: first - e.now,
-		stages: stages, chances: e.chain.spread(e.state, stages)}, nil
+	return &Outlook{Start: e.start(first), End: e.start(end), Known: e.start(e.now), engine: e, first: e.now - e.fitted,
+		waiting: first - e.now,
+		stages:  stages, chances: e.chain.spread(e.state, stages)}, nil
 }

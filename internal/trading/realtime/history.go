@@ -19,7 +19,8 @@ const (
 )
 
 // history lays the prices on a grid without gaps, whose interval 0 has the first real-time price.
-// The engine reads prices through it alone, and always says what time it is: now is the count of intervals that have ended.
+// The engine reads prices through it alone, and always says what time it is:
+// now is the count of intervals that have ended.
 type history struct {
 	realTime, dayAhead *market.Series
 	clock              *time.Location
@@ -57,7 +58,8 @@ func (h *history) prices(first, now int) []float64 {
 	return prices
 }
 
-// Unpublished returns the start of the first day whose day-ahead results are not yet known at a time on the market's clock.
+// Unpublished returns the start of the first day whose day-ahead results are
+// not yet known at a time on the market's clock.
 func Unpublished(now time.Time) time.Time {
 	if now.Hour() < publicationHour {
 		return forecast.AddDays(now, 1)

@@ -53,7 +53,8 @@ func (o *Outlook) Quantiles(n int) [][]float64 {
 	return rows
 }
 
-// Clearing returns the probability that a step clears in one of the period's intervals, taken at random, and the mean price when it does.
+// Clearing returns the probability that a step clears in one of the period's
+// intervals, taken at random, and the mean price when it does.
 // That is the step's own price if it is never expected to.
 func (o *Outlook) Clearing(s Step) (probability, meanPrice float64) {
 	for t := o.waiting; t < len(o.stages); t++ {

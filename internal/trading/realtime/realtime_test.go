@@ -82,11 +82,13 @@ func TestMarginalValuesAreThoseOfTheFullRecursion(t *testing.T) {
 				total := func(s int) float64 { return (1-to.share)*after[to.index][k][s] + to.share*after[to.index+1][k][s] }
 				for s := range nCells + 1 {
 					if s < nCells && math.Abs(total(s+1)-total(s)-v.at(i, l, k)[s]) > 1e-9 {
-						t.Fatalf("stage %d, trend %d, knot %d, cell %d: got %v, want %v", i, l, k, s, v.at(i, l, k)[s], total(s+1)-total(s))
+						t.Fatalf("stage %d, trend %d, knot %d, cell %d: got %v, want %v",
+							i, l, k, s, v.at(i, l, k)[s], total(s+1)-total(s))
 					}
 					best := math.Inf(-1)
 					for next := max(s-discharge, 0); next <= min(s+charge, nCells); next++ {
-						best = max(best, total(next)-price*float64(max(next-s, 0))/0.75+(price-wear)*float64(max(s-next, 0))*0.5)
+						best = max(best, total(next)-price*float64(max(next-s, 0))/0.75+(price-wear)*float64(max(s-next,
+							0))*0.5)
 					}
 					for from := range knots {
 						before[l][from][s] += stages[i].into[l][from][k] * best
@@ -113,7 +115,8 @@ func TestForecastLearnsAKnownProcess(t *testing.T) {
 		}
 		c.Add(&forecast.Scenarios{Paths: o.Quantiles(39), Point: o.Means()}, prices.Prices[i:i+1])
 	}
-	// The next price's own noise has a mean size of 3.4, and the distance from the shape one of 6.4, before the weekends' lower peak.
+	// The next price's own noise has a mean size of 3.4, and the distance from the
+	// shape one of 6.4, before the weekends' lower peak.
 	if c.MAE < 3.2 || c.MAE > 5.5 || c.Coverage90 < 0.85 || c.Coverage90 > 0.98 {
 		t.Errorf("got %+v", c)
 	}
@@ -137,7 +140,10 @@ func TestCurvesKeepTheRulesAtAnyPrices(t *testing.T) {
 			if interval == 5*time.Minute && name != "usual" && name != "gaps" {
 				continue // for speed
 			}
-			s := Setup{RealTime: ft.Changed(ft.Prices("2023-03-03", 10, interval, 1), shape), Period: 2 * time.Hour, Gate: 20 * time.Minute}
+			s := Setup{
+				RealTime: ft.Changed(ft.Prices("2023-03-03", 10, interval, 1), shape), Period: 2 * time.Hour,
+				Gate: 20 * time.Minute,
+			}
 			b := paper(0)
 			if b.CycleCost = 3; interval < time.Hour {
 				s.DayAhead = ft.Changed(ft.Prices("2023-03-03", 11, time.Hour, 2), shape)
@@ -147,20 +153,25 @@ func TestCurvesKeepTheRulesAtAnyPrices(t *testing.T) {
 				t.Fatalf("the period runs from %v to %v", o.Start, o.End)
 			}
 			rapid.Check(t, func(rt *rapid.T) {
-				rules := rapid.SampledFrom([]bidding.Rules{{}, {PriceTick: 7}, {MaxSegments: 1}, {MaxSegments: 5}, {PriceFloor: new(30.1), PriceCap: new(44.0), PriceTick: 0.5},
-					{PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01, MaxSegments: 10}}).Draw(rt, "rules")
+				rules := rapid.SampledFrom([]bidding.Rules{{}, {PriceTick: 7}, {MaxSegments: 1}, {MaxSegments: 5},
+					{PriceFloor: new(30.1), PriceCap: new(44.0), PriceTick: 0.5},
+					{PriceFloor: new(-150.0), PriceCap: new(1000.0), PriceTick: 0.01,
+						MaxSegments: 10}}).Draw(rt, "rules")
 				b.InitialSoCMWh = rapid.Float64Range(0, 32).Draw(rt, "soc")
 				c, p := curveOf(o, b, rules), bidding.NewProblem(b, [][]float64{{0}})
 				var bids []bidding.Bid
 				for i, step := range c.Steps {
 					chance, mean := o.Clearing(step)
-					if !(chance >= 0 && chance <= 1) || sign(step.Side)*(mean-step.Price) < -1e-6 || math.IsNaN(step.OpportunityCost) || i > 0 && step.Price <= c.Steps[i-1].Price {
-						rt.Fatalf("%s, %v: step %d of %+v clears with %v at %v", name, interval, i, c.Steps, chance, mean)
+					if !(chance >= 0 && chance <= 1) || sign(step.Side)*(mean-step.Price) < -1e-6 ||
+						math.IsNaN(step.OpportunityCost) || i > 0 && step.Price <= c.Steps[i-1].Price {
+						rt.Fatalf("%s, %v: step %d of %+v clears with %v at %v",
+							name, interval, i, c.Steps, chance, mean)
 					}
 					bids = append(bids, bidding.Bid{Side: step.Side, Price: step.Price, QuantityMWh: step.MW})
 				}
 				p.Rules, p.Battery.InitialSoCMWh = rules, 16
-				if outcome, err := bidding.Evaluate(p, bids); err != nil || outcome.Violations != nil || rules.PriceCap == nil && bids == nil {
+				if outcome, err := bidding.Evaluate(p, bids); err != nil || outcome.Violations != nil ||
+					rules.PriceCap == nil && bids == nil {
 					rt.Fatalf("%s, %v: %+v gives %+v, %v", name, interval, c.Steps, outcome, err)
 				}
 			})
@@ -173,14 +184,16 @@ func TestStepsArePricedAtTheirOpportunityCost(t *testing.T) {
 	b := paper(16)
 	b.CycleCost = 5
 	o := outlookAt(t, s, ft.Date("2023-06-22").Add(16*time.Hour))
-	c, flat := curveOf(o, b, bidding.Rules{}), o.engine.NewBidder(plant.Battery{Battery: b}, nil).Flat(o, b, bidding.Rules{})
+	c, flat := curveOf(o, b, bidding.Rules{}), o.engine.NewBidder(plant.Battery{Battery: b}, nil).Flat(o, b,
+		bidding.Rules{})
 	for _, step := range c.Steps {
 		if want := step.OpportunityCost + max(sign(step.Side), 0)*5; math.Abs(step.Price-want) > 1e-9 {
 			t.Errorf("%+v is not priced at %v", step, want)
 		}
 	}
 	// A high price foretells high prices, so the sloped curve asks for more before it sells in full.
-	if last := 2*mostSteps - 1; len(c.Steps) <= last || len(flat.Steps) <= last || c.Steps[last].Price <= flat.Steps[last].Price || math.Abs(c.Clear(1e4)-8) > 1e-9 || math.Abs(c.Clear(-1e4)+8) > 1e-9 {
+	if last := 2*mostSteps - 1; len(c.Steps) <= last || len(flat.Steps) <= last ||
+		c.Steps[last].Price <= flat.Steps[last].Price || math.Abs(c.Clear(1e4)-8) > 1e-9 || math.Abs(c.Clear(-1e4)+8) > 1e-9 {
 		t.Errorf("the curve is %+v, and the flat one %+v", c.Steps, flat.Steps)
 	}
 	b.InitialSoCMWh = 30
@@ -201,8 +214,10 @@ func TestEarlierQuestionsDoNotMatter(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 	for want, at := range map[string]time.Time{"was asked for after": start.Add(-time.Hour), "no curve starts at": start.Add(time.Minute),
-		"has 5.0 days": ft.Date("2023-06-06"), "has 0.0 days": ft.Date("2020-01-01"), "over a year": ft.Date("2025-01-01")} {
-		if _, err := asked.Outlook(t.Context(), at); err == nil || !strings.Contains(err.Error(), want) || strings.HasPrefix(want, "has") && !errors.Is(err, forecast.ErrShortHistory) {
+		"has 5.0 days": ft.Date("2023-06-06"), "has 0.0 days": ft.Date("2020-01-01"), "over a " +
+			"year": ft.Date("2025-01-01")} {
+		if _, err := asked.Outlook(t.Context(), at); err == nil || !strings.Contains(err.Error(), want) ||
+			strings.HasPrefix(want, "has") && !errors.Is(err, forecast.ErrShortHistory) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -215,9 +230,12 @@ func TestCurvesLeaveThePowerOfDutiesAndModes(t *testing.T) {
 		}
 		return d
 	}
-	b := plant.Battery{Battery: paper(16), Modes: []bidding.Mode{bidding.Idle, bidding.Both, bidding.Both, bidding.Both}}
+	b := plant.Battery{
+		Battery: paper(16), Modes: []bidding.Mode{bidding.Idle, bidding.Both, bidding.Both, bidding.Both},
+	}
 	for hour, want := range map[time.Duration][2]float64{3: {0, 0}, 12: {-8, 8}, 18: {-7, 5}} {
-		o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, ft.Date("2023-06-10").Add(hour*time.Hour))
+		o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)},
+			ft.Date("2023-06-10").Add(hour*time.Hour))
 		c := o.engine.NewBidder(b, duty).Curve(o, b.Battery, bidding.Rules{})
 		if got := [2]float64{c.Clear(-1e6), c.Clear(1e6)}; !floats.EqualApprox(got[:], want[:], 1e-9) {
 			t.Errorf("at %d:00 the curve spans %v MW, want %v", hour, got, want)
@@ -226,10 +244,12 @@ func TestCurvesLeaveThePowerOfDutiesAndModes(t *testing.T) {
 }
 
 func TestACurveOutOfBoundsReturnsAtAnyPrice(t *testing.T) {
-	o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, ft.Date("2023-06-10").Add(18*time.Hour))
+	o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)},
+		ft.Date("2023-06-10").Add(18*time.Hour))
 	low := paper(1)
 	low.MinSoCMWh = 4
-	if c := curveOf(o, low, bidding.Rules{}); math.Abs(c.Clear(1e6)+3/low.ChargeEfficiency) > 1e-9 || math.Abs(c.Clear(-1e6)+8) > 1e-9 {
+	if c := curveOf(o, low, bidding.Rules{}); math.Abs(c.Clear(1e6)+3/low.ChargeEfficiency) > 1e-9 ||
+		math.Abs(c.Clear(-1e6)+8) > 1e-9 {
 		t.Errorf("3 MWh below its minimum, the battery bids %+v", c.Steps)
 	}
 	high := plant.Battery{Battery: paper(32), Availability: func(_, _ time.Time) bidding.Limits {

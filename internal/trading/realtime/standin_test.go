@@ -12,7 +12,8 @@ import (
 
 func TestTheStandInSeesNoPriceFromAfterTheGate(t *testing.T) {
 	prices := ft.Prices("2023-09-28", 42, time.Hour, 1)
-	// The gates lie just before a midnight, at the refit after it, and at that of the afternoon. The clock goes back in between.
+	// The gates lie just before a midnight, at the refit after it, and at that of the afternoon.
+	// The clock goes back in between.
 	for _, hour := range []time.Duration{0, 4, 16} {
 		start := ft.Date("2023-11-05").Add(hour * time.Hour)
 		curve := func(prices *market.Series) *Curve {

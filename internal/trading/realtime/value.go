@@ -32,7 +32,8 @@ type valuation struct {
 	values   []float64
 }
 
-// at returns the value in each cell, from empty to full, at the end of stage t, by the trend before it and its own knot.
+// at returns the value in each cell, from empty to full, at the end of stage
+// t, by the trend before it and its own knot.
 func (v *valuation) at(t, trend, knot int) []float64 {
 	first := ((t*nTrends+trend)*nKnots + knot) * v.cells
 	return v.values[first : first+v.cells]

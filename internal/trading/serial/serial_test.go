@@ -29,7 +29,8 @@ func TestIntervalAllowsForSerialCorrelation(t *testing.T) {
 			}
 		}
 		if covered < 0.92 || covered > 0.975 || kept > 0 && naive > 0.7 {
-			t.Errorf("at a correlation of %v the interval covers %.3f, and one for independent days %.3f", kept, covered, naive)
+			t.Errorf("at a correlation of %v the interval covers %.3f, and one for independent days %.3f",
+				kept, covered, naive)
 		}
 	}
 	if _, ok := MarginOfSum(slices.Repeat([]float64{1}, FewestDays-1)); ok {

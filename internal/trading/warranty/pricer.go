@@ -39,7 +39,9 @@ type Pricer struct {
 func NewPricer(b plant.Battery, prices *market.Series) *Pricer {
 	b.Availability, b.Holds = nil, nil
 	b.InitialSoCMWh, b.FinalSoCMWh = b.MinSoCMWh, 0
-	return &Pricer{battery: b, days: prices.Days(nil).Complete, interval: prices.Interval, margins: map[int][]foresight.Margin{}}
+	return &Pricer{
+		battery: b, days: prices.Days(nil).Complete, interval: prices.Interval, margins: map[int][]foresight.Margin{},
+	}
 }
 
 // Standing prices the cycles that are left for some days, from the complete days that start before known.

@@ -11,7 +11,9 @@ import (
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
 )
 
-var lossless = plant.Battery{Battery: bidding.Battery{CapacityMWh: 4, ChargeMW: 4, DischargeMW: 4, ChargeEfficiency: 1, DischargeEfficiency: 1}}
+var lossless = plant.Battery{
+	Battery: bidding.Battery{CapacityMWh: 4, ChargeMW: 4, DischargeMW: 4, ChargeEfficiency: 1, DischargeEfficiency: 1},
+}
 
 // pricerOf has one cycle on each day from 2021, whose spread a function gives.
 func pricerOf(days int, spread func(at time.Time) float64) *Pricer {
@@ -42,7 +44,8 @@ func TestThePremiumFollowsGrowth(t *testing.T) {
 func TestRestsCountOutagesAndFallsInCapacity(t *testing.T) {
 	b := lossless
 	b.Availability = func(start, _ time.Time) bidding.Limits {
-		return map[int]bidding.Limits{1: b.Limits(), 2: {CapacityMWh: 4}, 3: {DischargeMW: 4, CapacityMWh: 3}}[max(start.Day()%31, 1)]
+		return map[int]bidding.Limits{1: b.Limits(), 2: {CapacityMWh: 4},
+			3: {DischargeMW: 4, CapacityMWh: 3}}[max(start.Day()%31, 1)]
 	}
 	got := Rests(&b, []time.Time{ft.Date("2021-01-01"), ft.Date("2021-01-02"), ft.Date("2021-01-03")}, time.Hour)
 	if want := []Rest{{2, 0.25}, {1, 0.25}, {1, 0.25}}; !slices.Equal(got, want) {
