@@ -70,9 +70,11 @@ type outlook struct {
 	lack string
 }
 
+func (n *node) foresees(date time.Time) bool { return n.desk != nil && n.desk.Check(date) == nil }
+
 // outlook returns nil for a date that has no forecast.
 func (n *node) outlook(date time.Time) (*outlook, error) {
-	if foreseen := n.desk != nil && n.desk.Check(date) == nil; !foreseen {
+	if !n.foresees(date) {
 		return nil, nil
 	}
 	return once(&n.outlooks, date.Unix(), func() (*outlook, error) {
