@@ -98,6 +98,8 @@ func TestRefusals(t *testing.T) {
 		"from,to,charge_mw,charge_kw" + day + "1,1":             "mean the same",
 		"from,to,charge_mw" + day + "-2":                        "a.csv:2: charge_mw is negative",
 		"from,to,charge_mw" + day + "half":                      "a.csv:2: charge_mw is not a number",
+		"from,to,charge_mw" + day + "#DIV/0!":                   "a.csv:2: charge_mw is not a number",
+		"from,to,charge_mw\n2031-05-26,#REF!,0":                 `a.csv:2: "#REF!" is not a date and time`,
 		"from,to,charge_mw" + day + "1,5":                       "a.csv:2: the row is ragged",
 		"from (UTC),to (CET),charge_mw" + day + "1":             "two clocks",
 		"from,to,charge_mw,battery" + day + "1,A" + day + "1,B": "a.csv:3: the battery changes from A to B",

@@ -125,7 +125,7 @@ func (r *reader) readSpans(t *tablefile.Table, c *columns) error {
 	return nil
 }
 
-func isOpen(cell string) bool { return tablefile.IsMissing(cell) || cell == "NaT" }
+func isOpen(cell string) bool { return tablefile.IsLeftOut(cell) || cell == "NaT" }
 
 // readIntervals reads a table with a row for each interval. Rows that follow each other with equal limits make one
 // span.

@@ -46,7 +46,7 @@ func readRows(t *tablefile.Table, c *columns, decimal string, visit func(tablefi
 		}
 		units.Add(cells)
 		for _, column := range c.limits {
-			if cell := cells.Cell(column); tablefile.IsMissing(cell) {
+			if cell := cells.Cell(column); tablefile.IsLeftOut(cell) {
 				numbers.AppendMissing()
 			} else if err := numbers.Append(cells.Line, cell); err != nil {
 				return nil, t.Errorf(cells.Line, "%s %w; write a number, or a blank for the battery's own figure",

@@ -28,6 +28,7 @@ var datedCases = map[string]string{
 		`"b" 2 08:00 buy 1 2 MWh "b" 4 08:00 sell 5 6 MWh "a" 3 08:00 buy 3 4 MWh`,
 	"interval_start,side,price,quantity_mwh,reserve,reserve_mw,terminal_value\n2031-05-26,reserve,,,spin,3,-7.5": "" +
 		`"" 2 08:00 reserve 0 3 MW spin -7.5`,
+	"interval_start,side,price,power_kw,product\n2031-05-26,reserve,,500,spin": `"" 2 08:00 reserve 0 0.5 MW spin`,
 
 	"interval,side,price,quantity_mwh\n1,buy,5,2":     "f:1: the header lacks interval_start",
 	datedHeader + "noon,buy,5,2":                      `f:2: "noon" is not a date and time`,
@@ -48,6 +49,19 @@ func TestReadDated(t *testing.T) {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q\ngives %s\nwant  %s", text, got, want)
 		}
+	}
+}
+
+func TestNumbersThatAreNotReadAreNamedOnce(t *testing.T) {
+	text := "interval_start,side,price,quantity_mwh,power_mw,product\n" +
+		strings.Repeat("2031-05-26,buy,5,3,8,\n2031-05-26,reserve,9,,2,spin\n", 2)
+	d, err := ReadDated(t.Context(), saved(t, text), DatedOptions{Clock: time.UTC})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(d.Warnings) != 2 || !strings.Contains(d.Warnings[0], "f:2: where a step has both") ||
+		!strings.Contains(d.Warnings[1], "f:3: the price of a reserve") {
+		t.Errorf("the warnings are %q", d.Warnings)
 	}
 }
 

@@ -90,7 +90,7 @@ func findBidColumns(header []string) bidColumns {
 		price:         find("price", "bidprice"),
 		energy:        find("quantitymwh", "energymwh", "mwh", "kwh", "quantity", "volume", "energy"),
 		power:         find("powermw", "quantitymw", "mw", "kw", "power"),
-		product:       findAs(tablefile.Key, "reserve"),
+		product:       findAs(tablefile.Key, "reserve", "product"),
 		reserveMW:     findAs(tablefile.Key, "reservemw"),
 		terminalValue: find("terminalvalue"),
 	}
@@ -233,18 +233,28 @@ var slotNames = [slots]string{"price", "terminal value", "quantity", "quantity",
 // collect adds the numbers of one row.
 func (b *bidTable) collect(cells tablefile.Row, row Row) error {
 	columns := [slots]int{-1, -1, -1, -1, -1, b.interval}
-	if !tablefile.IsMissing(cells.Cell(b.terminalValue)) {
+	has := func(column int) bool { return !tablefile.IsLeftOut(cells.Cell(column)) }
+	if has(b.terminalValue) {
 		columns[terminalValueSlot] = b.terminalValue
 	}
 	switch {
-	case row.Side == Reserve && (b.reserveMW < 0 || row.Product == ""):
-		return b.Errorf(row.Line, "an award needs its product in a column reserve, and its size in a column reserve_mw")
-	case row.Side == Reserve:
+	case row.Side == Reserve && (max(b.reserveMW, b.power) < 0 || row.Product == ""):
+		return b.Errorf(row.Line, "an award needs its product in a column reserve or product, "+
+			"and its size in a column reserve_mw or power_mw")
+	case row.Side == Reserve && (b.power < 0 || has(b.reserveMW)):
 		columns[reserveSlot] = b.reserveMW
-	case b.energy < 0, b.power >= 0 && tablefile.IsMissing(cells.Cell(b.energy)):
+	case row.Side == Reserve:
+		columns[powerSlot] = b.power
+		if has(b.price) { // beside reserve_mw it is the forecast that bid --csv prints
+			b.warnOnce(row.Line, "the price of a reserve is not read, since an award is paid the market's price")
+		}
+	case b.energy < 0, b.power >= 0 && !has(b.energy):
 		columns[priceSlot], columns[powerSlot] = b.price, b.power
 	default:
 		columns[priceSlot], columns[energySlot] = b.price, b.energy
+		if has(b.power) {
+			b.warnOnce(row.Line, "where a step has both an energy and a power, only its energy is read")
+		}
 	}
 	for slot, column := range columns {
 		if column < 0 {
@@ -258,6 +268,13 @@ func (b *bidTable) collect(cells tablefile.Row, row Row) error {
 		}
 	}
 	return nil
+}
+
+// warnOnce gives a warning at the first line that it concerns.
+func (b *bidTable) warnOnce(line int, warning string) {
+	if !slices.ContainsFunc(b.warnings, func(given string) bool { return strings.HasSuffix(given, warning) }) {
+		b.warnings = append(b.warnings, b.At(line)+": "+warning)
+	}
 }
 
 // fill gives rows their numbers, in MWh or MW and the currency per MWh.
@@ -290,12 +307,14 @@ func (b *bidTable) fill(rows []Row, values []float64, units *tablefile.Units) er
 		if value := own[terminalValueSlot]; !math.IsNaN(value) {
 			row.TerminalValue = &value
 		}
-		if row.Side == Reserve {
-			row.Size, row.Power = own[reserveSlot], true
-		} else {
+		if row.Side != Reserve {
 			row.Price = own[priceSlot]
+		} else if mw := own[reserveSlot]; !math.IsNaN(mw) {
+			row.Size, row.Power = mw, true
 		}
 		switch {
+		case row.Side == Reserve && !row.Power:
+			return b.Errorf(row.Line, "the award's size is an energy; give it in MW")
 		case row.Size < 0 && row.Side == Reserve:
 			return b.Errorf(row.Line, "%w", negativeAward(row.Size))
 		case row.Size < 0:

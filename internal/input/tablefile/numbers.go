@@ -135,6 +135,9 @@ func IsMissing(cell string) bool {
 	return false
 }
 
+// IsLeftOut reports whether a cell is missing by its writer's choice. A spreadsheet's error, such as #REF!, is not.
+func IsLeftOut(cell string) bool { return IsMissing(cell) && !strings.HasPrefix(cell, "#") }
+
 // IsNumber reports whether a cell holds a number, with either decimal mark.
 func IsNumber(cell string) bool {
 	point, comma := readings(cell)
