@@ -82,8 +82,12 @@ func Within(ctx context.Context, planner Planner, b plant.Battery, days []Day, s
 		return more, err
 	}
 	less, err := s.below(ctx, more, soldMWh)
-	if err != nil || less.soldMWh > soldMWh {
-		return less, err
+	if err != nil {
+		return nil, err
+	}
+	if less.soldMWh > soldMWh {
+		less.Premium = 0 // forced sales would use up a slightly larger budget too
+		return less, nil
 	}
 	for range mostTrials {
 		plan, err := s.between(ctx, less, more)

@@ -102,6 +102,23 @@ func TestABudgetEarnsWhatTheLPDoes(t *testing.T) {
 	})
 }
 
+func TestABudgetThatForcedSalesPassHasNoPremium(t *testing.T) {
+	b := plant.Battery{
+		Battery: bidding.Battery{CapacityMWh: 4, InitialSoCMWh: 4, ChargeMW: 4, DischargeMW: 4, ChargeEfficiency: 1,
+			DischargeEfficiency: 1},
+		Availability: func(_, _ time.Time) bidding.Limits {
+			return bidding.Limits{ChargeMW: 4, DischargeMW: 4, CapacityMWh: 1}
+		},
+	}
+	plan, err := Within(t.Context(), WholePeriod, b, []Day{dayOf([]float64{10, 50})}, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if math.Abs(plan.soldMWh-3) > 1e-9 || plan.Premium != 0 {
+		t.Errorf("%v MWh are sold at a premium of %v, want 3 at 0", plan.soldMWh, plan.Premium)
+	}
+}
+
 func TestMarginsRankADaysSales(t *testing.T) {
 	b := plant.Battery{
 		Battery: bidding.Battery{CapacityMWh: 2, ChargeMW: 2, DischargeMW: 1, ChargeEfficiency: 1,
