@@ -18,6 +18,8 @@ type Bidder struct {
 	// corridor covers the engine's stages as they were forecast at interval fitted.
 	fitted   int
 	corridor []plant.Leeway
+	// own is the corridor without duties or holds. It is nil unless the battery's limits vary.
+	own []plant.Leeway
 	// valuation is the one last used since then, or nil.
 	valuation *valuation
 }
@@ -58,6 +60,9 @@ func (b *Bidder) corridorOf(battery *plant.Battery) []plant.Leeway {
 func (b *Bidder) refresh() {
 	if b.fitted != b.engine.fitted {
 		b.fitted, b.corridor, b.valuation = b.engine.fitted, b.corridorOf(&b.battery), nil
+		if e := b.engine; b.battery.Availability != nil {
+			b.own = b.battery.Own(e.start(e.fitted), len(e.stages), e.interval)
+		}
 	}
 }
 

@@ -250,12 +250,15 @@ func (b *Bidder) curve(o *Outlook, battery bidding.Battery, rules bidding.Rules,
 }
 
 // returning returns the net sale in MW that brings a battery back within its bounds
-// by the end of a period, or 0 if it is within them.
+// by the end of a period, or 0 if it is within them. The bounds leave the time to meet a later fall in capacity.
 func (b *Bidder) returning(o *Outlook, battery bidding.Battery) float64 {
 	own := b.battery
 	own.Battery = battery
 	length, soc := o.End.Sub(o.Start), battery.InitialSoCMWh
 	within := min(max(soc, battery.MinSoCMWh), own.LimitsIn(o.Start, length).CapacityMWh)
+	if b.own != nil {
+		within = min(within, b.own[o.first+len(o.stages)-1].Most)
+	}
 	if math.Abs(within-soc) <= plant.Tolerance*battery.CapacityMWh {
 		return 0
 	}

@@ -259,3 +259,19 @@ func TestACurveOutOfBoundsReturnsAtAnyPrice(t *testing.T) {
 		t.Errorf("22 MWh above its capacity, the battery bids %+v", c.Steps)
 	}
 }
+
+func TestACurveSellsInTimeForAFallInCapacity(t *testing.T) {
+	start := ft.Date("2023-06-10").Add(12 * time.Hour)
+	o := outlookAt(t, Setup{RealTime: ft.Prices("2023-06-01", 12, time.Hour, 1)}, start)
+	b := plant.Battery{Battery: paper(21), Availability: func(from, _ time.Time) bidding.Limits {
+		if from.After(start) {
+			return bidding.Limits{ChargeMW: 8, DischargeMW: 8, CapacityMWh: 10}
+		}
+		return bidding.Limits{ChargeMW: 8, DischargeMW: 8, CapacityMWh: 32}
+	}}
+	// Of the sale that draws 11 MWh, the next hour can make only 8 MWh.
+	want := 11*b.DischargeEfficiency - 8
+	if c := o.engine.NewBidder(b, nil).Curve(o, b.Battery, bidding.Rules{}); math.Abs(c.Clear(-1e6)-want) > 1e-9 {
+		t.Errorf("the battery bids %+v, want a sale of %v MW at any price", c.Steps, want)
+	}
+}
