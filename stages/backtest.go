@@ -12,6 +12,7 @@ import (
 	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/internal/config"
 	"github.com/bidcurve/bidcurve/internal/guest"
+	"github.com/bidcurve/bidcurve/internal/input/availability"
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/trading/forecast"
 	"github.com/bidcurve/bidcurve/internal/trading/plant"
@@ -80,8 +81,19 @@ func Backtest(
 		warnings = append(warnings, fmt.Sprintf("there is no plot of %s, "+
 			"since no curves of the strategy in focus traded on it", s.Backtest.PlotDay))
 	}
+	if h.Availability != nil && !limitsBind(h.Availability, result) {
+		warnings = append(warnings, "no limit of battery.availability "+
+			"is below the battery's own on the traded days; check its dates and units")
+	}
 	report.Warnings = slices.Concat(warnings, result.Warnings, lineup.untraded(h.Prices.Zone))
 	return report, nil
+}
+
+// limitsBind reports whether some limit is below the battery's own, at some time in a backtest's period.
+func limitsBind(spans availability.Spans, result *backtest.Result) bool {
+	first, last, _ := result.Period()
+	least, own := spans.Lookup()(first, last.AddDate(0, 0, 1)), result.Battery
+	return least.ChargeMW < own.ChargeMW || least.DischargeMW < own.DischargeMW || least.CapacityMWh < own.CapacityMWh
 }
 
 // BacktestTask is the task of [Backtest].

@@ -167,15 +167,18 @@ func (l *Lineup) watched(settings backtest.Settings, see guest.Watcher) []backte
 	return all
 }
 
-// untraded warns, after a run, of the files' bids that were left out.
+// untraded warns, after a run, of the files' bids that were left out, and of intervals that they seem to have missed.
 func (l *Lineup) untraded(clock *time.Location) (warnings []string) {
-	var dates, names, silent []string
+	var dates, names, silent, hourly []string
 	for _, f := range l.files {
 		if own := f.Untaken(clock); own != nil {
 			dates, names = append(dates, own...), append(names, f.Name())
 		}
 		if f.Silent() {
 			silent = append(silent, f.Name())
+		}
+		if f.LooksHourly() {
+			hourly = append(hourly, f.Name())
 		}
 	}
 	const shown = 3
@@ -187,6 +190,10 @@ func (l *Lineup) untraded(clock *time.Location) (warnings []string) {
 	}
 	if silent != nil {
 		warnings = append(warnings, tabulate.Some(silent, shown)+" made no bid on any traded day")
+	}
+	if hourly != nil {
+		warnings = append(warnings, tabulate.Some(hourly, shown)+" bid only in the first interval of an hour; "+
+			"to bid for a whole hour, give each of its intervals a row")
 	}
 	return warnings
 }

@@ -137,3 +137,30 @@ func TestBidKeepsAnOutageAndAWarranty(t *testing.T) {
 	_, warnings := d.run(0, backtest+" --min-soc-mwh 4 --initial-soc-mwh 1")
 	d.holds(warnings, "starts at 1 MWh, below its minimum of 4")
 }
+
+func TestFilesThatMissTheirMarkAreWarnedOf(t *testing.T) {
+	d, backtest := guestDesk(t)
+	const (
+		curve  = "interval_start,side,price,power_mw\n2023-11-04 19:00,sell,0,1\n"
+		limits = "from,to,discharge_mw\n"
+		hourly = "bid only in the first interval of an hour"
+		idle   = "no limit of battery.availability"
+	)
+	for _, c := range []struct {
+		flags, file, warning string
+		want                 bool
+	}{
+		{" --curve-minutes 15 --real-time-bids", curve, hourly, true},
+		{" --curve-minutes 15 --real-time-bids", curve + "2023-11-04 19:15,sell,0,1\n", hourly, false},
+		{" --real-time-bids", curve, hourly, false},
+		{" --availability", limits + "2022-11-04,2022-11-06,0\n", idle, true},
+		{" --availability", limits + "2023-11-04,2023-11-06,4000\n", idle, true},
+		{" --availability", limits + "2023-11-06 23:00,,0\n", idle, false},
+	} {
+		d.write("f.csv", c.file)
+		_, warnings := d.run(0, backtest+" --strategies perfect"+c.flags+" f.csv")
+		if strings.Contains(warnings, c.warning) != c.want {
+			t.Errorf("%s with %q warns %q", c.flags, c.file, warnings)
+		}
+	}
+}

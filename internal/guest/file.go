@@ -34,6 +34,8 @@ type row struct {
 	bidfile.Row
 	table *Table
 	taken bool
+	// short is set if it was taken for less than an hour, and onTheHour if that interval begins an hour.
+	short, onTheHour bool
 }
 
 func (r *row) place() string { return fmt.Sprintf("%s:%d", r.table.Name, r.Line) }
@@ -129,7 +131,7 @@ func (f *File) Bid(_ context.Context, d backtest.Decision) (o backtest.Offer, er
 	var valued *row
 	for i, end := from(first), from(d.Starts[len(d.Starts)-1].Add(d.Interval)); i < end; i++ {
 		r := &rows[i]
-		r.taken = true
+		r.taken, r.short, r.onTheHour = true, d.Interval < time.Hour, r.Start.In(first.Location()).Minute() == 0
 		t := int(r.Start.Sub(first) / d.Interval)
 		if !d.Starts[t].Equal(r.Start) {
 			return o, fmt.Errorf("%s: nothing is bid for %s; the %s bids are for %g minutes each, as from %s",
@@ -213,4 +215,17 @@ func (f *File) Silent() bool {
 		}
 	}
 	return true
+}
+
+// LooksHourly reports, after a run, whether in some market the rows of intervals
+// shorter than an hour all begin on the hour. They were then probably meant for whole hours.
+func (f *File) LooksHourly() bool {
+	for _, rows := range f.rows {
+		onTheHour := slices.ContainsFunc(rows, func(r row) bool { return r.short && r.onTheHour })
+		between := slices.ContainsFunc(rows, func(r row) bool { return r.short && !r.onTheHour })
+		if onTheHour && !between {
+			return true
+		}
+	}
+	return false
 }
