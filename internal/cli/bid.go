@@ -133,7 +133,7 @@ func (f *bidFlags) mode() config.Mode {
 	switch {
 	case f.at != "":
 		return config.ModeCurve
-	case f.date != "":
+	case f.date != "", len(f.prices) > 0 && f.scenarios == "": // which lacks only its date
 		return config.ModeDay
 	}
 	return config.ModeScenarios

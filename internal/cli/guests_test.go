@@ -164,3 +164,11 @@ func TestFilesThatMissTheirMarkAreWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestAMissingDateIsTheOnlyComplaint(t *testing.T) {
+	d, _ := guestDesk(t)
+	_, messages := d.run(2, "bid --prices da.csv --max-cycles-per-year 200"+pacific)
+	if !strings.Contains(messages, "needs --date") || strings.Contains(messages, "warning") {
+		t.Errorf("got %s", messages)
+	}
+}

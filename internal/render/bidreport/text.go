@@ -74,7 +74,8 @@ func (s *Setting) summary(o *bidding.Outcome) string {
 		reserves = ", of which " + s.money(o.ReserveRevenue) + " pays for reserve capacity"
 	}
 	if p.TerminalValue != 0 {
-		terminal = fmt.Sprintf(", with the %.2f MWh expected at the end valued at %s each", o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, s.money(p.TerminalValue))
+		left := tabulate.Fixed(o.Intervals[len(o.Intervals)-1].ExpectedSoCMWh, 2)
+		terminal = fmt.Sprintf(", with the %s MWh expected at the end valued at %s each", left, s.money(p.TerminalValue))
 	}
 	scenarios := line("Scenarios", fmt.Sprintf("%d, with %d × %d minutes each, %s",
 		len(p.Prices), len(p.Prices[0]), p.IntervalMinutes, s.Source))
