@@ -35,7 +35,7 @@ func (r Rules) Breaches(curve []Bid, clearing Clearing) (found []Breach) {
 	highestBuy, lowestSell := -1, -1
 	for i, b := range curve {
 		if b.Price < low || b.Price > high {
-			report(i, "bids %v, outside the price floor and cap", b.Price)
+			report(i, "bids %v, outside the price floor and cap (%v to %v)", b.Price, low, high)
 		} else if !r.nearTick(b.Price) {
 			report(i, "bids %v, which is not a multiple of price_tick (%v)", b.Price, r.PriceTick)
 		}

@@ -133,6 +133,9 @@ func (s subject) setting() string {
 	}
 	if s.yardsticks() != nil && s.Markets.Has(backtest.DayAhead|backtest.RealTime) {
 		text += " It trades in one market, so a battery that trades in two can earn more."
+		if s.report.Products != nil {
+			text += " In real time it sells no reserves."
+		}
 	}
 	return text
 }

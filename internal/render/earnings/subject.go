@@ -103,7 +103,7 @@ func (s subject) yardsticks() (all []yardstick) {
 			return
 		}
 	}
-	add(backtest.DayAhead, "in the day-ahead market", backtest.Perfect, backtest.PerfectDayAhead)
+	add(backtest.DayAhead, "in the day-ahead market", backtest.PerfectDayAhead, backtest.Perfect)
 	add(backtest.RealTime, "in the real-time market", backtest.PerfectRealTime)
 	return all
 }

@@ -62,7 +62,10 @@ func (p *Pricer) Standing(ctx context.Context, known time.Time, cyclesLeft float
 		p.margins[i] = margins
 	}
 	s := &Standing{CyclesLeft: max(cyclesLeft, 0), DaysLeft: daysLeft}
-	perDay := s.CyclesLeft / float64(max(daysLeft, 1))
+	if daysLeft == 0 { // a cycle that cannot be made is worth nothing
+		return s, nil
+	}
+	perDay := s.CyclesLeft / float64(daysLeft)
 	s.Premium = rounded(p.premiumOn(first, end, perDay) * math.Pow(p.growth(known), growthPower))
 	return s, nil
 }

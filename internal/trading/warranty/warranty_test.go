@@ -32,6 +32,13 @@ func TestThePremiumStopsTheDaysThatTheBudgetCannotAfford(t *testing.T) {
 	}
 }
 
+func TestWithoutADayToTradeThereIsNoPremium(t *testing.T) {
+	p := pricerOf(20, func(time.Time) float64 { return 30 })
+	if s, err := p.Standing(t.Context(), ft.Date("2021-01-11"), 0.5, 0); err != nil || s.Premium != 0 {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
 func TestThePremiumFollowsGrowth(t *testing.T) {
 	p := pricerOf(550, func(at time.Time) float64 { return 20 * float64(at.Year()-2020) })
 	// Half of the last year had a spread of 20, and the recent days have twice that of a year before.
