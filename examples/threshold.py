@@ -44,7 +44,8 @@ def main() -> None:
         decision = json.loads(line)
         for market, known in recent.items():
             # Each line brings only the prices that were published since the last one.
-            known.extend((datetime.fromisoformat(p["start"]), p["price"]) for p in decision["prices"][market])
+            for p in decision["prices"][market]:
+                known.append((datetime.fromisoformat(p["start"].replace("Z", "+00:00")), p["price"]))
             while known and known[-1][0] - known[0][0] >= WEEK:
                 known.popleft()
         own = recent[decision["market"].replace("-", "_")]
