@@ -26,7 +26,7 @@ const (
 var faults = []struct{ name, file, at, right, wrong string }{
 	{"losses on selling only", "bidding/trade.go", "stored: ", "b.ChargeEfficiency", "1"},
 	{"losses on buying only", "bidding/trade.go", "stored: -1 / ", "b.DischargeEfficiency", "1"},
-	{"the power limit taken before losses", "bidding/trade.go", "power: ", "b.DischargeMW", "b.DischargeMW * b.DischargeEfficiency"},
+	{"the power limit taken before losses", "bidding/limits.go", "sell: ", "l.DischargeMW", "l.DischargeMW * p.Battery.DischargeEfficiency"},
 	{"the wrong tail, of size α", "bidding/model.go", "&model{Problem: ", "p", "func() Problem { q := p; q.Alpha = 1 - q.Alpha; return q }()"},
 	{"a tail of 6%", "bidding/model.go", "&model{Problem: ", "p", "func() Problem { q := p; q.Alpha -= 0.01; return q }()"},
 	{"κ on the variance", "scenario/sample.go", "m.Mean[t] + ", "kappa", "math.Sqrt(kappa)"},
