@@ -30,7 +30,7 @@ var faults = []struct{ name, file, at, right, wrong string }{
 	{"the wrong tail, of size α", "bidding/model.go", "&model{Problem: ", "p", "func() Problem { q := p; q.Alpha = 1 - q.Alpha; return q }()"},
 	{"a tail of 6%", "bidding/model.go", "&model{Problem: ", "p", "func() Problem { q := p; q.Alpha -= 0.01; return q }()"},
 	{"κ on the variance", "scenario/sample.go", "m.Mean[t] + ", "kappa", "math.Sqrt(kappa)"},
-	{"hours off by one", "stages/sample.go", "= ", "row[from-all.First : to-all.First]", "row[from-all.First+1 : to-all.First+1]"},
+	{"hours off by one", "stages/sample.go", "= ", "row[from:to]", "row[from+1 : to+1]"},
 	{"independent hours", "scenario/sample.go", "decay := ", "m.Beta", "100"},
 	{"β a tenth too large", "scenario/sample.go", "decay := ", "m.Beta", "m.Beta * 1.1"},
 }
