@@ -5,13 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/input/bidrecord"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
 	"github.com/bidcurve/bidcurve/internal/parquet"
@@ -74,7 +72,7 @@ func readRecord(ctx context.Context, s *config.Settings, prices Prices) (*bidrec
 	if err != nil {
 		return nil, err
 	}
-	o := bidrecord.Options{DatedOptions: bidfile.DatedOptions{Options: FileOptions(s), DateOrder: s.Prices.DateOrder}}
+	o := bidrecord.Options{DatedOptions: datedOptions(s, nil)}
 	if s.Prices.Given() {
 		o.Clock, o.Length = prices.Zone, prices.Interval
 	}
@@ -147,19 +145,14 @@ func AuditTask(name string, s *config.Settings, sources []*pipeline.Node) pipeli
 		config.StageAudit)
 	params["reading"] = s.Prices.Options()
 	files, listing := AuditFiles(s)
-	var names []string // which name resources, and date pages
-	for _, file := range files {
-		names = append(names, filepath.Base(file))
-	}
-	params["files"] = names
+	params["files"] = baseNames(files) // which name resources, and date pages
 	files = append(files, s.PlainFiles()...)
 	return pipeline.Task{
 		Stage: "audit", Name: name, Params: params, Inputs: present(sources...), Remote: true,
 		Variant: strings.Join(files, "\x00"),
 		Files:   func(context.Context, bool) ([]string, error) { return files, listing },
 		Run: func(ctx context.Context, job *pipeline.Job) error {
-			read := func(i int, _ config.Series) (Prices, error) { return ReadPrices(job, sources[i]) }
-			h, warnings, err := readHistory(ctx, s, read)
+			h, warnings, err := cachedHistory(ctx, s, job, sources)
 			if err != nil {
 				return err
 			}
@@ -167,11 +160,7 @@ func AuditTask(name string, s *config.Settings, sources []*pipeline.Node) pipeli
 			if err != nil {
 				return err
 			}
-			report.Warnings = append(warnings, report.Warnings...)
-			for i, warning := range report.Warnings {
-				report.Warnings[i] = withoutFolders(warning, job.Files)
-			}
-			job.Warn(report.Warnings...)
+			report.Warnings = warnWithoutFolders(job, append(warnings, report.Warnings...))
 			return putAudit(job, report)
 		},
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -103,7 +102,7 @@ func BacktestTask(name string, s *config.Settings, sources []*pipeline.Node) pip
 	task := pipeline.Task{
 		Stage: "backtest", Name: name, Params: params, Inputs: sources, Remote: true,
 		Run: func(ctx context.Context, job *pipeline.Job) error {
-			h, warnings, err := readHistory(ctx, s, func(i int, _ config.Series) (Prices, error) { return ReadPrices(job, sources[i]) })
+			h, warnings, err := cachedHistory(ctx, s, job, sources)
 			if err != nil {
 				return err
 			}
@@ -115,20 +114,12 @@ func BacktestTask(name string, s *config.Settings, sources []*pipeline.Node) pip
 			if err != nil {
 				return err
 			}
-			report.Warnings = append(warnings, report.Warnings...)
-			for i, warning := range report.Warnings {
-				report.Warnings[i] = withoutFolders(warning, job.Files)
-			}
-			job.Warn(report.Warnings...)
+			report.Warnings = warnWithoutFolders(job, append(warnings, report.Warnings...))
 			return putBacktest(job, BacktestReport{*report, h.Prices.Source})
 		},
 	}
 	if files := s.PlainFiles(); files != nil {
-		var names []string // which name strategies
-		for _, file := range files {
-			names = append(names, filepath.Base(file))
-		}
-		params["files"] = names
+		params["files"] = baseNames(files) // which name strategies
 		params["reading"] = s.Prices.Options()
 		task.Variant = strings.Join(files, "\x00")
 		task.Files = func(context.Context, bool) ([]string, error) { return files, nil }

@@ -34,19 +34,30 @@ func (r placedRow) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", r.file, r.Line, fmt.Errorf(format, args...))
 }
 
+// datedOptions say how the settings read a file of dated bids. Clock is that of times without an offset, or nil.
+func datedOptions(s *config.Settings, clock *time.Location) bidfile.DatedOptions {
+	return bidfile.DatedOptions{Options: FileOptions(s), DateOrder: s.Prices.DateOrder, Clock: clock}
+}
+
+// checkCurrency refuses a file of bids that states another currency than the prices do.
+func checkCurrency(file, own, ofPrices string) error {
+	if own == "" || ofPrices == "" || own == ofPrices {
+		return nil
+	}
+	return fmt.Errorf("%s is in %s, but the prices are in %s; bidcurve converts no currency", file, own, ofPrices)
+}
+
 // readPlaced returns the rows of a bid file, with their starts on the clock of the prices.
 func readPlaced(ctx context.Context, s *config.Settings, m *desk.Market, path string, placing bidfile.Placing) (
 	rows []placedRow, warnings []string, err error,
 ) {
 	prices := m.Daily()
-	options := bidfile.DatedOptions{Options: FileOptions(s), DateOrder: s.Prices.DateOrder, Clock: prices.Zone}
-	read, err := bidfile.ReadPlaced(ctx, path, options, placing)
+	read, err := bidfile.ReadPlaced(ctx, path, datedOptions(s, prices.Zone), placing)
 	if err != nil {
 		return nil, nil, err
 	}
-	if read.Currency != "" && prices.Currency != "" && read.Currency != prices.Currency {
-		return nil, nil, fmt.Errorf("%s is in %s, but the prices are in %s; bidcurve converts no currency",
-			path, read.Currency, prices.Currency)
+	if err := checkCurrency(path, read.Currency, prices.Currency); err != nil {
+		return nil, nil, err
 	}
 	for _, resource := range read.Resources {
 		for _, row := range resource.Rows {

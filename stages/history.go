@@ -14,6 +14,7 @@ import (
 	"github.com/bidcurve/bidcurve/internal/input/pricefile"
 	"github.com/bidcurve/bidcurve/internal/trading/desk"
 	"github.com/bidcurve/bidcurve/market"
+	"github.com/bidcurve/bidcurve/pipeline"
 )
 
 // History holds all that bids are made from and settled at.
@@ -62,6 +63,13 @@ func readHistory(
 		warnings = append(warnings, own...)
 	}
 	return h, warnings, err
+}
+
+// cachedHistory is readHistory for a task, whose sources are the IngestTask of each series.
+func cachedHistory(
+	ctx context.Context, s *config.Settings, job *pipeline.Job, sources []*pipeline.Node,
+) (History, []string, error) {
+	return readHistory(ctx, s, func(i int, _ config.Series) (Prices, error) { return ReadPrices(job, sources[i]) })
 }
 
 // until returns the history for trading some days, which have intervals of

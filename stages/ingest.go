@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -185,6 +186,24 @@ func putPrices(job *pipeline.Job, p Prices) error {
 		f.Meta["irregularities"] = string(text)
 	}
 	return job.PutFrame(pricesFile, f)
+}
+
+// warnWithoutFolders gives a job some warnings, and returns them, without the folders of its files.
+func warnWithoutFolders(job *pipeline.Job, warnings []string) []string {
+	warnings = slices.Clone(warnings)
+	for i, warning := range warnings {
+		warnings[i] = withoutFolders(warning, job.Files)
+	}
+	job.Warn(warnings...)
+	return warnings
+}
+
+// baseNames returns the names of some files without their folders.
+func baseNames(files []string) (names []string) {
+	for _, file := range files {
+		names = append(names, filepath.Base(file))
+	}
+	return names
 }
 
 // withoutFolders keeps a message that is stored in the cache from depending on where its files lie.

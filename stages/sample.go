@@ -106,9 +106,7 @@ func SampleTask(name string, s *config.Settings, calibration *pipeline.Node) pip
 				return err
 			}
 			job.Elapsed = time.Since(start)
-			for _, warning := range scenarios.Warnings {
-				job.Warn(withoutFolders(warning, job.Files))
-			}
+			warnWithoutFolders(job, scenarios.Warnings)
 			frame := scenarios.Frame()
 			if scenarios.ReservePrices != nil {
 				text, _ := json.Marshal(scenarios.ReservePrices) // finite numbers

@@ -57,7 +57,7 @@ func NewLineup(ctx context.Context, s *config.Settings, h History, program backt
 
 func (l *Lineup) readFiles(ctx context.Context, s *config.Settings, h History, taken []string) error {
 	var tables []*guest.Table
-	options := bidfile.DatedOptions{Options: FileOptions(s), DateOrder: s.Prices.DateOrder, Clock: h.Prices.Zone}
+	options := datedOptions(s, h.Prices.Zone)
 	for _, given := range []struct {
 		paths  []config.Path
 		market backtest.Markets
@@ -67,13 +67,15 @@ func (l *Lineup) readFiles(ctx context.Context, s *config.Settings, h History, t
 			if err != nil {
 				return err
 			}
-			if currency := h.Prices.Currency; dated.Currency != "" && currency != "" && dated.Currency != currency {
-				return fmt.Errorf("%s is in %s, but the prices are in %s; bidcurve converts no currency",
-					dated.Name, dated.Currency, currency)
+			if err := checkCurrency(dated.Name, dated.Currency, h.Prices.Currency); err != nil {
+				return err
 			}
 			l.Warnings = append(l.Warnings, dated.Warnings...)
 			tables = append(tables, &guest.Table{Dated: dated, Path: path, Market: given.market})
 		}
+	}
+	if tables == nil {
+		return nil
 	}
 	files, warnings, err := guest.Files(tables, taken)
 	if err != nil {
