@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/internal/trading/foresight"
@@ -88,8 +87,8 @@ func (r *run) newDecision(in Markets, gate time.Time, soc float64) Decision {
 
 // startingBefore returns the first part of a series, through which nothing of the rest can be reached.
 func startingBefore(s *market.Series, end time.Time) *market.Series {
-	head := s.Between(time.Time{}, end)
-	head.Starts, head.Prices, head.Warnings = slices.Clip(head.Starts), slices.Clip(head.Prices), nil
+	head := s.Between(time.Time{}, end) // whose slices have no capacity beyond their length
+	head.Warnings = nil
 	return head
 }
 

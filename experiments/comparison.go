@@ -11,6 +11,7 @@ import (
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/input/tablefile"
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
@@ -133,7 +134,7 @@ func (p *Plan) addComparison(sims simulations) *pipeline.Node {
 	}
 	formats := p.config.Output.Figures
 	return p.Graph.Add(pipeline.Task{
-		Stage: "compare", Name: "published", Inputs: stages.Distinct(slices.Concat([]*pipeline.Node{calibration}, repeats, own)),
+		Stage: "compare", Name: "published", Inputs: lists.Distinct(slices.Concat([]*pipeline.Node{calibration}, repeats, own)),
 		Params: map[string]any{"inputs": inputs, "output.figures": formats},
 		Run: func(_ context.Context, job *pipeline.Job) error {
 			c, err := stages.ReadCalibration(job, calibration)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/experiments/internal/published"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/render/provenance"
@@ -124,7 +125,7 @@ func (p *Plan) showStudies(e *stages.Experiment, of study, laidOut ...string) (t
 			if err != nil {
 				return err
 			}
-			made, err := of(studyInputs{job, stages.Distinct(repeats), first, pricesOf(c)})
+			made, err := of(studyInputs{job, lists.Distinct(repeats), first, pricesOf(c)})
 			if err != nil {
 				return err
 			}
@@ -170,5 +171,5 @@ func swept(e *stages.Experiment, key string) (values []float64) {
 			}
 		}
 	}
-	return stages.Distinct(values)
+	return lists.Distinct(values)
 }

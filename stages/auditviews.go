@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/render/auditreport"
 	"github.com/bidcurve/bidcurve/internal/render/figure"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
@@ -77,7 +78,7 @@ func (e Experiment) AuditTablesTask() pipeline.Task {
 		if len(notes.Paragraphs) > mostSentences {
 			notes.Paragraphs = nil
 		}
-		notes.Paragraphs, notes.Sources = append(notes.Paragraphs, caveat), Distinct(notes.Sources)
+		notes.Paragraphs, notes.Sources = append(notes.Paragraphs, caveat), lists.Distinct(notes.Sources)
 		for key, t := range joined {
 			err = errors.Join(err, PutTable(job, e.Name+"-"+key, *t))
 		}

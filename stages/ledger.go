@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/render/earnings"
 	"github.com/bidcurve/bidcurve/internal/render/report"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
@@ -84,7 +85,7 @@ func BacktestPage(c *config.Config, r *earnings.Report, source string, warnings 
 	if err != nil {
 		return nil, err
 	}
-	page := report.Page{Title: c.Title, Config: string(resolved), Warnings: Distinct(warnings)}
+	page := report.Page{Title: c.Title, Config: string(resolved), Warnings: lists.Distinct(warnings)}
 	page.Compose([]report.Draft{{Title: grid.Heading(), Parts: []*report.Part{part}}})
 	return page.HTML()
 }

@@ -79,7 +79,7 @@ func ReportTask(c *config.Config, sections []Section, watched []*pipeline.Node) 
 				Title:    c.Title,
 				Alert:    alert,
 				Config:   string(resolved),
-				Warnings: Distinct(slices.Concat(c.Warnings, warnings)),
+				Warnings: lists.Distinct(slices.Concat(c.Warnings, warnings)),
 			}
 			page.Compose(drafts)
 			html, err := page.HTML()
@@ -172,6 +172,3 @@ func readDrawing(job *pipeline.Job, svg output) (d report.Drawing, err error) {
 	d.Shows = string(shows)
 	return d, err
 }
-
-// Distinct is [lists.Distinct].
-func Distinct[T comparable](items []T) []T { return lists.Distinct(items) }

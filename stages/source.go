@@ -3,6 +3,7 @@ package stages
 import (
 	"path/filepath"
 
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/render/provenance"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -28,9 +29,9 @@ func (e Experiment) origin(points []int) origin {
 		o.Files = append(o.Files, filepath.Base(string(e.Point(i).Scenarios.File)))
 		o.files = append(o.files, point.Scenarios)
 	}
-	o.Files = Distinct(o.Files)
-	o.files = Distinct(o.files)
-	o.calibrations = Distinct(o.calibrations)
+	o.Files = lists.Distinct(o.Files)
+	o.files = lists.Distinct(o.files)
+	o.calibrations = lists.Distinct(o.calibrations)
 
 	if o.calibrations != nil && !e.Sweeps(sweep.CountKey) && !e.Sweeps(sweep.SeedKey) {
 		shared := e.Point(points[0]).Scenarios

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
 	"github.com/bidcurve/bidcurve/internal/render/tabulate"
 	"github.com/bidcurve/bidcurve/pipeline"
@@ -47,7 +48,7 @@ func (e Experiment) task(
 		Name:    name,
 		Params:  params,
 		Partial: true,
-		Inputs:  Distinct(present(inputs...)),
+		Inputs:  lists.Distinct(present(inputs...)),
 		Run:     func(_ context.Context, job *pipeline.Job) error { return run(job) },
 	}
 }

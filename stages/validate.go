@@ -6,6 +6,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/config"
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/parquet"
 	"github.com/bidcurve/bidcurve/internal/render/bidreport"
 	"github.com/bidcurve/bidcurve/internal/render/sweep"
@@ -91,7 +92,7 @@ func (e Experiment) ValidationTableTask() pipeline.Task {
 	for _, point := range e.Points {
 		task.Inputs = append(task.Inputs, point.Validation)
 	}
-	task.Inputs = Distinct(present(task.Inputs...))
+	task.Inputs = lists.Distinct(present(task.Inputs...))
 	return task
 }
 

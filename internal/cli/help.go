@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bidcurve/bidcurve/internal/config"
-	"github.com/bidcurve/bidcurve/stages"
+	"github.com/bidcurve/bidcurve/internal/lists"
 )
 
 // Headings of the flags that no setting's topic covers.
@@ -55,7 +55,7 @@ func flagsByTopic(cmd *cobra.Command) (text string) {
 			add(cmp.Or(config.Topic(flag), ownTopic), flag)
 		}
 	})
-	for _, topic := range stages.Distinct(order) {
+	for _, topic := range lists.Distinct(order) {
 		if sets[topic] != nil {
 			text += topic + ":\n" + sets[topic].FlagUsagesWrapped(proseWidth) + "\n"
 		}

@@ -19,6 +19,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/dev/planted"
+	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/trading/audit"
 	"github.com/bidcurve/bidcurve/market"
 )
@@ -151,11 +152,9 @@ func printTable(trials []trial) {
 
 func distinct(trials []trial, name func(trial) string) (names []string) {
 	for _, t := range trials {
-		if !slices.Contains(names, name(t)) {
-			names = append(names, name(t))
-		}
+		names = append(names, name(t))
 	}
-	return names
+	return lists.Distinct(names)
 }
 
 func writeEach(path string, trials []trial) error {
