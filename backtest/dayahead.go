@@ -89,8 +89,8 @@ func (r *run) clearDay(s *session, o Offer, soc float64) (plant.Schedule, error)
 	auction := plant.Auction{
 		First: s.Date, Length: s.Interval, Prices: s.Prices, Reserves: s.Reserves, Clearing: r.Market.Clearing,
 	}
-	return r.battery.Clear(auction, plant.Offer{Bids: o.Bids, Reserves: o.Reserves, TerminalValue: o.TerminalValue},
-		soc)
+	offer := plant.Offer{Bids: o.Bids, Reserves: o.Reserves, TerminalValue: o.TerminalValue}
+	return r.battery.Clear(auction, offer, soc)
 }
 
 // awardAt returns the order that a trader was awarded for the day-ahead interval that holds a time.

@@ -103,8 +103,8 @@ func (r *run) chooseDays() error {
 		if lacking != "" {
 			unpriced[lacking] = append(unpriced[lacking], d.Date)
 			reason = cmp.Or(reason, fmt.Errorf("the prices of %s lack some or all of %s, "+
-				"and no day has all that it needs; "+
-				"give reserve prices for the days of the others", lacking, dateOf(d.Date)))
+				"and no day has all that it needs; give reserve prices for the days of the others",
+				lacking, dateOf(d.Date)))
 			continue
 		}
 		inRealTime, settled := realTime[dateOf(d.Date)]

@@ -73,7 +73,8 @@ const (
 	// Rounded results, of ClearStorage, were optimal before their prices were moved to the rules' tick, floor and cap,
 	// or to keep a buy price from exceeding a sell price.
 	Rounded Status = "rounded"
-	// CycleLimited results, of ClearStorage, offer for sale only what Battery.MaxCycles allows, in the intervals that are best at the mean prices.
+	// CycleLimited results, of ClearStorage, offer for sale only what Battery.MaxCycles allows,
+	// in the intervals that are best at the mean prices.
 	CycleLimited Status = "cycle-limited"
 	// WithinGap results come from a search that stopped at Options.Gap.
 	WithinGap Status = "within-gap"

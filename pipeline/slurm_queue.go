@@ -73,10 +73,8 @@ func (q *queue) follow(ctx context.Context) error {
 		// A site may cap the jobs in its queue. An array that it refuses is offered again once ours have left, and then halved.
 		for submitted, idle := 0, active == 0; idle && len(q.jobs) < q.total && ctx.Err() == nil; submitted++ {
 			err := q.submit(ctx)
-			for size := min(q.total-len(q.jobs), q.arrayLimit); err != nil && submitted == 0 && size > 1 && isSubmitLimit(err) && ctx.Err() == nil; size = q.arrayLimit {
-				q.arrayLimit = (size + 1) / 2
-				fmt.Fprintf(q.log, "slurm: a limit of the site's refuses an array of %d jobs; trying %d\n", size, q.arrayLimit)
-				err = q.submit(ctx)
+			if submitted == 0 {
+				err = q.halveWhileRefused(ctx, err)
 			}
 			if err != nil && submitted == 0 {
 				return err
@@ -254,4 +252,17 @@ func command(ctx context.Context, dir, name string, args ...string) (string, err
 		return "", fmt.Errorf("%s failed: %s", name, cmp.Or(strings.TrimSpace(stderr.String()), err.Error()))
 	}
 	return string(out), nil
+}
+
+// halveWhileRefused follows a submission's error with ever smaller arrays, for as long as the site's limit on jobs
+// refuses them. It returns the last error.
+func (q *queue) halveWhileRefused(ctx context.Context, err error) error {
+	size := min(q.total-len(q.jobs), q.arrayLimit)
+	for err != nil && size > 1 && isSubmitLimit(err) && ctx.Err() == nil {
+		q.arrayLimit = (size + 1) / 2
+		fmt.Fprintf(q.log, "slurm: a limit of the site's refuses an array of %d jobs; trying %d\n", size, q.arrayLimit)
+		err = q.submit(ctx)
+		size = q.arrayLimit
+	}
+	return err
 }

@@ -53,8 +53,8 @@ func Backtest(
 			numbered = own.Prices.Interval
 		} else if s.NumbersIntervals() {
 			warnings = append(warnings, fmt.Sprintf("modes and holds number the %g-minute intervals of the first "+
-				"traded day, "+
-				"and keep their times of day from %s on", numbered.Minutes(), days.from.Format(time.DateOnly)))
+				"traded day, and keep their times of day from %s on",
+				numbered.Minutes(), days.from.Format(time.DateOnly)))
 		}
 		t, err := own.trading(s, numbered)
 		if err != nil {

@@ -85,8 +85,8 @@ func (l *Lineup) readFiles(ctx context.Context, s *config.Settings, h History, t
 	oneOfEach := len(s.Backtest.Bids) == 1 && len(s.Backtest.RealTimeBids) == 1
 	if oneOfEach && len(files) == 2 && files[0].Trades(0) != files[1].Trades(0) {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("%s and %s are two batteries, each in one market; "+
-			"for one in both, "+
-			"name the files as in mine.csv and mine%s.csv", files[0].Name(), files[1].Name(), guest.CurveSuffix))
+			"for one in both, name the files as in mine.csv and mine%s.csv",
+			files[0].Name(), files[1].Name(), guest.CurveSuffix))
 	}
 
 	daily := h.Prices.grid(h.Prices.Zone)

@@ -19,8 +19,19 @@ type usualProduct struct {
 // usualProducts are those of each design, with the hours that docs/markets.md gives sources for.
 // CAISO's regulation has those of a day-ahead award. ERCOT's hours are those from 5 December 2025.
 var usualProducts = map[string][]usualProduct{
-	"caiso": {{"regup ru", bidding.Up, 1}, {"regdown regdn rd", bidding.Down, 1}, {"spin sr", bidding.Up, 0.5}, {"nonspin nspin nr", bidding.Up, 0.5}},
-	"ercot": {{"regup", bidding.Up, 0.5}, {"regdown regdn", bidding.Down, 0.5}, {"rrs", bidding.Up, 0.5}, {"ecrs", bidding.Up, 1}, {"nonspin nspin", bidding.Up, 4}},
+	"caiso": {
+		{"regup ru", bidding.Up, 1},
+		{"regdown regdn rd", bidding.Down, 1},
+		{"spin sr", bidding.Up, 0.5},
+		{"nonspin nspin nr", bidding.Up, 0.5},
+	},
+	"ercot": {
+		{"regup", bidding.Up, 0.5},
+		{"regdown regdn", bidding.Down, 0.5},
+		{"rrs", bidding.Up, 0.5},
+		{"ecrs", bidding.Up, 1},
+		{"nonspin nspin", bidding.Up, 4},
+	},
 }
 
 // completeProducts gives each product that the design knows by its name the direction and hours that it lacks.

@@ -99,8 +99,8 @@ func (f *File) sort() error {
 		for i := 1; i < len(rows); i++ {
 			if a, b := &rows[i-1], &rows[i]; a.table != b.table && a.Start.Equal(b.Start) {
 				return fmt.Errorf("%s and %s both bid as %s for one interval; "+
-					"to compare them, give the files different names or a resource "+
-					"column", a.place(), b.place(), f.name)
+					"to compare them, give the files different names or a resource column",
+					a.place(), b.place(), f.name)
 			}
 		}
 	}
@@ -134,9 +134,9 @@ func (f *File) Bid(_ context.Context, d backtest.Decision) (o backtest.Offer, er
 		r.taken, r.short, r.onTheHour = true, d.Interval < time.Hour, r.Start.In(first.Location()).Minute() == 0
 		t := int(r.Start.Sub(first) / d.Interval)
 		if !d.Starts[t].Equal(r.Start) {
+			at := r.Start.In(first.Location()).Format(timeLayout)
 			return o, fmt.Errorf("%s: nothing is bid for %s; the %s bids are for %g minutes each, as from %s",
-				r.place(),
-				r.Start.In(first.Location()).Format(timeLayout), d.Market, d.Interval.Minutes(), d.Starts[t].Format(timeLayout))
+				r.place(), at, d.Market, d.Interval.Minutes(), d.Starts[t].Format(timeLayout))
 		}
 		if r.TerminalValue != nil {
 			if valued != nil && *r.TerminalValue != o.TerminalValue {

@@ -72,8 +72,8 @@ func (m Market) Matched() (Market, error) {
 			other.Currency, own.Currency)
 	case differ(own.Node, other.Node):
 		return m, fmt.Errorf("the real-time prices are of the node %s, but the others are of %s; "+
-			"give files of one node, "+
-			"or if these are two names for it, say so with --real-time-node", other.Node, own.Node)
+			"give files of one node, or if these are two names for it, say so with --real-time-node",
+			other.Node, own.Node)
 	case own.Interval%other.Interval != 0:
 		return m, fmt.Errorf("the real-time prices come every %g minutes, "+
 			"which does not divide the %g minutes of the bids; "+
