@@ -1,8 +1,8 @@
-// Power audits planted batteries at CAISO's prices, and prints how often each kind is flagged.
+// Power audits planted batteries at real prices, and prints how often each kind is flagged.
 //
 //	go run ./internal/dev/power [-choosing] [-each FILE] FOLDER
 //
-// FOLDER holds the US EIA's files caiso_lmp_da_hr_zones_YEAR.csv.
+// FOLDER holds the files of prices that windows.go names.
 package main
 
 import (
@@ -12,37 +12,18 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
 	"github.com/bidcurve/bidcurve/internal/dev/planted"
 	"github.com/bidcurve/bidcurve/internal/lists"
 	"github.com/bidcurve/bidcurve/internal/trading/audit"
-	"github.com/bidcurve/bidcurve/market"
 )
-
-// window is the hub and the first of some days on which batteries are planted.
-type window struct{ node, from string }
 
 const windowDays, withholdersEach = 60, 4
 
-// The audit's constants were chosen on the first windows, and its power is reported on the second. No two share a day.
-var (
-	choosing = []window{
-		{"SP-15", "2020-08-01"}, {"NP-15", "2021-02-01"}, {"SP-15", "2021-05-01"}, {"NP-15", "2021-10-01"},
-		{"SP-15", "2022-03-01"}, {"ZP-26", "2022-08-01"}, {"SP-15", "2023-04-01"}, {"NP-15", "2023-10-15"},
-		{"SP-15", "2024-03-01"}, {"NP-15", "2024-05-01"}, {"ZP-26", "2024-07-01"}, {"SP-15", "2024-09-01"},
-		{"NP-15", "2024-11-01"}, {"ZP-26", "2025-01-01"}, {"NP-15", "2025-03-01"}, {"SP-15", "2025-04-25"},
-	}
-	reporting = []window{
-		{"NP-15", "2020-03-01"}, {"ZP-26", "2020-05-15"}, {"SP-15", "2020-10-15"}, {"ZP-26", "2021-07-15"},
-		{"SP-15", "2021-12-15"}, {"NP-15", "2022-05-01"}, {"ZP-26", "2022-10-15"}, {"SP-15", "2023-01-15"},
-	}
-	clearings = []bidding.Clearing{bidding.ClearStorage, bidding.ClearInterval}
-)
+var clearings = []bidding.Clearing{bidding.ClearStorage, bidding.ClearInterval}
 
 // trial is one battery with its audit.
 type trial struct {
@@ -78,12 +59,7 @@ func run(ctx context.Context, folder string, windows []window) (trials []trial, 
 		return nil, errors.New("name the folder of the prices")
 	}
 	for i, w := range windows {
-		files := []string{filepath.Join(folder, "caiso_lmp_da_hr_zones_*.csv")}
-		prices, err := market.Read(ctx, files, market.ReadOptions{Node: w.node})
-		if err != nil {
-			return nil, err
-		}
-		from, err := time.ParseInLocation(time.DateOnly, w.from, prices.Zone)
+		prices, from, err := w.read(ctx, folder)
 		if err != nil {
 			return nil, err
 		}
