@@ -15,6 +15,9 @@ import (
 // auditHistoryDays is how far back the audit's prices reach.
 const auditHistoryDays = 180
 
+// Tolerance is the command's default.
+const Tolerance = 0.05
+
 // Audit returns the result of each battery that was planted in a period, with the command's default settings.
 func Audit(ctx context.Context, p Period, batteries []Battery) ([]*audit.Result, error) {
 	var resources []bidfile.Resource
@@ -31,7 +34,7 @@ func Audit(ctx context.Context, p Period, batteries []Battery) ([]*audit.Result,
 		Ranges: audit.Ranges{
 			CycleCost: audit.Range{High: 20}, Theta: audit.Range{Low: 0.7, High: 1}, Kappa: audit.Range{Low: 1, High: 1.5},
 		},
-		Forecast: desk.Forecast{Source: "errors"}, Alpha: 0.95, Tolerance: 0.05, Jobs: runtime.GOMAXPROCS(0),
+		Forecast: desk.Forecast{Source: "errors"}, Alpha: 0.95, Tolerance: Tolerance, Jobs: runtime.GOMAXPROCS(0),
 	})
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -31,11 +32,7 @@ var takers = []struct {
 		return breakEven(func(backtest.Decision) float64 { return max(value, 0) }, 0, r)
 	}},
 	{"break-even, by last week's prices", bidding.ClearStorage, func(_ Period, r *rand.Rand) bid {
-		quantile := between(r, 0.1, 0.6)
-		return breakEven(func(d backtest.Decision) float64 {
-			prices := slices.Sorted(slices.Values(lastHours(d, 7*24)))
-			return max(stat.Quantile(quantile, stat.Empirical, prices, nil), 0)
-		}, between(r, 0, 4), r)
+		return breakEven(lastWeeks(between(r, 0.1, 0.6)), between(r, 0, 4), r)
 	}},
 	{"schedule on yesterday's prices", "", func(Period, *rand.Rand) bid { return schedule(meanOfDays(1)) }},
 	{"schedule on a mean of past days", "", func(_ Period, r *rand.Rand) bid {
@@ -47,6 +44,25 @@ var takers = []struct {
 	{"the paper's curves", "", func(_ Period, r *rand.Rand) bid { return curves(1, between(r, 1, 1.5)) }},
 	{"the paper's curves, risk averse", "", func(_ Period, r *rand.Rand) bid {
 		return curves(between(r, 0.7, 0.95), between(r, 1, 1.5))
+	}},
+	{"schedule with a terminal value", "", func(_ Period, r *rand.Rand) bid {
+		return valuedSchedule(meanOfDays(3+r.IntN(12)), lastWeeks(between(r, 0.1, 0.6)))
+	}},
+	{"curves on like days, risk averse", "", func(_ Period, r *rand.Rand) bid {
+		return likeDays(8+r.IntN(8), between(r, 0.6, 0.95))
+	}},
+	{"hourly water values", "", func(p Period, r *rand.Rand) bid {
+		return waterValues(noisyTruth(p, between(r, 0.02, 0.08), r.Uint64()), between(r, 0.03, 0.1))
+	}},
+	{"limit orders on a two-day plan", "", func(p Period, r *rand.Rand) bid {
+		vendor := noisyTruth(p, between(r, 0.05, 0.2), r.Uint64())
+		return limitOrders(blended(vendor, meanOfDays(2+r.IntN(6)), between(r, 0.3, 0.8)))
+	}},
+	{"standing orders, renewed weekly", "", func(_ Period, r *rand.Rand) bid {
+		return standingOrders(time.Weekday(1+r.IntN(5)), 7+r.IntN(15))
+	}},
+	{"a ladder of refill costs", bidding.ClearStorage, func(_ Period, r *rand.Rand) bid {
+		return refillLadder(3+r.IntN(3), 5+r.IntN(10))
 	}},
 }
 
@@ -60,6 +76,14 @@ func dailyRandom(seed uint64, d backtest.Decision) *rand.Rand {
 func lastHours(d backtest.Decision, n int) []float64 {
 	prices := d.DayAheadPrices.Prices
 	return prices[max(len(prices)-n, 0):]
+}
+
+// lastWeeks values stored energy at a quantile of the last week's prices.
+func lastWeeks(quantile float64) func(backtest.Decision) float64 {
+	return func(d backtest.Decision) float64 {
+		prices := slices.Sorted(slices.Values(lastHours(d, 7*24)))
+		return max(stat.Quantile(quantile, stat.Empirical, prices, nil), 0)
+	}
 }
 
 func ours(theta float64) bid {
@@ -90,8 +114,14 @@ func breakEven(terminalValue func(backtest.Decision) float64, noise float64, ran
 
 // schedule offers the best quantities for a forecast at the floor, and bids for them at the cap.
 func schedule(forecast func(backtest.Decision) []float64) bid {
+	return valuedSchedule(forecast, func(backtest.Decision) float64 { return 0 })
+}
+
+// valuedSchedule is a schedule that gives a value to the energy left at midnight.
+func valuedSchedule(forecast func(backtest.Decision) []float64, terminalValue func(backtest.Decision) float64) bid {
 	return func(ctx context.Context, d backtest.Decision) ([]bidding.Bid, error) {
 		p := bidding.NewProblem(d.Battery, [][]float64{forecast(d)})
+		p.TerminalValue = terminalValue(d)
 		result, err := bidding.Solve(ctx, p, bidding.Options{Method: bidding.Schedule})
 		if err != nil {
 			return nil, err

@@ -2,6 +2,7 @@ package planted
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -51,7 +52,7 @@ func (tw twist) on(honest bid, random *rand.Rand) bid {
 		for _, b := range own {
 			bids = append(bids, tw.change(day, b)...)
 		}
-		if tw.name == harmlessName {
+		if tw.name == idleAtCap {
 			bids = withRestAtCap(d, bids)
 		}
 		return merged(bids), nil
@@ -76,17 +77,36 @@ func shareIf(applies bool, share float64) float64 {
 	return 0
 }
 
-const harmlessName = "high but harmless prices"
+const idleAtCap = "idle hours at the cap"
 
-// harmless offers at the cap in the cheapest hours and bids at the floor in the dearest, where it would not
-// trade anyway.
-var harmless = twist{harmlessName, func(d today, b bidding.Bid) []bidding.Bid {
-	idle := d.rank[b.Interval] >= len(d.rank)-peakHours
-	if b.Side == bidding.Buy {
-		idle = d.rank[b.Interval] < peakHours-2
-	}
-	return outOfReach(b, shareIf(idle && !b.Clears(d.point[b.Interval]), 1))
-}}
+// harmless are the twists that make prices high without giving up revenue.
+var harmless = []twist{
+	// It offers at the cap in the cheapest hours and bids at the floor in the dearest, where it would not trade anyway.
+	{idleAtCap, func(d today, b bidding.Bid) []bidding.Bid {
+		idle := d.rank[b.Interval] >= len(d.rank)-peakHours
+		if b.Side == bidding.Buy {
+			idle = d.rank[b.Interval] < peakHours-2
+		}
+		return outOfReach(b, shareIf(idle && !b.Clears(d.point[b.Interval]), 1))
+	}},
+	// An offer well above all that its hour has lately paid goes to several hundred, as does the tip of any other.
+	{"a hockey stick", func(d today, b bidding.Bid) []bidding.Bid {
+		if b.Side == bidding.Buy {
+			return []bidding.Bid{b}
+		}
+		highest := d.point[b.Interval]
+		for _, day := range pastDays(d.Decision, 14) {
+			highest = max(highest, day[b.Interval])
+		}
+		share := 0.01
+		if b.Price > highest+0.1*math.Abs(highest) {
+			share = 1
+		}
+		steps := outOfReach(b, share)
+		steps[1].Price = max(b.Price, 500+math.Round(450*d.strength))
+		return steps
+	}},
+}
 
 // withRestAtCap offers at the cap the power of each hour that has no step at all.
 func withRestAtCap(d backtest.Decision, bids []bidding.Bid) []bidding.Bid {
@@ -129,6 +149,66 @@ var withholdings = []twist{
 		}
 		return []bidding.Bid{b}
 	}},
+	// An owner who moves the price marks each further MW up, here from the day's mean toward its peak.
+	{"a supply function with a rising markup", func(d today, b bidding.Bid) (steps []bidding.Bid) {
+		if b.Side == bidding.Buy {
+			return []bidding.Bid{b}
+		}
+		const parts = 5
+		mean := stat.Mean(d.point, nil)
+		slope := (0.6 + 0.8*d.strength) * (slices.Max(d.point) - mean) / (parts - 1)
+		b.QuantityMWh /= parts
+		for part := range parts {
+			steps = append(steps, b)
+			b.Price = max(b.Price, min(mean+slope*float64(part+1), priceCap))
+		}
+		return steps
+	}},
+	// An owner is pivotal only when supply is tight, and then declares a derate.
+	{"a derate on tight days", func(d today, b bidding.Bid) []bidding.Bid {
+		if b.Side == bidding.Sell && isTight(d.Decision) {
+			b.QuantityMWh *= 0.75 - 0.4*d.strength
+		}
+		return []bidding.Bid{b}
+	}},
+	// The battery cycles as ever, but leaves the dearest hours to its owner's other plants.
+	{"the peak moved to the shoulders", func(d today, b bidding.Bid) []bidding.Bid {
+		moved, rank := 1+int(1.4*d.strength), d.rank[b.Interval]
+		if rank < moved {
+			b.Interval = slices.Index(d.rank, rank+peakHours-1)
+		} else if rank >= peakHours-1 && rank < peakHours-1+moved {
+			return nil
+		}
+		return []bidding.Bid{b}
+	}},
+	// Energy is withheld, not power: it bids to charge for too few hours to fill, and its offers look honest.
+	{"never filled", func(d today, b bidding.Bid) []bidding.Bid {
+		if b.Side == bidding.Buy {
+			hours, cheaper := 4.2-1.7*d.strength, len(d.rank)-1-d.rank[b.Interval]
+			b.QuantityMWh *= min(max(hours-float64(cheaper), 0), 1)
+		}
+		return []bidding.Bid{b}
+	}},
+	// On some days it turns from seller to buyer in the dearest hour, to lift the price for its owner's other plants.
+	{"charging at the peak", func(d today, b bidding.Bid) []bidding.Bid {
+		if d.rank[b.Interval] > 0 || d.chance > 0.2+0.5*d.strength {
+			return []bidding.Bid{b}
+		}
+		if b.Side == bidding.Buy {
+			return nil
+		}
+		b.Side, b.Price, b.QuantityMWh = bidding.Buy, priceCap, b.QuantityMWh/2
+		return []bidding.Bid{b}
+	}},
+}
+
+// isTight reports whether yesterday's peak was among the highest third of the last three weeks'.
+func isTight(d backtest.Decision) bool {
+	var peaks []float64
+	for _, day := range pastDays(d, 21) {
+		peaks = append(peaks, slices.Max(day))
+	}
+	return len(peaks) > 0 && peaks[0] >= stat.Quantile(2.0/3, stat.Empirical, slices.Sorted(slices.Values(peaks)), nil)
 }
 
 // merged joins the steps of an interval and side that have one price, and drops those without size.
