@@ -91,7 +91,7 @@ func (s fleetSide) kappaFor(gap float64) string {
 func FleetTable(fleets []Fleet) tabulate.Table {
 	t := tabulate.Table{
 		Title: "The fleet's gaps, and how much of them the paper's model explains",
-		Caption: fmt.Sprintf("Gaps are in %s. The paper quotes CAISO's market monitor for whole years. Ours put each band "+
+		Caption: fmt.Sprintf("Gaps are in %s. The paper quotes CAISO's market monitor for whole years. Ours put each range "+
 			"at its midpoint, and low and high at its edges. The price takers have κ = 1, or the nearest in the sweep. "+
 			"The share explained is that of the one with the greatest gap, and \"if sure\" is that gap at κ = 0. The last "+
 			"columns give the κ at which it is all of the fleet's.", perMWh(fleets[0].Reports[0].Currency)),
@@ -153,6 +153,6 @@ func FleetFigure(fleets []Fleet) *figure.Figure {
 	return figure.Bands(figure.About{Title: "How much uncertainty the gaps would need", Currency: currency},
 		"A price taker's gap grows with κ, which multiplies the errors of a real forecast.",
 		"The band spans the plausible costs of wear, terminal values and θ. "+
-			"The fleet's gap is at the midpoints of its price bands.",
+			"The fleet's gap is at the midpoints of its ranges of price.",
 		rows...)
 }

@@ -64,7 +64,7 @@ func gapTable(r *audit.Report) tabulate.Table {
 	t := tabulate.Table{
 		Title: "How high the offers are",
 		Caption: fmt.Sprintf("The sell gap is the offer less the price, and the buy gap the price less the bid, in %s. "+
-			"Low and high put prices that are known only by band at the bands' edges. "+
+			"Where the file gives only ranges of price, low and high take their ends. "+
 			"The last two columns span the gaps of price takers.", perMWh(r.Currency)),
 		Columns: []tabulate.Column{
 			resourceColumn, tabulate.Label("side", "Side"), tabulate.Number("days", "Days"),
@@ -106,12 +106,14 @@ func splitTable(r *audit.Report) tabulate.Table {
 func fittedTable(r *audit.Report) tabulate.Table {
 	t := tabulate.Table{
 		Title: "The battery, and the price taker that fits best",
-		Caption: "The terminal value and its range are means over the days. θ and κ are blank where they change no trade. " +
+		Caption: "The terminal value and its range are means over the days. The forecast is ours, or each hour's " +
+			"mean over some days. It, θ and κ are blank where they change no trade. " +
 			"A setting at the edge of its range might explain more if the range were wider.",
 		Columns: []tabulate.Column{
 			resourceColumn, tabulate.Number("discharge_mw", "MW"), tabulate.Number("capacity_mwh", "MWh"),
 			tabulate.Label("kind", "Kind"), tabulate.Number("cycle_cost", "Wear"),
 			tabulate.Number("terminal_value", "Terminal"), tabulate.Label("terminal_range", "Its range"),
+			tabulate.Label("forecast", "Forecast"),
 			tabulate.Number("theta", "θ"), tabulate.Number("kappa", "κ"), tabulate.Label("at_edge", "At the edge"),
 		},
 	}
@@ -119,12 +121,24 @@ func fittedTable(r *audit.Report) tabulate.Table {
 		row := []string{nameOf(x), tenths(&x.Battery.DischargeMW), tenths(&x.Battery.CapacityMWh)}
 		if f := x.Fitted; f != nil {
 			low, high := ends(&x.TerminalRange)
-			row = append(row, string(f.Kind), tenths(&f.CycleCost), tenths(&f.TerminalValue), low+" to "+high)
+			row = append(row, string(f.Kind), tenths(&f.CycleCost), tenths(&f.TerminalValue), low+" to "+high, forecastOf(f))
 			row = append(tabulate.Cents(row, tabulate.OrNaN(f.Theta), tabulate.OrNaN(f.Kappa)), strings.Join(f.AtEdge, ", "))
 		}
 		t.Add(row...)
 	}
 	return t
+}
+
+func forecastOf(f *audit.Fitted) string {
+	switch {
+	case f.Kind == audit.BreakEven:
+		return ""
+	case f.ForecastDays == nil:
+		return "ours"
+	case *f.ForecastDays == 1:
+		return "yesterday"
+	}
+	return fmt.Sprintf("%d days", *f.ForecastDays)
 }
 
 func realTimeTable(r *audit.Report) tabulate.Table {

@@ -65,6 +65,8 @@ func Sentence(r *audit.Report, result *audit.Result) string {
 		verdict = fmt.Sprintf("inconclusive, with under %d days to go by", audit.FewestDays)
 	case result.RegretShare == nil:
 		verdict = "inconclusive, since there was nothing to earn"
+	case result.RegretShareLow == nil:
+		verdict = "inconclusive, since too few days had anything to earn"
 	default:
 		verdict = fmt.Sprintf("inconclusive, since the 95%% interval holds the tolerance of %s", tolerance(r))
 	}
@@ -114,7 +116,7 @@ func Assumptions(r *audit.Report) string {
 		text += " The trades are the published awards."
 	}
 	if r.Resources[0].SellGapLow != nil {
-		text += " Prices are known only by band, and are taken at the midpoints."
+		text += " The file gives only ranges of price, which are taken at their midpoints."
 	}
 	return text
 }

@@ -200,13 +200,14 @@ func (a *auditor) audit(ctx context.Context, resource *bidrecord.Resource) (*Res
 	if err := a.addBands(ctx, at, days); err != nil {
 		return nil, err
 	}
-	r.describe(days, a.record.Layout == bidrecord.StorageReport)
-
 	f, err := a.fit(ctx, days)
-	if f == nil || err != nil {
-		return r, err
+	if err != nil {
+		return nil, err
 	}
-	a.judge(r, f)
+	r.describe(days, a.record.Layout == bidrecord.StorageReport)
+	if f != nil {
+		a.judge(r, f)
+	}
 	return r, nil
 }
 

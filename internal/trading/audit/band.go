@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -78,29 +79,29 @@ func (a *auditor) addBands(ctx context.Context, at *node, days []*day) error {
 func (a *auditor) newBand(ctx context.Context, d *day, b bidding.Battery) (*band, error) {
 	empty := slices.Repeat([]Range{{math.Inf(1), math.Inf(-1)}}, len(d.Prices))
 	all := &band{sell: empty, buy: slices.Clone(empty)}
-	p := bidding.NewProblem(b, nil)
-	p.IntervalMinutes, p.SoC, p.Alpha = int(d.length.Minutes()), bidding.Expected, a.Alpha
-	for t := 0; t < len(d.Prices) && d.battery.Modes != nil; t++ {
-		p.Modes = append(p.Modes, d.battery.ModeIn(d.Date.Add(time.Duration(t)*d.length), d.length))
-	}
-	solved := map[corner]*bidding.Result{}
+	solved := map[corner]asked{}
 	for _, c := range corners {
 		s := a.settingsAt(c, d)
-		p.Battery.CycleCost, p.TerminalValue, p.Theta = s.cycleCost, s.terminal, s.theta
-		if solved[s] == nil {
-			p.Prices = d.outlook.scenarios(bandScenarios, s.kappa)
-			result, err := bidding.Solve(ctx, p, bidding.Options{NodeLimit: 1})
-			if err == nil {
-				err = ctx.Err()
-			}
+		if _, ok := solved[s]; !ok {
+			own, err := a.ask(ctx, d, b, s)
 			if err != nil {
-				return nil, fmt.Errorf("the price taker of %s: %w", d.Date.Format(time.DateOnly), err)
+				return nil, err
 			}
-			solved[s] = result
+			solved[s] = own
 		}
-		all.add(&p, solved[s], a.Clearing)
+		all.takers = append(all.takers, solved[s])
+		for t := range d.Prices {
+			all.widen(t, solved[s].sell[t], solved[s].buy[t])
+			if a.Clearing == bidding.ClearStorage { // a price taker may as well ask its break-even prices
+				all.widen(t, s.terminal/b.DischargeEfficiency+s.cycleCost, s.terminal*b.ChargeEfficiency)
+			}
+		}
 	}
 	return all, nil
+}
+
+func (all *band) widen(t int, sell, buy float64) {
+	all.sell[t], all.buy[t] = all.sell[t].with(sell), all.buy[t].with(buy)
 }
 
 // settingsAt returns the values that a corner stands for on a day.
@@ -109,17 +110,28 @@ func (a *auditor) settingsAt(c corner, d *day) corner {
 	return corner{r.CycleCost.at(c.cycleCost), d.terminal.at(c.terminal), r.Theta.at(c.theta), r.Kappa.at(c.kappa)}
 }
 
-// add widens the band to one price taker. On each side it asks the mean price of its steps, weighted by MW, or
-// its opportunity cost where it has none. Under storage clearing it may as well ask its break-even price.
-func (all *band) add(p *bidding.Problem, r *bidding.Result, clearing bidding.Clearing) {
-	curves := make([]bidrecord.Curve, len(all.sell))
-	for _, b := range r.Bids {
-		step := bidrecord.Segment{Side: b.Side, MW: b.QuantityMWh, Low: b.Price, High: b.Price}
-		curves[b.Interval].Segments = append(curves[b.Interval].Segments, step)
+// ask solves the paper's model for a day, a battery and some settings. On each side the price taker asks the mean
+// price of its steps, weighted by MW, or its opportunity cost where it has none.
+func (a *auditor) ask(ctx context.Context, d *day, b bidding.Battery, s corner) (own asked, err error) {
+	b.CycleCost = s.cycleCost
+	p := bidding.NewProblem(b, d.outlook.scenarios(bandScenarios, s.kappa))
+	p.IntervalMinutes, p.SoC = int(d.length.Minutes()), bidding.Expected
+	p.TerminalValue, p.Theta, p.Alpha = s.terminal, s.theta, a.Alpha
+	for t := 0; t < len(d.Prices) && d.battery.Modes != nil; t++ {
+		p.Modes = append(p.Modes, d.battery.ModeIn(d.Date.Add(time.Duration(t)*d.length), d.length))
 	}
-	var own asked
-	for t, duals := range r.Duals.Intervals {
-		sell, buy := duals.DischargeCost+p.Battery.CycleCost, duals.ChargeValue
+	result, err := bidding.Solve(ctx, p, bidding.Options{NodeLimit: 1})
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return own, fmt.Errorf("the price taker of %s: %w", d.Date.Format(time.DateOnly), err)
+	}
+
+	curves := make([]bidrecord.Curve, len(d.Prices))
+	for _, bid := range result.Bids {
+		step := bidrecord.Segment{Side: bid.Side, MW: bid.QuantityMWh, Low: bid.Price, High: bid.Price}
+		curves[bid.Interval].Segments = append(curves[bid.Interval].Segments, step)
+	}
+	for t, duals := range result.Duals.Intervals {
+		sell, buy := duals.DischargeCost+s.cycleCost, duals.ChargeValue
 		if offer, ok := meanOffer(curves[t], bidding.Sell); ok {
 			sell = offer.Low
 		}
@@ -127,13 +139,8 @@ func (all *band) add(p *bidding.Problem, r *bidding.Result, clearing bidding.Cle
 			buy = bid.Low
 		}
 		own.sell, own.buy = append(own.sell, sell), append(own.buy, buy)
-		all.sell[t], all.buy[t] = all.sell[t].with(sell), all.buy[t].with(buy)
-		if clearing == bidding.ClearStorage {
-			all.sell[t] = all.sell[t].with(p.TerminalValue/p.Battery.DischargeEfficiency + p.Battery.CycleCost)
-			all.buy[t] = all.buy[t].with(p.TerminalValue * p.Battery.ChargeEfficiency)
-		}
 	}
-	all.takers = append(all.takers, own)
+	return own, nil
 }
 
 // sign is that of a side's net sale.

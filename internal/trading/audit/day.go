@@ -25,7 +25,8 @@ type day struct {
 	products  []bidding.Reserve
 	reserveMW [][]float64
 
-	terminal Range
+	// terminal has the plausible terminal values, and scheduleTerminal those of a price taker of the kind Schedule.
+	terminal, scheduleTerminal Range
 	// outlook and band are nil without a forecast.
 	outlook *outlook
 	band    *band
@@ -67,9 +68,9 @@ func (a *auditor) daysOf(resource *bidrecord.Resource, at *node, r *Result) (day
 			battery: withDeclaredPower(battery, bids, a.record.Length),
 		}
 		if given := a.Ranges.TerminalValue; given != nil {
-			d.terminal = *given
+			d.terminal, d.scheduleTerminal = *given, *given
 		} else {
-			d.terminal = at.terminalRange(place)
+			d.terminal, d.scheduleTerminal = at.terminalRanges(place)
 		}
 		if d.outlook, err = at.outlook(d.Date); err != nil {
 			return nil, err

@@ -14,13 +14,18 @@ import (
 
 // This file fits a price taker's settings to a battery's trades.
 
+// guess is the settings of a price taker that hold for the whole period.
+type guess struct {
+	cycleCost, theta, kappa float64
+	// plainDays is the span of its plain forecast, or 0 if it uses ours.
+	plainDays int
+}
+
 // taker is a price taker that is fitted to some days.
 type taker struct {
-	kind                    Kind
-	days                    []*day
-	cycleCost, theta, kappa float64
-	// corner is the nearest of the band's, for the kind Curves.
-	corner int
+	guess
+	kind Kind
+	days []*day
 	// premium is the part of the cycle cost that only a warranty explains.
 	premium float64
 	// wear is the range that the cycle cost was sought in.
@@ -52,36 +57,43 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 		return nil, err
 	}
 	var best *taker
-	tried := map[[2]float64]bool{}
-	try := func(cycleCost, theta, kappa float64) {
-		key := [2]float64{cycleCost, (1 - theta) * kappa}
-		if tried[key] || best != nil && ctx.Err() != nil {
+	tried := map[guess]bool{}
+	try := func(g guess) {
+		if tried[g] || best != nil && ctx.Err() != nil {
 			return
 		}
-		tried[key] = true
-		f := &taker{kind: kind, days: days, cycleCost: cycleCost, theta: theta, kappa: kappa}
-		f.premium = max(cycleCost-a.Ranges.CycleCost.High, 0)
+		tried[g] = true
+		f := &taker{guess: g, kind: kind, days: days, premium: max(g.cycleCost-a.Ranges.CycleCost.High, 0)}
 		f.fitTerminal()
 		if best == nil || f.misfit < best.misfit-betterFit {
 			best = f
 		}
 	}
+	theta, kappa := a.Ranges.Theta, a.Ranges.Kappa
+	tryWears := func(plainDays int) {
+		for _, share := range []float64{0.5, 0.25, 0.75, 0, 1} { // of equal fits, one in the middle wins
+			try(guess{wear.at(share), theta.High, kappa.Low, plainDays})
+		}
+	}
 
-	r := a.Ranges
-	r.CycleCost = wear
-	for _, share := range []float64{0.5, 0.25, 0.75, 0, 1} { // of equal fits, one in the middle wins
-		try(r.CycleCost.at(share), r.Theta.High, r.Kappa.Low)
+	// The settings are sought one after another: the forecast, then the cost of wear, then the attitude to risk.
+	tryWears(0)
+	if kind == Schedule {
+		for _, days := range plainDays {
+			try(guess{best.cycleCost, theta.High, kappa.Low, days})
+		}
+		tryWears(best.plainDays)
 	}
 	for _, share := range []float64{1.0 / 8, 1.0 / 16} {
-		around, step := best.cycleCost, share*(r.CycleCost.High-r.CycleCost.Low)
-		try(max(around-step, r.CycleCost.Low), best.theta, best.kappa)
-		try(min(around+step, r.CycleCost.High), best.theta, best.kappa)
+		around, step := best.cycleCost, share*(wear.High-wear.Low)
+		try(guess{wear.nearest(around - step), theta.High, kappa.Low, best.plainDays})
+		try(guess{wear.nearest(around + step), theta.High, kappa.Low, best.plainDays})
 	}
-	if kind == Schedule {
+	if kind == Schedule && theta.Low < 1 {
 		for _, share := range []float64{2.0 / 3, 1.0 / 3, 0} {
-			try(best.cycleCost, r.Theta.at(share), r.Kappa.Low)
+			try(guess{best.cycleCost, theta.at(share), kappa.Low, best.plainDays})
 		}
-		try(best.cycleCost, r.Theta.Low, r.Kappa.High)
+		try(guess{best.cycleCost, theta.Low, kappa.High, best.plainDays})
 	}
 	best.wear = wear
 	return best, ctx.Err()
@@ -111,7 +123,10 @@ func (f *taker) expected(d *day) []float64 {
 		return d.Prices
 	}
 	prices := slices.Clone(d.outlook.Point)
-	for t, mean := range prices {
+	if f.plainDays > 0 {
+		copy(prices, d.outlook.plain[f.plainDays])
+	}
+	for t, mean := range d.outlook.Point {
 		prices[t] += (1 - f.theta) * f.kappa * (d.feared[t] - mean)
 	}
 	return prices

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -47,25 +46,29 @@ func (n *node) place(date time.Time) (int, bool) {
 
 // A plausible terminal value lies between two quantiles of the prices of the last terminalDays, or is 0.
 // Energy left at midnight replaces a cheap purchase or makes an ordinary sale. It cannot be worth the evening's peak.
-const terminalDays, lowQuantile, highQuantile = 14, 0.1, 0.75
+// A schedule has no prices that could bear out a high value, so its range ends sooner.
+const terminalDays, lowQuantile, highQuantile, scheduleQuantile = 14, 0.1, 0.75, 0.5
 
-// terminalRange returns the plausible terminal values of the day at a place. The very first day goes by its own
-// prices.
-func (n *node) terminalRange(place int) Range {
+// terminalRanges returns the plausible terminal values of the day at a place, and those of a schedule.
+// The very first day goes by its own prices.
+func (n *node) terminalRanges(place int) (all, ofSchedule Range) {
 	var prices []float64
 	for _, d := range n.days[max(place-terminalDays, 0):max(place, 1)] {
 		prices = append(prices, d.Prices...)
 	}
 	slices.Sort(prices)
-	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, prices, nil) }
-	return Range{quantile(lowQuantile), quantile(highQuantile)}.with(0)
+	upTo := func(high float64) Range {
+		quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, prices, nil) }
+		return Range{quantile(lowQuantile), quantile(high)}.with(0)
+	}
+	return upTo(highQuantile), upTo(scheduleQuantile)
 }
 
 // outlook is what a price taker knew of a day's prices.
 type outlook struct {
 	*forecast.Scenarios
-	// doubt is the mean size of each interval's error, less the error in the day's level, which moves no trade.
-	doubt []float64
+	// plain has a forecast for each of plainDays.
+	plain map[int][]float64
 	// lack says what the forecast lacks of the predictors, if anything.
 	lack string
 }
@@ -82,17 +85,38 @@ func (n *node) outlook(date time.Time) (*outlook, error) {
 		if err != nil {
 			return nil, err
 		}
-		o := &outlook{s, make([]float64, len(s.Point)), n.desk.Lack(s)}
-		errs := make([]float64, len(s.Point))
-		for _, path := range s.Paths {
-			floats.SubTo(errs, path, s.Point)
-			level := stat.Mean(errs, nil)
-			for t, e := range errs {
-				o.doubt[t] += math.Abs(e-level) / float64(len(s.Paths))
-			}
+		o := &outlook{s, map[int][]float64{}, n.desk.Lack(s)}
+		for _, days := range plainDays {
+			o.plain[days] = n.plainForecast(date, days, s.Point)
 		}
 		return o, nil
 	})
+}
+
+// plainDays are the spans of the plain forecasts that a price taker may use in place of ours.
+var plainDays = []int{1, 7, 28}
+
+// plainForecast returns the mean price at each time of a date's day, over some days before it.
+// Ours stands in for a time that those lack, as when the clock has skipped it.
+func (n *node) plainForecast(date time.Time, days int, ours []float64) []float64 {
+	minuteOfDay := func(start time.Time) int {
+		hour, minute, _ := start.In(date.Location()).Clock()
+		return 60*hour + minute
+	}
+	place, _ := n.place(date)
+	past := map[int][]float64{}
+	for _, d := range n.days[max(place-days, 0):place] {
+		for t, start := range d.Starts {
+			past[minuteOfDay(start)] = append(past[minuteOfDay(start)], d.Prices[t])
+		}
+	}
+	plain := slices.Clone(ours)
+	for t, start := range n.days[place].Starts {
+		if prices := past[minuteOfDay(start)]; prices != nil {
+			plain[t] = stat.Mean(prices, nil)
+		}
+	}
+	return plain
 }
 
 // feared returns the mean prices of the scenarios in which some trades earn least: the worst 1 − alpha of them.

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"math"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,28 +48,17 @@ func (a *auditor) judge(r *Result, f *taker) {
 }
 
 // shareOf returns the sum of some days' regrets over that of their revenues, and its 95% interval.
-// A day of high prices raises both, so only the regret beyond that share of a day's revenue counts as chance.
 func shareOf(regrets, revenues []float64) (share, low, high *float64) {
 	revenue := floats.Sum(revenues)
 	if revenue <= 0 {
 		return nil, nil, nil
 	}
-	ratio := floats.Sum(regrets) / revenue
-	margin, ok := serial.MarginOfSum(floats.AddScaledTo(make([]float64, len(regrets)), regrets, -ratio, revenues))
-	if !ok {
-		return &ratio, nil, nil
+	share = new(floats.Sum(regrets) / revenue)
+	if from, to, ok := serial.IntervalOfRatio(regrets, revenues); ok {
+		low, high = new(min(from, *share)), new(max(to, *share))
 	}
-	margin /= revenue
-	if ratio <= 0 || floats.Min(regrets) < -rounding*revenue {
-		return &ratio, new(ratio - margin), new(ratio + margin)
-	}
-	// Regrets that cannot be negative have a skewed sum, whose cube root is nearly normal.
-	end := func(margin float64) *float64 { return new(ratio * math.Pow(max(1+margin/ratio/3, 0), 3)) }
-	return &ratio, end(-margin), end(margin)
+	return share, low, high
 }
-
-// rounding is the share of the revenue that counts as none.
-const rounding = 1e-7
 
 func (a *auditor) fitted(f *taker) *Fitted {
 	fitted := &Fitted{Kind: f.kind, CycleCost: f.cycleCost, TerminalValue: stat.Mean(f.terminal, nil), AtEdge: []string{}}
@@ -88,6 +76,9 @@ func (a *auditor) fitted(f *taker) *Fitted {
 	}
 	if f.kind == BreakEven {
 		return fitted
+	}
+	if f.plainDays > 0 {
+		fitted.ForecastDays = &f.plainDays
 	}
 	fitted.Theta = &f.theta
 	if f.theta < 1 { // likewise

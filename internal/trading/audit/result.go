@@ -98,6 +98,8 @@ type Fitted struct {
 	WarrantyPremium float64 `json:"warranty_premium"`
 	// TerminalValue is the mean over the days.
 	TerminalValue float64 `json:"terminal_value"`
+	// ForecastDays is nil unless a plain forecast fits better than ours: each interval's mean over that many days.
+	ForecastDays *int `json:"forecast_days"`
 	// Theta and Kappa are nil where they do not change the taker's trades.
 	Theta *float64 `json:"theta"`
 	Kappa *float64 `json:"kappa"`

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,14 +47,9 @@ func sureOf(prices []float64) belief {
 const cycleHalvings = 14
 
 // best returns the trades that are worth most under a belief, from a charge and within the day's corridor.
-// A limit on cycles is kept by a premium on each MWh sold, unless the battery itself broke it.
+// A limit on cycles is kept by a premium on each MWh sold.
 func (d *day) best(soc float64, believed belief, v values) []float64 {
-	more := d.unlimited(soc, believed, v)
-	b := &d.battery
-	if b.MaxCycles == nil {
-		return more
-	}
-	limit := max(*b.MaxCycles*b.CycleMWh(), soldMWh(d.sold))
+	more, limit := d.unlimited(soc, believed, v), d.mostSoldMWh()
 	if soldMWh(more) <= limit {
 		return more
 	}
@@ -75,11 +71,19 @@ func (d *day) best(soc float64, believed belief, v values) []float64 {
 			less, premiums.High = middle, premiums.at(0.5)
 		}
 	}
-	share, e := (limit-soldMWh(less))/(soldMWh(more)-soldMWh(less)), b.Efficiency()
+	share, e := (limit-soldMWh(less))/(soldMWh(more)-soldMWh(less)), d.battery.Efficiency()
 	for t := range less {
 		less[t] = e.Sold(Range{e.Stored(less[t]), e.Stored(more[t])}.at(share))
 	}
 	return less
+}
+
+// mostSoldMWh returns what a daily limit on cycles lets a price taker sell, or what the battery sold if that is more.
+func (d *day) mostSoldMWh() float64 {
+	if d.battery.MaxCycles == nil {
+		return math.Inf(1)
+	}
+	return max(*d.battery.MaxCycles*d.battery.CycleMWh(), soldMWh(d.sold))
 }
 
 func soldMWh(sold []float64) (total float64) {
@@ -136,21 +140,21 @@ func (f *taker) foresight() []float64 {
 	return revenues
 }
 
-// roughError is the error of a rough forecast, as a share of the day's mean price.
-const roughError = 0.2
+// doubtShare is the part of a day's mean price by which a change must pay before a schedule is blamed for missing it.
+const doubtShare = 0.04
 
 // generous returns the belief that is kindest to the battery's own trades. Each price may be as expected or as it
 // came, whichever makes a change from those trades earn less.
 //
-// A wrong forecast moves trades between hours, and seldom leaves a battery unused. So a trade that the battery made
-// also gets the benefit of the doubt: its price may have looked better by a usual error of our forecast, or of
-// a rough one.
+// The owner's forecast differed from both, so a change must also pay by a margin. More of a trade that the battery
+// made needs none, since the owner too thought that it would pay.
 func (d *day) generous(expected []float64) belief {
-	rough := roughError * floats.Norm(expected, 1) / float64(len(expected))
+	margin := doubtShare * floats.Norm(expected, 1) / float64(len(expected))
 	return func(t int, from, to float64) float64 {
-		own, middle, doubt := d.sold[t], (from+to)/2, 0.0
-		if min(own, 0) < middle && middle < max(own, 0) {
-			doubt = max(d.outlook.doubt[t], rough)
+		own, middle, doubt := d.sold[t], (from+to)/2, margin
+		traded := math.Abs(own) > plant.Tolerance*d.battery.CapacityMWh
+		if traded && middle/own > 1 {
+			doubt = 0
 		}
 		if middle > own {
 			return min(expected[t], d.Prices[t]) - doubt

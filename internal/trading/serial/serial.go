@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// FewestDays is the shortest series that gets a confidence interval. It gives two cosines.
+// FewestDays is the shortest series that gets a confidence interval.
 const FewestDays = 12
 
 // MarginOfSum returns half the width of a 95% confidence interval on the sum of a serially correlated series.
