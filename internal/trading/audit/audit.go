@@ -38,6 +38,8 @@ func (r Range) nearest(x float64) float64 { return min(max(x, r.Low), r.High) }
 
 func (r Range) with(x float64) Range { return Range{min(r.Low, x), max(r.High, x)} }
 
+func (r Range) upTo(x float64) Range { return Range{r.Low, max(r.High, x)} }
+
 // Ranges are those of a price taker's settings.
 type Ranges struct {
 	CycleCost Range `json:"cycle_cost"`

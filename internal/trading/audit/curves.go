@@ -18,12 +18,12 @@ import (
 
 // fitCurves returns the paper's price taker that fits the battery's prices.
 func (a *auditor) fitCurves(ctx context.Context, days []*day) (*taker, error) {
-	wear, err := a.wearWithWarranty(ctx, days)
+	warranted, err := a.warrantedWear(ctx, days)
 	if err != nil {
 		return nil, err
 	}
-	nearest := a.settingsAt(nearestCorner(days), days[0])
-	g := guess{cycleCost: wear.nearest(revealedWear(days)), theta: nearest.theta, kappa: nearest.kappa}
+	wear, nearest := a.Ranges.CycleCost.upTo(warranted), a.settingsAt(nearestCorner(days), days[0])
+	g := guess{cycleCost: wear.nearest(max(revealedWear(days), warranted)), theta: nearest.theta, kappa: nearest.kappa}
 	f := &taker{guess: g, kind: Curves, days: days, wear: wear, premium: max(g.cycleCost-a.Ranges.CycleCost.High, 0)}
 	for _, d := range days {
 		terminal := d.terminal.nearest(d.storedValue())

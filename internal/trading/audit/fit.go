@@ -52,10 +52,11 @@ const betterFit = 1e-6
 // fitValues returns the price taker whose costs and values leave it least to gain over the battery's trades.
 // One of the kind BreakEven weighs them at the true prices, and one of the kind Schedule at those that it expects.
 func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker, error) {
-	wear, err := a.wearWithWarranty(ctx, days)
+	warranted, err := a.warrantedWear(ctx, days)
 	if err != nil {
 		return nil, err
 	}
+	wear := a.Ranges.CycleCost.upTo(warranted)
 	var best *taker
 	tried := map[guess]bool{}
 	try := func(g guess) {
@@ -99,10 +100,10 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 	return best, ctx.Err()
 }
 
-// wearWithWarranty widens the range of the cost of wear to the cost at which foresight would just keep a warranty.
-func (a *auditor) wearWithWarranty(ctx context.Context, days []*day) (Range, error) {
+// warrantedWear returns the cost of wear at which foresight would just keep a warranty, or 0 without one.
+func (a *auditor) warrantedWear(ctx context.Context, days []*day) (float64, error) {
 	if a.MaxCyclesPerYear == nil {
-		return a.Ranges.CycleCost, nil
+		return 0, nil
 	}
 	b, all := days[0].battery, make([]foresight.Day, len(days))
 	b.Availability = a.Battery.Availability // without what was declared for the first day alone
@@ -112,9 +113,9 @@ func (a *auditor) wearWithWarranty(ctx context.Context, days []*day) (Range, err
 	cycles := *a.MaxCyclesPerYear * float64(len(days)) / warranty.DaysPerYear
 	plan, err := foresight.Within(ctx, foresight.WholePeriod, b, all, cycles*b.CycleMWh())
 	if err != nil {
-		return Range{}, err
+		return 0, err
 	}
-	return Range{a.Ranges.CycleCost.Low, max(a.Ranges.CycleCost.High, plan.Premium)}, nil
+	return plan.Premium, nil
 }
 
 // expected returns the prices at which the taker weighs a small change to the battery's trades of a day.
