@@ -124,6 +124,7 @@ func (h History) auditSetup(s *config.Settings, record *bidrecord.Record) (audit
 		},
 		Forecast: desk.Forecast(t.Forecast), Alpha: s.Risk.Alpha, Tolerance: *a.Tolerance,
 	}
+	setup.Battery.CapacityMWh = s.Battery.CapacityMWh // for bids that do not show their battery's size
 	if s.Prices.Given() {
 		setup.Prices = h.Prices.Series
 		_, err = t.deskMarket() // which refuses real-time prices of another node

@@ -63,6 +63,23 @@ func TestAuditOfOurOwnBids(t *testing.T) {
 	}
 }
 
+func TestAuditChecksChargesAgainstTheSizeFromTheBids(t *testing.T) {
+	d := newDesk(t)
+	d.run(0, "demo")
+	d.write("large.csv", "interval_start,side,price,power_mw\n2024-03-10 12:00,buy,10,100\n2024-03-10 19:00,sell,30,100\n")
+	const large = "audit large.csv --prices made-up/day-ahead.csv --design caiso "
+	for _, c := range []struct {
+		flag     string
+		capacity float64
+	}{{"--initial-soc-mwh ", 400}, {"--final-soc-mwh ", 400}, {"--hold 20:00=", 400}, {"--min-soc-mwh ", 500}} {
+		if got := d.audited(large + c.flag + "100").Resources[0].Battery.CapacityMWh; got != c.capacity {
+			t.Errorf("with %s100 the capacity is %v, want %v", c.flag, got, c.capacity)
+		}
+		_, refusal := d.run(1, demoAudit+" "+c.flag+"100")
+		d.holds(refusal, "Aspen: as a battery of 8 MW and 32 MWh", "--capacity-mwh")
+	}
+}
+
 func TestAuditRefusals(t *testing.T) {
 	d := newDesk(t)
 	d.run(0, "demo")

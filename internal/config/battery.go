@@ -74,8 +74,19 @@ func valueOr[T any](given *T, fallback T) T {
 // efficiencySlack is how far a round-trip figure may be from the product of the one-way figures given with it.
 const efficiencySlack = 1e-9
 
-func checkBattery(s *Settings) error {
+// battery returns the one that the settings are checked against. A capacity that an audit takes from the bids is not
+// yet known, so here it bounds no charge. The audit checks each battery once it has its size.
+func (s *Settings) battery() bidding.Battery {
+	const anyCapacityMWh = 1e9
 	b := s.Battery.Bidding()
+	if s.mode == ModeAudit && s.Audit.Infers("capacity_mwh") {
+		b.CapacityMWh = anyCapacityMWh
+	}
+	return b
+}
+
+func checkBattery(s *Settings) error {
+	b := s.battery()
 	if trip := s.Battery.RoundTripEfficiency; trip != nil {
 		if product := b.ChargeEfficiency * b.DischargeEfficiency; math.Abs(product-*trip) > efficiencySlack {
 			return s.Errorf("battery.round_trip_efficiency", "is %v, which contradicts charge_efficiency × discharge_efficiency = %.6g; "+

@@ -104,7 +104,7 @@ type Horizon struct {
 // Problem returns the problem that the settings pose for scenarios, which have
 // a row each. Weights may be nil. Pass the errors of bidding.Solve through [Settings.Explain].
 func (s *Settings) Problem(prices [][]float64, weights []float64, horizon Horizon) (bidding.Problem, error) {
-	p := bidding.NewProblem(s.Battery.Bidding(), prices)
+	p := bidding.NewProblem(s.battery(), prices)
 	p.Weights, p.SoC, p.Rules, p.Theta, p.Alpha = weights, s.Solve.SoC, s.rules(), s.Risk.Theta, s.Risk.Alpha
 	p.Clearing, p.TerminalValue = bidding.Clearing(s.Market.Clearing), valueOr(s.Market.TerminalValue, 0)
 	if horizon.IntervalMinutes != 0 {

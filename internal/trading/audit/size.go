@@ -2,7 +2,9 @@ package audit
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/bidcurve/bidcurve/bidding"
@@ -81,8 +83,13 @@ func (a *auditor) sized(days []bidrecord.Day) (plant.Battery, Size, error) {
 		}
 	}
 	size.ChargeMW, size.DischargeMW, size.CapacityMWh = b.ChargeMW, b.DischargeMW, b.CapacityMWh
-	if err := b.Validate(); err != nil {
-		return b, size, fmt.Errorf("as a battery of %g MW and %g MWh: %w", b.DischargeMW, b.CapacityMWh, err)
+	err := b.Validate()
+	if held := slices.Max(append(slices.Collect(maps.Values(b.Holds)), 0)); err == nil && held > b.CapacityMWh {
+		err = fmt.Errorf("it cannot keep a hold of %g MWh", held)
+	}
+	if err != nil { // not wrapped, since the fault lies with this battery and not with a setting alone
+		return b, size, fmt.Errorf("as a battery of %g MW and %g MWh: %s; give its size with --duration-hours or "+
+			"--capacity-mwh, or choose other batteries with --resource", b.DischargeMW, b.CapacityMWh, err.Error())
 	}
 	return b, size, nil
 }
