@@ -66,7 +66,8 @@ func TestAuditOfOurOwnBids(t *testing.T) {
 func TestAuditChecksChargesAgainstTheSizeFromTheBids(t *testing.T) {
 	d := newDesk(t)
 	d.run(0, "demo")
-	d.write("large.csv", "interval_start,side,price,power_mw\n2024-03-10 12:00,buy,10,100\n2024-03-10 19:00,sell,30,100\n")
+	d.write("large.csv", "interval_start,side,price,power_mw\n"+
+		"2024-03-10 12:00,buy,10,100\n2024-03-10 19:00,sell,30,100\n")
 	const large = "audit large.csv --prices made-up/day-ahead.csv --design caiso "
 	for _, c := range []struct {
 		flag     string

@@ -13,7 +13,7 @@ type Audit struct {
 	Resource           []string  `json:"resource" repeat:"true" doc:"The names of the batteries to audit. Without it, all."`
 	Tolerance          *float64  `json:"tolerance" range:"[0,1]" doc:"The regret that needs no explanation, as a share of perfect foresight's revenue. Without it, 0.05."`
 	CycleCostRange     []float64 `json:"cycle_cost_range" range:"[0,1e9]" doc:"The lowest and highest plausible cost of wear. Without it, cycle_cost if that is given, or else 0,20."`
-	TerminalValueRange []float64 `json:"terminal_value_range" range:"[-1e9,1e9]" doc:"The lowest and highest plausible terminal value. Without it, terminal_value if that is given, or else the 10th to the 75th percentile of the last 14 days' prices, widened to hold 0."`
+	TerminalValueRange []float64 `json:"terminal_value_range" range:"[-1e9,1e9]" doc:"The lowest and highest plausible terminal value. Without it, terminal_value if that is given, or else the 10th to the 75th percentile of the last 14 days' prices, widened to hold 0. For a schedule it ends at the median."`
 	ThetaRange         []float64 `json:"theta_range" range:"[0,1]" doc:"The lowest and highest plausible theta. Without it, theta if that is given, or else the paper's 0.7,1."`
 	KappaRange         []float64 `json:"kappa_range" range:"[0,1000]" doc:"The lowest and highest plausible kappa. Without it, kappa if that is given, or else the paper's 1,1.5."`
 	DurationHours      *float64  `json:"duration_hours" range:"(0,1000]" doc:"Usable capacity over power, in place of capacity_mwh. Without either, a battery whose power comes from its bids has 4 hours, or 2 in ERCOT's file."`

@@ -30,7 +30,8 @@ var (
 	ercot      = place{"ERCOT", "two-markets/ercot/hubavg_da_prices.parquet",
 		market.ReadOptions{Timezone: "America/Chicago"}}
 	pjm     = place{name: "PJM", files: "other-markets/da_hrl_lmps.csv"}
-	germany = place{"Germany", "other-markets/Gro_handelspreise_*.csv", market.ReadOptions{Node: "Deutschland/Luxemburg"}}
+	germany = place{"Germany", "other-markets/Gro_handelspreise_*.csv",
+		market.ReadOptions{Node: "Deutschland/Luxemburg"}}
 	finland = place{name: "Finland", files: "other-markets/GUI_ENERGY_PRICES_*.csv"}
 )
 

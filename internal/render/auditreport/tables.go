@@ -121,8 +121,10 @@ func fittedTable(r *audit.Report) tabulate.Table {
 		row := []string{nameOf(x), tenths(&x.Battery.DischargeMW), tenths(&x.Battery.CapacityMWh)}
 		if f := x.Fitted; f != nil {
 			low, high := ends(&x.TerminalRange)
-			row = append(row, string(f.Kind), tenths(&f.CycleCost), tenths(&f.TerminalValue), low+" to "+high, forecastOf(f))
-			row = append(tabulate.Cents(row, tabulate.OrNaN(f.Theta), tabulate.OrNaN(f.Kappa)), strings.Join(f.AtEdge, ", "))
+			row = append(row, string(f.Kind), tenths(&f.CycleCost), tenths(&f.TerminalValue), low+" to "+high)
+			row = append(row, forecastOf(f))
+			row = tabulate.Cents(row, tabulate.OrNaN(f.Theta), tabulate.OrNaN(f.Kappa))
+			row = append(row, strings.Join(f.AtEdge, ", "))
 		}
 		t.Add(row...)
 	}

@@ -115,6 +115,18 @@ func TestExcessOfASlopedCurve(t *testing.T) {
 	near(t, "some bids", excess(curve, bidding.Buy, -60, Range{0, 8}), 2*20/2)
 }
 
+// This is the manual's example.
+func TestSplitByHand(t *testing.T) {
+	offer := bidrecord.Segment{Side: bidding.Sell, MW: 8, Low: 200, High: 200}
+	d := &day{
+		Day: market.Day{Prices: []float64{50}}, length: time.Hour, band: &band{sell: []Range{{35, 80}}},
+		curves: []bidrecord.Curve{{Segments: []bidrecord.Segment{offer}}}, sold: []float64{0},
+	}
+	if got, want := *split([]*day{d}, [][]float64{{2}}, bidding.Sell), (Split{30, 90, 30}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 // With its settings fixed, a day's regret is the LP's optimum less what Evaluate makes of the bids.
 func TestRegretAgainstTheLP(t *testing.T) {
 	const days, wear, terminal = 6, 7, 22
@@ -302,6 +314,9 @@ func randomCase(t *testing.T, random *rand.Rand) (*bidrecord.Record, Setup) {
 	}
 	if sometimes() {
 		b.MaxCycles = new(random.Float64())
+	}
+	if sometimes() {
+		s.MaxCyclesPerYear = new(400 * random.Float64())
 	}
 	if sometimes() {
 		b.FinalSoCMWh, b.Holds = 20*random.Float64(), map[time.Duration]float64{20 * time.Hour: 30 * random.Float64()}

@@ -27,7 +27,8 @@ func solvedBids(t *testing.T, days []market.Day, pose func(i int) bidding.Proble
 			t.Fatal(err)
 		}
 		for _, b := range result.Bids {
-			rows = append(rows, bidfile.Row{Start: d.Starts[b.Interval], Side: b.Side, Price: b.Price, Size: b.QuantityMWh})
+			start := d.Starts[b.Interval]
+			rows = append(rows, bidfile.Row{Start: start, Side: b.Side, Price: b.Price, Size: b.QuantityMWh})
 		}
 	}
 	return rows

@@ -31,8 +31,9 @@ func TestRatioIntervalCoversTheTruth(t *testing.T) {
 			covered += 1.0 / runs
 		}
 	}
+	t.Logf("the interval covers %.3f", covered)
 	if covered < 0.91 || covered > 0.98 {
-		t.Errorf("the interval covers %.3f", covered)
+		t.Error("that is too far from 0.95")
 	}
 }
 
