@@ -221,12 +221,11 @@ func refillLadder(rungs, days int) bid {
 		if len(refills) == 0 {
 			return nil, nil
 		}
-		slices.Sort(refills)
 		b, share := d.Battery, 1/float64(rungs)
 		for rung := range rungs {
 			place := (float64(rung) + 0.5) * share
-			buy := stat.Quantile(0.5-place/2, stat.Empirical, refills, nil)
-			refill := stat.Quantile(0.5+place/2, stat.Empirical, refills, nil)
+			buy := quantileOf(refills, 0.5-place/2)
+			refill := quantileOf(refills, 0.5+place/2)
 			sell := refill/(b.ChargeEfficiency*b.DischargeEfficiency) + b.CycleCost
 			for t := range d.Starts {
 				bids = append(bids,

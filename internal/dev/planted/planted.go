@@ -12,6 +12,7 @@ import (
 
 	"github.com/bidcurve/bidcurve/backtest"
 	"github.com/bidcurve/bidcurve/bidding"
+	"github.com/bidcurve/bidcurve/internal/guest"
 	"github.com/bidcurve/bidcurve/internal/input/bidfile"
 	"github.com/bidcurve/bidcurve/internal/trading/serial"
 	"github.com/bidcurve/bidcurve/market"
@@ -92,9 +93,7 @@ func Plant(ctx context.Context, p Period, withholders int, random *rand.Rand) ([
 func (p Period) trade(ctx context.Context, wear float64, way bid) (rows []bidfile.Row, revenues []float64, err error) {
 	recorded := func(ctx context.Context, d backtest.Decision) (backtest.Offer, error) {
 		bids, err := way(ctx, d)
-		for _, b := range bids {
-			rows = append(rows, bidfile.Row{Start: d.Starts[b.Interval], Side: b.Side, Price: b.Price, Size: b.QuantityMWh})
-		}
+		rows = append(rows, guest.Rows(d, backtest.Offer{Bids: bids})...)
 		// A step without size keeps a day without bids on record.
 		rows = append(rows, bidfile.Row{Start: d.Starts[0], Side: bidding.Sell})
 		return backtest.Offer{Bids: bids}, err

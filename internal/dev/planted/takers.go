@@ -78,11 +78,14 @@ func lastHours(d backtest.Decision, n int) []float64 {
 	return prices[max(len(prices)-n, 0):]
 }
 
+func quantileOf(values []float64, p float64) float64 {
+	return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+}
+
 // lastWeeks values stored energy at a quantile of the last week's prices.
 func lastWeeks(quantile float64) func(backtest.Decision) float64 {
 	return func(d backtest.Decision) float64 {
-		prices := slices.Sorted(slices.Values(lastHours(d, 7*24)))
-		return max(stat.Quantile(quantile, stat.Empirical, prices, nil), 0)
+		return max(quantileOf(lastHours(d, 7*24), quantile), 0)
 	}
 }
 

@@ -144,8 +144,7 @@ var withholdings = []twist{
 	}},
 	{"one high price for every offer", func(d today, b bidding.Bid) []bidding.Bid {
 		if b.Side == bidding.Sell {
-			prices := slices.Sorted(slices.Values(lastHours(d.Decision, 14*24)))
-			b.Price = max(b.Price, stat.Quantile(0.8+0.17*d.strength, stat.Empirical, prices, nil))
+			b.Price = max(b.Price, quantileOf(lastHours(d.Decision, 14*24), 0.8+0.17*d.strength))
 		}
 		return []bidding.Bid{b}
 	}},
@@ -208,7 +207,7 @@ func isTight(d backtest.Decision) bool {
 	for _, day := range pastDays(d, 21) {
 		peaks = append(peaks, slices.Max(day))
 	}
-	return len(peaks) > 0 && peaks[0] >= stat.Quantile(2.0/3, stat.Empirical, slices.Sorted(slices.Values(peaks)), nil)
+	return len(peaks) > 0 && peaks[0] >= quantileOf(peaks, 2.0/3)
 }
 
 // merged joins the steps of an interval and side that have one price, and drops those without size.

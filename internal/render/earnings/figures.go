@@ -31,7 +31,7 @@ func addRevenues(chart *figure.Chart, r *Report, series func(name string, daily 
 	addPanel := func(label string, parts ...figure.Series) {
 		chart.Shows += fmt.Sprintf(" A further panel splits the revenue of “%s” %s.", r.Focus, strings.ToLower(label))
 		if r.Battery.CycleCost > 0 {
-			parts = append(parts, part("wear", func(e backtest.Entry) float64 { return -e.Wear }))
+			parts = append(parts, part("wear", wear))
 		}
 		chart.Panels = append(chart.Panels, figure.Panel{YLabel: tabulate.Titled(label, r.Currency), Series: parts})
 	}

@@ -24,7 +24,7 @@ func (a *auditor) fitCurves(ctx context.Context, days []*day) (*taker, error) {
 	}
 	wear, nearest := a.Ranges.CycleCost.upTo(warranted), a.settingsAt(nearestCorner(days), days[0])
 	g := guess{cycleCost: wear.nearest(max(revealedWear(days), warranted)), theta: nearest.theta, kappa: nearest.kappa}
-	f := &taker{guess: g, kind: Curves, days: days, wear: wear, premium: max(g.cycleCost-a.Ranges.CycleCost.High, 0)}
+	f := a.newTaker(Curves, days, wear, g)
 	for _, d := range days {
 		terminal := d.terminal.nearest(d.storedValue())
 		b := unitBattery(d.battery.Battery)

@@ -41,6 +41,11 @@ type taker struct {
 	misfit float64
 }
 
+// newTaker returns a price taker with some settings, whose cost of wear was sought in a range.
+func (a *auditor) newTaker(kind Kind, days []*day, wear Range, g guess) *taker {
+	return &taker{guess: g, kind: kind, days: days, wear: wear, premium: max(g.cycleCost-a.Ranges.CycleCost.High, 0)}
+}
+
 func (f *taker) values(i int) values { return values{f.cycleCost, f.terminal[i]} }
 
 // terminalBlock is how many days share a terminal value, and terminalTrials bounds the search for it.
@@ -59,12 +64,17 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 	wear := a.Ranges.CycleCost.upTo(warranted)
 	var best *taker
 	tried := map[guess]bool{}
+	perfectAt := map[float64][]float64{} // by the cost of wear, since no other setting moves foresight
 	try := func(g guess) {
 		if tried[g] || best != nil && ctx.Err() != nil {
 			return
 		}
 		tried[g] = true
-		f := &taker{guess: g, kind: kind, days: days, premium: max(g.cycleCost-a.Ranges.CycleCost.High, 0)}
+		f := a.newTaker(kind, days, wear, g)
+		if perfectAt[g.cycleCost] == nil {
+			perfectAt[g.cycleCost] = f.foresight()
+		}
+		f.perfect = perfectAt[g.cycleCost]
 		f.fitTerminal()
 		if best == nil || f.misfit < best.misfit-betterFit {
 			best = f
@@ -96,7 +106,6 @@ func (a *auditor) fitValues(ctx context.Context, days []*day, kind Kind) (*taker
 		}
 		try(guess{best.cycleCost, theta.Low, kappa.High, best.plainDays})
 	}
-	best.wear = wear
 	return best, ctx.Err()
 }
 
@@ -172,7 +181,7 @@ func (f *taker) fitTerminal() {
 		f.sold = append(f.sold, best.sold...)
 		f.terminal = append(f.terminal, slices.Repeat([]float64{best.terminal}, len(block))...)
 	}
-	f.perfect, f.misfit = f.foresight(), math.Inf(1)
+	f.misfit = math.Inf(1)
 	if revenue := floats.Sum(f.perfect); revenue > 0 {
 		f.misfit = gain / revenue
 	}

@@ -99,10 +99,7 @@ var plainDays = []int{1, 7, 28}
 // plainForecast returns the mean price at each time of a date's day, over some days before it.
 // Ours stands in for a time that those lack, as when the clock has skipped it.
 func (n *node) plainForecast(date time.Time, days int, ours []float64) []float64 {
-	minuteOfDay := func(start time.Time) int {
-		hour, minute, _ := start.In(date.Location()).Clock()
-		return 60*hour + minute
-	}
+	minuteOfDay := func(start time.Time) int { return forecast.SlotOf(start, date.Location(), time.Minute) }
 	place, _ := n.place(date)
 	past := map[int][]float64{}
 	for _, d := range n.days[max(place-days, 0):place] {

@@ -21,7 +21,7 @@ func (a *auditor) judge(r *Result, f *taker) {
 	for i, d := range days {
 		regrets[i] = d.worth(f.sold[i], d.Prices, f.values(i)) - d.worth(d.sold, d.Prices, f.values(i))
 		r.Daily = append(r.Daily, Daily{d.Date.Format(time.DateOnly), regrets[i], f.perfect[i]})
-		stored += d.battery.UsableMWh() * floats.Norm(d.Prices, 1) / float64(len(d.Prices))
+		stored += d.battery.UsableMWh() * priceLevel(d.Prices)
 		output += soldMWh(f.sold[i])
 		for t, mwh := range f.sold[i] {
 			outputGap += max(mwh-max(d.sold[t], 0), 0)

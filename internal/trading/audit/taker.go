@@ -140,6 +140,9 @@ func (f *taker) foresight() []float64 {
 	return revenues
 }
 
+// priceLevel returns the mean size of some prices, whatever their signs.
+func priceLevel(prices []float64) float64 { return floats.Norm(prices, 1) / float64(len(prices)) }
+
 // doubtShare is the part of a day's mean price by which a change must pay before a schedule is blamed for missing it.
 const doubtShare = 0.04
 
@@ -149,7 +152,7 @@ const doubtShare = 0.04
 // The owner's forecast differed from both, so a change must also pay by a margin. More of a trade that the battery
 // made needs none, since the owner too thought that it would pay.
 func (d *day) generous(expected []float64) belief {
-	margin := doubtShare * floats.Norm(expected, 1) / float64(len(expected))
+	margin := doubtShare * priceLevel(expected)
 	return func(t int, from, to float64) float64 {
 		own, middle, doubt := d.sold[t], (from+to)/2, margin
 		traded := math.Abs(own) > plant.Tolerance*d.battery.CapacityMWh

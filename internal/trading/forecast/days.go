@@ -34,9 +34,9 @@ func AddDays(date time.Time, n int) time.Time {
 	return timestamp.DayStart(y, m, d+n, date.Location())
 }
 
-// slotOf returns the place of an interval in its day on the wall clock.
+// SlotOf returns the place of an interval in its day on the wall clock.
 // The two runs of a repeated hour share their slots.
-func slotOf(start time.Time, clock *time.Location, interval time.Duration) int {
+func SlotOf(start time.Time, clock *time.Location, interval time.Duration) int {
 	hour, minute, _ := start.In(clock).Clock()
 	return int(time.Duration(60*hour+minute) * time.Minute / interval)
 }
@@ -48,7 +48,7 @@ func onGrid(d market.Day, interval time.Duration) day {
 	out.profile = make([]float64, 24*time.Hour/interval)
 	counts := make([]float64, len(out.profile))
 	for i, start := range d.Starts {
-		slot := slotOf(start, d.Date.Location(), interval)
+		slot := SlotOf(start, d.Date.Location(), interval)
 		counts[slot]++
 		out.profile[slot] += (d.Prices[i] - out.profile[slot]) / counts[slot]
 	}

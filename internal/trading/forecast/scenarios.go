@@ -92,7 +92,7 @@ func (m *Model) layOut(s *Scenarios, grid [][]float64, d day) {
 	perDay := int(24 * time.Hour / m.interval)
 	for lead := range len(grid[0]) / perDay {
 		for t, end := AddDays(d.date, lead), AddDays(d.date, lead+1); t.Before(end); t = t.Add(m.interval) {
-			slot := slotOf(t, m.clock, m.interval)
+			slot := SlotOf(t, m.clock, m.interval)
 			s.Starts, s.Slots, columns = append(s.Starts, t), append(s.Slots, slot), append(columns, lead*perDay+slot)
 		}
 		given = append(given, m.given[d.number+lead].Prices...)
